@@ -1,0 +1,27 @@
+"""Agglomerative clustering by versatile linkage, for scikit-learn."""
+
+# First, so that an unbuilt checkout says how to build before anything else fails.
+from . import _core  # noqa: F401
+from ._build_tree import build_tree
+from ._descriptors import Descriptors, describe
+from ._estimator import VersatileAgglomerativeClustering
+from ._scorers import ccc_scorer, neg_mae_scorer, ntb_scorer, sdr_scorer
+from ._split import FullDataSplit
+from ._tree.cuts import TiedCutWarning
+from ._tree.multidendrogram import Multidendrogram
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Descriptors",
+    "FullDataSplit",
+    "Multidendrogram",
+    "TiedCutWarning",
+    "VersatileAgglomerativeClustering",
+    "build_tree",
+    "ccc_scorer",
+    "describe",
+    "neg_mae_scorer",
+    "ntb_scorer",
+    "sdr_scorer",
+]

@@ -1,0 +1,1 @@
+"""From proximities and a method to a tree."""

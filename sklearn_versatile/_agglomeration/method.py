@@ -1,0 +1,100 @@
+"""The parameters that define a tree, and the compiled rules that they select."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .._core.linkage import Centroid, Extreme, Flexible, Linkage, LogMean, Ward
+from .._core.scale import Scale
+from .._input.names import SIMILARITY, canonical_metric
+from .._scalars import check_choice, check_flag, check_integer, check_real
+from .._typing import Metric
+
+NAMED_POWERS = {
+    "single": -math.inf,
+    "harmonic": -1.0,
+    "geometric": 0.0,
+    "arithmetic": 1.0,
+    "average": 1.0,
+    "complete": math.inf,
+}
+_ON_SQUARES = {"ward": Ward, "centroid": Centroid}
+_METHODS = ("versatile", "flexible", *_ON_SQUARES, *NAMED_POWERS)
+
+# A mean of d**p loses a factor 1 / |p| of its precision, and for a large |p| all
+# but the narrowest data overflow. Beyond these limits, logarithms are kept.
+_DIRECT_POWERS = 1 / 32, 1e4
+# Below this, a power mean equals the geometric mean in float64.
+_NEGLIGIBLE_POWER = 1e-22
+
+
+class Method(NamedTuple):
+    """Checked parameters. Those that are equal in effect are equal here."""
+
+    family: str  # versatile, flexible, ward or centroid
+    parameter: float  # p, beta, or 0 if the family has neither
+    weighted: bool
+    similarity: bool
+    break_ties: bool
+    digits: int | None
+
+    @property
+    def is_extreme(self) -> bool:
+        """Whether every value is one of the input's, as in single linkage."""
+        return math.isinf(self.parameter)
+
+    def rules(self, unit_exponent: int) -> Iterator[tuple[Scale, Linkage]]:
+        """Give the fastest rule first, then any to try if its values overflow."""
+        sign, p = -1 if self.similarity else 1, self.parameter
+
+        def scale(power: float) -> Scale:
+            return Scale(power, sign, unit_exponent, self.digits)
+
+        if self.family in _ON_SQUARES:
+            yield scale(2), _ON_SQUARES[self.family](self.weighted)
+        elif self.family == "flexible":
+            yield scale(1), Flexible(self.weighted, self.parameter)
+        elif self.is_extreme:
+            yield scale(1), Extreme(highest=sign * p > 0)
+        elif abs(p) < _NEGLIGIBLE_POWER:
+            yield scale(0), Linkage(self.weighted)
+        else:
+            if _DIRECT_POWERS[0] <= abs(p) <= _DIRECT_POWERS[1]:
+                yield scale(p), Linkage(self.weighted)
+            yield scale(0), LogMean(self.weighted, sign * p)
+
+
+def check_method(
+    *,
+    method: str,
+    p: float,
+    beta: float,
+    weighted: bool,
+    metric: Metric,
+    ties: str,
+    digits: int | None,
+) -> Method:
+    family, metric = check_choice("method", method, _METHODS), canonical_metric(metric)
+    similarity, parameter = metric == SIMILARITY, 0.0
+    if family == "versatile":
+        parameter = check_real("p", p)
+    elif family == "flexible":
+        parameter = check_real("beta", beta, -1, 1)
+    elif family in NAMED_POWERS:
+        family, parameter = "versatile", NAMED_POWERS[family]
+        if similarity and math.isinf(parameter):
+            parameter = -parameter  # the nearest pair has the largest similarity
+    elif metric not in ("euclidean", "precomputed"):
+        raise ValueError(
+            f"method={method!r} is defined for Euclidean distances only; got "
+            f"metric={metric!r}. Use metric='euclidean' or 'precomputed', or a method "
+            "such as 'versatile', which takes any metric."
+        )
+    return Method(
+        family,
+        parameter,
+        check_flag("weighted", weighted) and not math.isinf(parameter),
+        similarity,
+        check_choice("ties", ties, ("merge", "break")) == "break",
+        None if digits is None else check_integer("digits", digits, low=0),
+    )

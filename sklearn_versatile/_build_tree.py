@@ -1,0 +1,75 @@
+"""A tree without an estimator."""
+
+from ._agglomeration.merging import grow_tree
+from ._agglomeration.method import check_method
+from ._input import read_input
+from ._progress import progress_bar
+from ._tree.multidendrogram import Multidendrogram
+from ._typing import Data, Metric, MetricParams
+
+
+def build_tree(
+    X: Data,
+    *,
+    p: float = 1.0,
+    weighted: bool = False,
+    method: str = "versatile",
+    beta: float = -0.25,
+    metric: Metric = "euclidean",
+    metric_params: MetricParams = None,
+    ties: str = "merge",
+    digits: int | None = None,
+    verbose: bool = False,
+) -> Multidendrogram:
+    """Build the multidendrogram of some samples.
+
+    :class:`VersatileAgglomerativeClustering` builds the same tree, and describes
+    the parameters in full.
+
+    Parameters
+    ----------
+    X : array-like or sparse matrix
+        Features of shape (n_samples, n_features), or a square or condensed
+        precomputed matrix.
+    p : float, default=1.0
+        The power of the mean, from ``-inf`` (single) to ``inf`` (complete).
+    weighted : bool, default=False
+        Whether merging clusters count equally, whatever their sizes.
+    method : str, default="versatile"
+        ``"versatile"``, ``"flexible"``, ``"ward"``, ``"centroid"`` or a named power.
+    beta : float, default=-0.25
+        The parameter of flexible linkage, in [-1, 1].
+    metric : str or callable, default="euclidean"
+        A metric, ``"precomputed"`` or ``"precomputed_similarity"``.
+    metric_params : dict, default=None
+        Keyword arguments of the metric.
+    ties : {"merge", "break"}, default="merge"
+        Whether tied clusters merge at once, or one pair at a time.
+    digits : int, default=None
+        The decimals at which distances are compared and heights reported.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Multidendrogram
+        The whole tree.
+
+    Examples
+    --------
+    >>> from sklearn_versatile import build_tree
+    >>> build_tree([[0], [7], [16], [28]], method="harmonic").heights.tolist()
+    [7.0, 11.52, 18.0]
+    """
+    checked = check_method(
+        method=method,
+        p=p,
+        beta=beta,
+        weighted=weighted,
+        metric=metric,
+        ties=ties,
+        digits=digits,
+    )
+    proximities = read_input(X, metric, metric_params)
+    with progress_bar(verbose, "Merging") as on_progress:
+        return Multidendrogram(grow_tree(proximities, checked, on_progress).tree)

@@ -1,0 +1,10 @@
+"""The compiled core: all the work that is quadratic in the number of samples."""
+
+try:
+    from . import monitor as _any_compiled_module  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        "The compiled core of sklearn_versatile is not built. In the root of the "
+        "checkout, run `python -m pip install -e .` (it needs a C compiler). If the "
+        "package is installed already, start Python outside the checkout."
+    ) from error

@@ -1,0 +1,81 @@
+/* The linkage formulas, as loops over rows of working values.
+ *
+ * A fold adds the cluster of row `b`, of weight `wb`, to that of row `a`. A
+ * correction then accounts for the distances inside the new clusters. NaN marks
+ * an entry that holds no pair, and stays NaN in every loop. */
+#include "elementary.h"
+
+/* Keeps a mean between its arguments in spite of rounding. The mean of equal
+ * values is then exact, and a merge never brings a cluster closer. */
+INLINE double between(double mean, double a, double b) {
+    return lesser(greater(a, b), greater(lesser(a, b), mean));
+}
+
+/* A difference this small beside its terms is cancellation noise. Left in, it
+ * would make ties at zero depend on the order of the rows. */
+INLINE double difference(double a, double b) {
+    return fabs(a - b) < 1e-14 * fabs(a) ? 0 : a - b;
+}
+
+KERNEL void fold_minimum(double *a, const double *b, ptrdiff_t count) {
+    for (ptrdiff_t i = 0; i < count; i++) a[i] = lesser(a[i], b[i]);
+}
+
+KERNEL void fold_maximum(double *a, const double *b, ptrdiff_t count) {
+    for (ptrdiff_t i = 0; i < count; i++) a[i] = greater(a[i], b[i]);
+}
+
+KERNEL void fold_mean(double *a, const double *b, ptrdiff_t count, double wa, double wb) {
+    double share_a = wa / (wa + wb), share_b = wb / (wa + wb);
+    for (ptrdiff_t i = 0; i < count; i++)
+        a[i] = between(share_a * a[i] + share_b * b[i], a[i], b[i]);
+}
+
+/* ln(mean(e^(power * value))) / power, with the dominant term factored out. */
+KERNEL void fold_log_mean(double *a, const double *b, ptrdiff_t count, double wa, double wb,
+                          double power) {
+    enum { CHUNK = 256 };
+    double share_a = wa / (wa + wb), share_b = wb / (wa + wb), per_power = 1 / power;
+    double shortfall[CHUNK];
+    /* Two short loops overlap their iterations better than one long one. */
+    for (; count > 0; count -= CHUNK, a += CHUNK, b += CHUNK) {
+        ptrdiff_t size = count < CHUNK ? count : CHUNK;
+        for (ptrdiff_t i = 0; i < size; i++) {
+            double lead = a[i] == b[i] ? 0 : power * (a[i] - b[i]);
+            shortfall[i] = (lead > 0 ? share_b : share_a) * exp_minus_one(-fabs(lead));
+        }
+        for (ptrdiff_t i = 0; i < size; i++) {
+            double dominant = per_power * (a[i] - b[i]) > 0 ? a[i] : b[i];
+            a[i] = between(dominant + log_one_plus(shortfall[i]) * per_power, a[i], b[i]);
+        }
+    }
+}
+
+KERNEL void fold_ward(double *a, const double *b, ptrdiff_t count, double wa, double wb,
+                      const double *weight) {
+    for (ptrdiff_t i = 0; i < count; i++)
+        a[i] = ((wa + weight[i]) * a[i] + (wb + weight[i]) * b[i]) / (wa + wb + weight[i]);
+}
+
+KERNEL void correct_flexible(double *row, ptrdiff_t count, double beta, double own_inner,
+                             double own_pairs, const double *inner, const double *pairs) {
+    for (ptrdiff_t i = 0; i < count; i++)
+        row[i] = difference((1 - beta) * row[i],
+                            -beta * ((own_inner + inner[i]) / (own_pairs + pairs[i])));
+}
+
+KERNEL void correct_centroid(double *row, ptrdiff_t count, double own_inner,
+                             double own_weight, const double *inner, const double *weight) {
+    double own_spread = own_inner / (own_weight * own_weight);
+    for (ptrdiff_t i = 0; i < count; i++)
+        row[i] = greater(0, difference(row[i], own_spread + inner[i] / (weight[i] * weight[i])));
+}
+
+KERNEL void correct_ward(double *row, ptrdiff_t count, double own_inner, double own_weight,
+                         const double *inner, const double *weight) {
+    for (ptrdiff_t i = 0; i < count; i++) {
+        double w = weight[i], own = own_weight;
+        double spread = (w * w * own_inner + own * own * inner[i]) / (w * own * (w + own));
+        row[i] = greater(0, difference(row[i], spread));
+    }
+}

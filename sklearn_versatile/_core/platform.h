@@ -1,0 +1,46 @@
+/* The few things that differ between compilers. */
+#ifndef VERSATILE_PLATFORM_H
+#define VERSATILE_PLATFORM_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* A KERNEL is a plain loop. Where the loader can choose between versions of a
+ * function (x86-64 with glibc), it is also compiled for AVX2. */
+#if defined(VERSATILE_PLAIN_LOOPS) || !defined(__x86_64__) || !defined(__GLIBC__)
+#define KERNEL static inline
+#elif defined(__clang__) && __clang_major__ >= 14
+#define KERNEL __attribute__((unused, target_clones("avx2", "default"))) static
+#elif !defined(__clang__) && __GNUC__ >= 12
+#define KERNEL __attribute__((unused, target_clones("arch=x86-64-v3", "default"))) static
+#elif !defined(__clang__) && __GNUC__ >= 6
+#define KERNEL __attribute__((unused, target_clones("avx2", "default"))) static
+#else
+#define KERNEL static inline
+#endif
+
+/* Helpers must be inlined to take on the instruction set of their kernel. */
+#if defined(__GNUC__) || defined(__clang__)
+#define INLINE static inline __attribute__((always_inline))
+#define PREFETCH(address) __builtin_prefetch(address)
+#else
+#define INLINE static __forceinline
+#define PREFETCH(address) ((void)0)
+#endif
+
+/* Compilers vectorise a reduction only if it is written as independent lanes.
+ * GCC would first unroll the loop over the lanes, and then fail to see it. */
+#define LANES 16
+#if !defined(__clang__) && __GNUC__ >= 8
+#define FOR_EACH_LANE(lane) _Pragma("GCC unroll 4") for (int lane = 0; lane < LANES; lane++)
+#else
+#define FOR_EACH_LANE(lane) for (int lane = 0; lane < LANES; lane++)
+#endif
+
+/* Each is one instruction, and gives its second argument if either is NaN. */
+INLINE double lesser(double a, double b) { return a < b ? a : b; }
+INLINE double greater(double a, double b) { return a > b ? a : b; }
+
+#endif

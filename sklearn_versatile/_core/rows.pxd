@@ -1,0 +1,63 @@
+cimport cython
+
+from .monitor cimport Monitor
+from .scale cimport Scale
+from .sources cimport Source
+
+
+cdef extern from "search_loops.h" nogil:
+    double lowest_value(const double* values, Py_ssize_t count)
+    Py_ssize_t find_at_most(
+        const double* values, Py_ssize_t begin, Py_ssize_t end, double limit,
+        Py_ssize_t* found, Py_ssize_t capacity,
+    )
+
+cdef enum:
+    NONE = -1
+
+cdef struct Slot:
+    double* head  # head[slot]: the value to the cluster in that slot
+    double* tail  # tail[position]: the value to the unopened sample there
+    double tail_floor  # no value in the tail is lower
+    Py_ssize_t floor_opened  # n_opened when tail_floor was the tail's lowest value
+    Py_ssize_t node
+    Py_ssize_t changed, synced  # clock readings
+    Py_ssize_t older, newer  # neighbours in the order of change
+
+
+@cython.final
+cdef class Rows:
+    cdef Source source
+    cdef Scale scale
+    cdef Monitor monitor
+    cdef object allocate, chunks
+    cdef Py_ssize_t n_samples, n_opened, n_slots, n_free, n_merged, clock, newest
+    cdef Py_ssize_t[::1] slot_of, free_slots
+    cdef Slot* slots
+    cdef double** live_heads
+    cdef double** live_tails
+    cdef double[::1] blank, scratch
+    cdef double* spare
+    cdef Py_ssize_t n_spare
+
+    cdef int tick(self, double work) except -1 nogil
+    cdef Py_ssize_t open(self, Py_ssize_t sample) except -1 nogil
+    cdef int open_batch(self, Py_ssize_t sample, Py_ssize_t guide) except -1 nogil
+    cdef int load_batch(self, Py_ssize_t sample, Py_ssize_t guide) except -1 with gil
+    cdef Py_ssize_t take_slot(self) except -1 nogil
+    cdef int grow(self, Py_ssize_t width) except -1 with gil
+    cdef int read_tail(
+        self, Py_ssize_t sample, Py_ssize_t begin, double* tail, double* lowest
+    ) except -1 nogil
+    cdef void unlink(self, Py_ssize_t slot) noexcept nogil
+    cdef void mark_changed(self, Py_ssize_t slot) noexcept nogil
+    cdef void release(self, Py_ssize_t slot) noexcept nogil
+    cdef void rename(self, Py_ssize_t slot, Py_ssize_t node) noexcept nogil
+    cdef Py_ssize_t sync(self, Py_ssize_t node) except -1 nogil
+    cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil
+    cdef Py_ssize_t within(
+        self, Py_ssize_t node, double limit, Py_ssize_t* found
+    ) except -1 nogil
+    cdef int nearest_known(
+        self, Py_ssize_t node, double* value, Py_ssize_t* neighbour
+    ) except -1 nogil

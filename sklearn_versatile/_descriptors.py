@@ -1,0 +1,189 @@
+"""How faithful a tree is to its data, and what shape it has."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ._core.monitor import Monitor
+from ._core.pair_sums import sum_pairs
+from ._core.scale import NOISE_TOLERANCE
+from ._input import read_input
+from ._input.proximities import Proximities
+from ._tree.data import TreeData
+from ._tree.multidendrogram import Multidendrogram, data_of
+from ._typing import Data, Metric, MetricParams, OnProgress
+
+
+class Descriptors(NamedTuple):
+    """Measures of a tree. One whose formula is 0 / 0 is NaN.
+
+    Over all pairs of samples, d is the input value and u the height at which the
+    two meet.
+    """
+
+    #: Cophenetic correlation: Pearson's correlation of d and u.
+    ccc: float
+    #: Mean absolute error: ``sum(abs(d - u)) / sum(d)``.
+    mae: float
+    #: Space distortion ratio: the range of u over the range of d.
+    sdr: float
+    #: Normalised tree balance: ``balance``, rescaled so that a chain has 0.
+    ntb: float
+    #: Mean squared error: ``sum((d - u) ** 2) / sum(d ** 2)``.
+    mse: float
+    #: The mean over merges of the entropy of their children's sizes, at most 1.
+    balance: float
+    #: One minus the mean height of a leaf's first merge, relative to the root's.
+    agglomerative: float
+    #: How unequal the children's sizes are, from 0 to 1 for a chain.
+    chaining: float
+
+
+def describe(
+    tree: Multidendrogram,
+    X: Data,
+    *,
+    metric: Metric = "euclidean",
+    metric_params: MetricParams = None,
+) -> Descriptors:
+    """Compare a tree with the data that it was built from.
+
+    This takes one pass over all pairs of samples, in linear memory.
+
+    Parameters
+    ----------
+    tree : Multidendrogram
+        The tree.
+    X : array-like or sparse matrix
+        Its features or precomputed matrix, with the rows in the same order.
+    metric : str or callable, default="euclidean"
+        As in :func:`build_tree`.
+    metric_params : dict, default=None
+        Keyword arguments of the metric.
+
+    Returns
+    -------
+    Descriptors
+        The eight measures.
+
+    Examples
+    --------
+    >>> from sklearn_versatile import build_tree, describe
+    >>> X = [[0], [7], [16], [28]]
+    >>> round(describe(build_tree(X, method="single"), X).ccc, 4)
+    0.7151
+    """
+    data, proximities = data_of(tree), read_input(X, metric, metric_params)
+    _check_match(data, proximities)
+    return compute_descriptors(data, proximities)
+
+
+def compute_descriptors(
+    tree: TreeData, proximities: Proximities, on_progress: OnProgress = None
+) -> Descriptors:
+    if tree.n_merges == 0:
+        return Descriptors(*[math.nan] * 7, chaining=0.0)
+    with np.errstate(all="ignore"):
+        values = _fidelity(tree, proximities, on_progress) | _shape(tree)
+    return Descriptors(**{name: float(value) for name, value in values.items()})
+
+
+def normalised_balance(tree: TreeData) -> float:
+    n = tree.n_leaves
+    if n < 3:
+        return math.nan
+    m = np.arange(2, n)
+    of_chain = (math.log2(n) + np.sum(np.log2(m) / (m + 1))) / (n - 1)
+    return float(np.clip((_balance(tree) - of_chain) / (1 - of_chain), 0, 1))
+
+
+def _check_match(tree: TreeData, proximities: Proximities) -> None:
+    if tree.n_leaves != proximities.n_samples:
+        raise ValueError(
+            f"The tree has {tree.n_leaves} leaves, but X has {proximities.n_samples} "
+            "samples. Pass the data that the tree was built from."
+        )
+    if tree.similarity != proximities.similarity:
+        kinds = ["distances", "similarities"]
+        raise ValueError(
+            f"The tree was built from {kinds[tree.similarity]}, but X is being read as "
+            f"{kinds[proximities.similarity]}. Pass the tree's own data and metric; "
+            "similarities take metric='precomputed_similarity'."
+        )
+    names = proximities.leaf_names
+    if names is not None and tree.leaf_names is not None:
+        own = tree.leaf_names.tolist()
+        if names != own and sorted(names) == sorted(own):
+            raise ValueError(
+                "The rows of X are in another order than the tree's leaves. Put them "
+                "in the order of tree.leaf_names."
+            )
+
+
+def _fidelity(
+    tree: TreeData, proximities: Proximities, on_progress: OnProgress
+) -> dict[str, float]:
+    # Units near the largest d keep squares in range, and shifts keep their digits.
+    row = proximities.first_row()
+    exponent = math.frexp(max(row.max(), proximities.largest_seen))[1]
+    per_unit = 2.0 ** -min(max(exponent, -1000), 1000)
+    d_shift = np.mean(row * per_unit)
+
+    # u is one height for all the pairs that a child makes with the children before it.
+    later = tree.later_children
+    parents = tree.parents[later]
+    counts = tree.sizes[later] * (tree.starts[later] - tree.starts[parents])
+    heights, n_pairs = tree.heights * per_unit, counts.sum()
+    u = heights[parents - tree.n_leaves]
+    u_shift, u_range = np.average(u, weights=counts), np.ptp(u)
+
+    meetings = tree.meeting_nodes
+    rows = sum_pairs(
+        proximities.source(),
+        tree.leaf_order,
+        heights[meetings - tree.n_leaves],
+        tree.starts[meetings] + tree.sizes[meetings],
+        per_unit,
+        d_shift,
+        u_shift,
+        Monitor(on_progress),
+    )
+    sum_d, sum_dd, sum_du, error, squared_error = map(np.sum, rows.T[:5])
+    d_max = rows[:, 6].max()
+    d_range = d_max - rows[:, 5].min()
+    if d_range <= NOISE_TOLERANCE * d_max:
+        d_range = np.float64(0)
+
+    centred_u = (u - u_shift) / u_range
+    mean_u = np.average(centred_u, weights=counts)
+    covariance = sum_du / u_range - sum_d * mean_u
+    d_variance = sum_dd - sum_d**2 / n_pairs
+    u_variance = np.sum(counts * (centred_u - mean_u) ** 2)
+    ccc = np.clip(covariance / np.sqrt(d_variance * u_variance), -1, 1)
+    sdr = u_range / d_range
+    return {
+        "ccc": ccc if u_range and d_range else math.nan,
+        "mae": error / (sum_d + n_pairs * d_shift),
+        "mse": squared_error / (sum_dd + d_shift * (2 * sum_d + n_pairs * d_shift)),
+        # Complete linkage has exactly 1, though a product may round d differently.
+        "sdr": 1.0 if d_range and abs(u_range - d_range) < 1e-12 * d_range else sdr,
+    }
+
+
+def _shape(tree: TreeData) -> dict[str, float]:
+    n, distances = tree.n_leaves, tree.distances
+    sizes, firsts = tree.sizes[tree.children], tree.offsets[:-1]
+    spread = np.maximum.reduceat(sizes, firsts) - np.minimum.reduceat(sizes, firsts)
+    return {
+        "balance": _balance(tree),
+        "ntb": normalised_balance(tree),
+        "agglomerative": 1 - np.mean(distances[tree.parents[:n]] / distances[-1]),
+        "chaining": spread.sum() / ((n - 1) * (n - 2) / 2) if n >= 3 else 0.0,
+    }
+
+
+def _balance(tree: TreeData) -> float:
+    shares = tree.sizes[tree.children] / tree.sizes[tree.parents[tree.children]]
+    entropies = np.add.reduceat(-shares * np.log(shares), tree.offsets[:-1])
+    return min(float(np.mean(entropies / np.log(tree.n_children))), 1.0)

@@ -1,0 +1,128 @@
+"""Rows of features: their checks, and the choice of a way to compute distances."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils import check_array
+
+from .._core.sources import FORMULAS, BlockSource, FeatureSource, Source
+from .._typing import Data, Features, Metric, MetricParams
+from .arrays import refuse_inexact_integers, require_finite, row_labels, to_numbers
+from .blocks import BlockMetric, CallableMetric, LibraryMetric
+from .matrix_checks import looks_like_distances
+from .preparation import fit_metric_params, scale_rows, to_unit_rows
+from .products import ProductMetric
+from .proximities import Proximities
+
+# From this many features on, a matrix product beats the direct loops.
+_MANY_FEATURES = 48
+_BY_PRODUCT = ("euclidean", "sqeuclidean", "cosine")
+# Differences of coordinates in this range can be squared and summed safely.
+_SAFE_RANGE = 1e-120, 1e140
+
+
+class FeatureProximities(Proximities):
+    """The distances between the rows of checked features.
+
+    ``metric_params`` are complete: nothing more is fitted on ``X``. The rows from
+    ``first_new`` on are new samples, which errors number from zero.
+    """
+
+    def __init__(
+        self,
+        X: Features,
+        metric: Metric,
+        metric_params: dict[str, Any],
+        leaf_names: list[str] | None = None,
+        first_new: int = 0,
+    ) -> None:
+        self.X, self.metric, self.metric_params = X, metric, metric_params
+        self.n_samples, self.n_features = X.shape
+        self.leaf_names = leaf_names
+
+        if metric in ("cosine", "correlation"):
+            X = scale_rows(X, str(metric), first_new)
+            if not metric_params and (metric == "cosine" or not sparse.issparse(X)):
+                X, metric = to_unit_rows(X, centre=metric == "correlation"), "cosine"
+        self._rows, self._formula = X, str(metric)
+        self._blocks = _choose_blocks(X, metric, metric_params, first_new)
+
+    def source(self) -> Source:
+        if self._blocks is None:
+            return FeatureSource(self._rows, self._formula)
+        return BlockSource(self.n_samples, self._blocks)
+
+
+def read_features(
+    X: Data, metric: Metric, metric_params: MetricParams
+) -> FeatureProximities:
+    """Check features, and fit the metric's parameters on all of them."""
+    if not (metric_params is None or isinstance(metric_params, Mapping)):
+        raise ValueError(
+            f"metric_params must be a dict or None; got {metric_params!r}."
+        )
+    features = check_features(X)
+    if not sparse.issparse(features) and looks_like_distances(features):
+        warnings.warn(
+            "X looks like a distance matrix (square, symmetric, zero diagonal), but "
+            "its rows are being read as features. If it is one, use "
+            "metric='precomputed'.",
+            stacklevel=4,
+        )
+    fitted = fit_metric_params(features, metric, metric_params or {})
+    return FeatureProximities(features, metric, fitted, row_labels(X))
+
+
+def check_features(X: Data) -> Features:
+    """Return finite float64 features, as a C-ordered array or a canonical CSR array."""
+    if sparse.issparse(X):
+        X = check_array(X, accept_sparse="csr", ensure_all_finite=False)
+        refuse_inexact_integers(X.data)
+        X = sparse.csr_array(X, dtype=np.float64, copy=True)
+        X.sum_duplicates()
+        X.eliminate_zeros()
+        if X.shape[1] < _MANY_FEATURES:
+            X = X.toarray()
+    else:
+        X = to_numbers(X)
+        if X.ndim != 2 or X.size == 0:
+            _refuse_shape(X)
+        with np.errstate(over="ignore"):
+            X = np.require(X, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
+    require_finite(X, "Drop that sample, or fill the value in, as SimpleImputer does.")
+    return X
+
+
+def _refuse_shape(X: Features) -> None:
+    if X.ndim == 1:
+        raise ValueError(
+            "Expected 2D array, got 1D array instead. Reshape your data with "
+            "X.reshape(-1, 1) if it has a single feature, or X.reshape(1, -1) if it "
+            "is a single sample. For condensed distances, use metric='precomputed'."
+        )
+    check_array(X, ensure_all_finite=False)
+
+
+def _choose_blocks(
+    X: Features, metric: Metric, params: dict[str, Any], first_new: int
+) -> BlockMetric | None:
+    """Return what computes blocks of distances, or None if the core's loops can."""
+    if not isinstance(metric, str):
+        return CallableMetric(X, metric, params, first_new)
+    if metric in FORMULAS and not params:
+        by_product = metric in _BY_PRODUCT
+        wide = by_product and X.shape[1] >= _MANY_FEATURES
+        if not (wide or sparse.issparse(X)) and _in_safe_range(X):
+            return None
+        if by_product:
+            return ProductMetric(X, metric, first_new)
+    return LibraryMetric(X, metric, params, first_new)
+
+
+def _in_safe_range(X: Features) -> bool:
+    sizes = np.abs(X)
+    low, high = _SAFE_RANGE
+    return bool(sizes.max() <= high and not sizes[sizes < low].any())

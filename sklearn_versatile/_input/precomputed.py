@@ -1,0 +1,132 @@
+"""Precomputed distances and similarities: their forms, and how they are read."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .._condensed import condensed_row_starts
+from .._core.sources import MatrixSource, Source
+from .._typing import Data, Floats
+from .arrays import column_labels, require_finite, row_labels, to_numbers
+from .matrix_checks import FILL_IN, Form, check_condensed, check_entries, check_square
+from .proximities import Proximities
+
+# The types that the core reads in place.
+_NATIVE_TYPES = "dfbB?hHiIlLqQ"
+
+
+@dataclass
+class MatrixProximities(Proximities):
+    matrix: NDArray[Any]
+    form: Form
+    n_samples: int
+    n_features: int
+    leaf_names: list[str] | None
+    similarity: bool
+    largest_seen: float
+
+    def source(self) -> Source:
+        i = np.arange(self.n_samples, dtype=np.intp)
+        if self.form is Form.CONDENSED:
+            (step,) = self.matrix.strides
+            layouts = [(condensed_row_starts(self.n_samples) * step, step)]
+        else:
+            row_step, column_step = self.matrix.strides
+            upper, lower = (i * row_step, column_step), (i * column_step, row_step)
+            contiguous = upper if abs(column_step) <= abs(row_step) else lower
+            layouts = {
+                Form.UPPER: [upper],
+                Form.LOWER: [lower],
+                Form.SYMMETRIC: [contiguous],
+                Form.NEARLY_SYMMETRIC: [upper, lower],
+            }[self.form]
+        ceiling = 1 if self.similarity else math.inf
+        return MatrixSource(self.matrix, layouts, ceiling, self.form is Form.SYMMETRIC)
+
+
+def read_matrix(X: Data, similarity: bool) -> MatrixProximities:
+    """Check a square, triangular or condensed matrix."""
+    matrix, names = _to_dense(X), row_labels(X)
+    if matrix.ndim == 1:
+        form = Form.CONDENSED
+        n_samples, largest = check_condensed(matrix, similarity)
+    else:
+        _require_rows(matrix)
+        if matrix.shape[0] != matrix.shape[1]:
+            require_finite(matrix, FILL_IN)
+            raise ValueError(
+                f"A precomputed matrix must be square or condensed; X has the shape "
+                f"{matrix.shape}. If its rows are features, name a metric such as "
+                "'euclidean'."
+            )
+        order = column_order(X, names)
+        if order is not None and order != sorted(order):
+            matrix = matrix[:, order]
+        n_samples = len(matrix)
+        form, largest = check_square(matrix, similarity)
+    if not (matrix.dtype.char in _NATIVE_TYPES and matrix.dtype.isnative):
+        single = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
+        matrix = matrix.astype(np.float32 if single else np.float64)
+    return MatrixProximities(
+        matrix, form, n_samples, n_samples, names, similarity, largest
+    )
+
+
+def read_new_rows(X: Data, similarity: bool) -> NDArray[Any]:
+    """Check the proximities of new samples, one a row, to the training samples."""
+    matrix = _to_dense(X)
+    _require_rows(matrix)
+    check_entries(matrix, similarity)
+    return matrix
+
+
+def remove_noise(values: NDArray[Any], similarity: bool) -> Floats:
+    """Return a C-ordered float64 copy of checked values, within their range."""
+    copy = np.array(values, dtype=np.float64, order="C")
+    return np.clip(copy, 0, 1 if similarity else None, out=copy)
+
+
+def column_order(X: Data, names: list[str] | None) -> list[int] | None:
+    """Return the column of each name, or None if the columns have other labels."""
+    columns = column_labels(X)
+    if names is None or columns is None or Counter(columns) != Counter(names):
+        return None
+    if columns == names:
+        return list(range(len(names)))
+    label, count = Counter(columns).most_common(1)[0]
+    if count > 1:
+        raise ValueError(
+            "The columns of X are in another order than the samples, and cannot be "
+            f"aligned because the label {label!r} is repeated. Make the labels "
+            "unique, or put the columns in order."
+        )
+    positions = {label: position for position, label in enumerate(columns)}
+    return [positions[name] for name in names]
+
+
+def _to_dense(X: Data) -> NDArray[Any]:
+    if sparse.issparse(X):
+        raise ValueError(
+            "A sparse precomputed matrix is not supported, since an absent entry "
+            "could mean zero or unknown. If it means zero, pass X.toarray()."
+        )
+    return to_numbers(X)
+
+
+def _require_rows(matrix: NDArray[Any]) -> None:
+    if matrix.ndim != 2:
+        raise ValueError(
+            f"Expected a 2-D precomputed matrix; X has the shape {matrix.shape}. "
+            "Reshape your data to one row a sample."
+        )
+    for size, unit in zip(matrix.shape, ("sample(s)", "feature(s)"), strict=True):
+        if size == 0:
+            raise ValueError(
+                f"Found array with 0 {unit} (shape={matrix.shape}) while a minimum "
+                "of 1 is required."
+            )

@@ -1,0 +1,27 @@
+"""What the rest of the package knows of its input."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from .._core.sources import Source
+from .._typing import Floats
+
+
+class Proximities(ABC):
+    """Checked distances or similarities. They can be pickled and shared by threads."""
+
+    n_samples: int
+    n_features: int
+    leaf_names: list[str] | None
+    similarity: bool = False
+    # The largest value seen while checking, which is none for features.
+    largest_seen: float = 0.0
+
+    @abstractmethod
+    def source(self) -> Source:
+        """Return a new source of rows, for one pass by one thread."""
+
+    def first_row(self) -> Floats:
+        """Return the values of the first sample to the rest, to judge the scale by."""
+        return self.source().block(np.zeros(1, dtype=np.intp), 1, self.n_samples)[0]

@@ -1,0 +1,92 @@
+"""The arrays that a multidendrogram is made of."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Floats, Indices
+
+
+class TreeData:
+    """Read-only arrays of a valid tree. Leaves come first, and the root is last.
+
+    Attributes
+    ----------
+    children, offsets : ndarray
+        Merge k has the children ``children[offsets[k]:offsets[k + 1]]``.
+    parents : ndarray
+        The parent of each node but the root.
+    starts, sizes : ndarray
+        The leaves of a node are the ``sizes[node]`` entries of ``leaf_order`` from
+        ``starts[node]`` on.
+    similarity : bool
+        Whether heights are similarities, with the leaves at 1.
+    ties_broken : bool
+        Whether a cut may separate merges of equal height.
+    """
+
+    def __init__(
+        self,
+        children: Indices,
+        n_children: Indices,
+        heights: Floats,
+        band_tops: Floats,
+        *,
+        leaf_names: Sequence[str] | None = None,
+        similarity: bool = False,
+        ties_broken: bool = False,
+    ) -> None:
+        self.n_merges = len(n_children)
+        self.n_nodes = len(children) + 1
+        self.n_leaves = self.n_nodes - self.n_merges
+        self.children, self.n_children = children, n_children
+        self.heights, self.band_tops = heights, band_tops
+        self.similarity, self.ties_broken = similarity, ties_broken
+        self.leaf_names: NDArray[Any] | None = None
+        if leaf_names is not None:
+            self.leaf_names = np.array(leaf_names, dtype=object)
+
+        self.offsets = np.concatenate([[0], np.cumsum(n_children)]).astype(np.intp)
+        self.parents = np.empty(len(children), dtype=np.intp)
+        self.parents[children] = np.arange(self.n_leaves, self.n_nodes).repeat(
+            n_children
+        )
+        self.sizes, self.starts = self._lay_out()
+        self.leaf_order = np.empty(self.n_leaves, dtype=np.intp)
+        self.leaf_order[self.starts[: self.n_leaves]] = np.arange(self.n_leaves)
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def distances(self) -> Floats:
+        """The height of every node above the leaves, on the distance scale."""
+        heights = 1 - self.heights if self.similarity else self.heights
+        return np.concatenate([np.zeros(self.n_leaves), heights])
+
+    @property
+    def later_children(self) -> Indices:
+        """Each child but the first of its merge: one for each of n - 1 joins."""
+        return np.delete(self.children, self.offsets[:-1])
+
+    @property
+    def meeting_nodes(self) -> Indices:
+        """The lowest node above each two neighbours in ``leaf_order``."""
+        later = self.later_children
+        nodes = np.empty(len(later), dtype=np.intp)
+        nodes[self.starts[later] - 1] = self.parents[later]
+        return nodes
+
+    def _lay_out(self) -> tuple[Indices, Indices]:
+        parents, children = self.parents.tolist(), self.children.tolist()
+        sizes = [1] * self.n_leaves + [0] * self.n_merges
+        starts = [0] * self.n_nodes
+        for child in children:
+            parent = parents[child]
+            starts[child] = sizes[parent]  # so far, from its parent's start
+            sizes[parent] += sizes[child]
+        for child in reversed(children):
+            starts[child] += starts[parents[child]]
+        return np.array(sizes, dtype=np.intp), np.array(starts, dtype=np.intp)

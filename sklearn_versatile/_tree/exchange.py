@@ -1,0 +1,106 @@
+"""A tree in the forms of other tools: SciPy's matrices, and Newick."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._condensed import condensed_row_starts
+from .._memory import require_memory
+from .._typing import Floats
+from .data import TreeData
+from .storage import check_children
+
+
+def to_linkage(tree: TreeData) -> Floats:
+    n, later = tree.n_leaves, tree.later_children
+    parents = tree.parents[later]
+    # A merge of k children becomes k - 1 rows, and its last row stands for it.
+    row_ends = tree.offsets - np.arange(tree.n_merges + 1)
+    renamed = np.concatenate([np.arange(n), n + row_ends[1:] - 1])
+    left, right = np.arange(n - 1, 2 * n - 2), renamed[later]
+    left[row_ends[:-1]] = renamed[tree.children[tree.offsets[:-1]]]
+    return np.column_stack(
+        [
+            np.minimum(left, right),
+            np.maximum(left, right),
+            np.maximum(tree.distances[parents], 0),
+            tree.starts[later] + tree.sizes[later] - tree.starts[parents],
+        ]
+    )
+
+
+def from_linkage(Z: ArrayLike) -> TreeData:
+    try:
+        Z = np.array(Z, dtype=np.float64)
+        if Z.ndim != 2 or Z.shape[1] != 4:
+            raise ValueError(f"its shape is {Z.shape}, not (n - 1, 4)")
+        if not (np.isfinite(Z).all() and (Z >= 0).all()):
+            raise ValueError("it holds a value that is negative or not finite")
+        if (Z[:, :2] % 1).any():
+            raise ValueError("its first two columns are not whole numbers")
+        merges = [[int(a), int(b)] for a, b in Z[:, :2].tolist()]
+        heights = Z[:, 2].copy()
+        tree = TreeData(
+            *check_children(merges, len(Z) + 1), heights, heights, ties_broken=True
+        )
+        if not np.array_equal(tree.sizes[tree.n_leaves :], Z[:, 3]):
+            raise ValueError("its last column is not the size of each cluster")
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"Z is not a linkage matrix: {error}. Pass the result of "
+            "scipy.cluster.hierarchy.linkage or fastcluster.linkage."
+        ) from error
+    return tree
+
+
+def cophenetic(tree: TreeData) -> Floats:
+    n = tree.n_leaves
+    require_memory(
+        4 * n * (n - 1),
+        f"The cophenetic matrix of {n:,} leaves",
+        "describe() compares a tree with its data without this matrix.",
+    )
+    condensed = np.empty(n * (n - 1) // 2)
+    meetings = tree.meeting_nodes - n
+    merges = np.empty(n, dtype=np.intp)
+    for leaf, start in enumerate(condensed_row_starts(n)[:-1]):
+        # Two leaves meet at the latest of the merges that lie between them.
+        at = tree.starts[leaf]
+        merges[at + 1 :] = np.maximum.accumulate(meetings[at:])
+        merges[:at] = np.maximum.accumulate(meetings[:at][::-1])[::-1]
+        later = tree.starts[leaf + 1 : n]
+        condensed[start + leaf + 1 : start + n] = tree.heights[merges[later]]
+    return condensed
+
+
+def names_of_leaves(tree: TreeData, given: Iterable[object] | None) -> list[str]:
+    """Return the names given, or else the tree's own, or else the row numbers."""
+    if given is None:
+        given = range(tree.n_leaves) if tree.leaf_names is None else tree.leaf_names
+    names = [given] if isinstance(given, str) else [str(name) for name in given]
+    if len(names) != tree.n_leaves:
+        raise ValueError(
+            f"leaf_names holds {len(names)} names for {tree.n_leaves} leaves. Give "
+            "one name a sample, in the order of the rows."
+        )
+    return names
+
+
+def to_newick(tree: TreeData, leaf_names: Iterable[object] | None) -> str:
+    names, distances = names_of_leaves(tree, leaf_names), tree.distances
+    lengths = (distances[tree.parents] - distances[:-1]).tolist()
+    endings = [f":{length!r}" for length in lengths] + [";"]
+    # Each node opens before its first leaf and closes after its last, inner first.
+    pieces = [
+        ["'" + names[leaf].replace("'", "''") + "'", endings[leaf]]
+        for leaf in tree.leaf_order.tolist()
+    ]
+    last_leaves = (tree.starts + tree.sizes - 1).tolist()
+    for node in range(tree.n_leaves, tree.n_nodes):
+        pieces[last_leaves[node]] += [")", endings[node]]
+    n_openings = np.bincount(tree.starts[tree.n_leaves :], minlength=tree.n_leaves)
+    return ",".join(
+        "(" * count + "".join(piece)
+        for count, piece in zip(n_openings.tolist(), pieces, strict=True)
+    )

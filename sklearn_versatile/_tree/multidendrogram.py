@@ -1,0 +1,261 @@
+"""The public face of a tree."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+from numpy.typing import ArrayLike, NDArray
+
+from .._scalars import check_integer
+from .._typing import Floats, Indices
+from . import cuts, exchange, storage
+from .data import TreeData
+
+
+class Multidendrogram:
+    """An immutable tree of clusters, in which tied clusters merge at once.
+
+    Leaves are the nodes 0 to n - 1, in the order of the rows. Merge k is node
+    n + k, in the order of the procedure, so the root is last. Get a tree from
+    :func:`build_tree`, a fitted estimator's ``tree_``, :meth:`from_linkage` or
+    :meth:`from_dict`.
+
+    Examples
+    --------
+    >>> from sklearn_versatile import build_tree
+    >>> tree = build_tree([[0], [7], [16], [28]], p=0)
+    >>> tree
+    <Multidendrogram: 4 leaves, 2 merges (1 multiway), heights 7 to 12>
+    >>> tree.children(5)
+    array([4, 2, 3])
+    >>> tree.band_tops.round(2).tolist()
+    [7.0, 24.25]
+    >>> tree.cut(3)
+    array([0, 0, 1, 2])
+    """
+
+    __slots__ = ("_data",)
+
+    def __init__(self, data: TreeData, /) -> None:
+        if not isinstance(data, TreeData):
+            raise TypeError(
+                "A Multidendrogram is not constructed directly. Use build_tree, "
+                "Multidendrogram.from_linkage or Multidendrogram.from_dict."
+            )
+        self._data = data
+
+    @property
+    def n_leaves(self) -> int:
+        """The number of samples."""
+        return self._data.n_leaves
+
+    @property
+    def n_merges(self) -> int:
+        """The number of merges: n - 1, or fewer if some are multiway."""
+        return self._data.n_merges
+
+    @property
+    def heights(self) -> Floats:
+        """The distance, or the similarity, at which each merge happens."""
+        return self._data.heights
+
+    @property
+    def band_tops(self) -> Floats:
+        """The largest distance, or smallest similarity, among each merge's children."""
+        return self._data.band_tops
+
+    @property
+    def leaf_order(self) -> Indices:
+        """The leaves in an order in which no branches cross."""
+        return self._data.leaf_order
+
+    @property
+    def leaf_names(self) -> NDArray[Any] | None:
+        """The index of the input as strings, if it was a pandas DataFrame."""
+        return self._data.leaf_names
+
+    @property
+    def cluster_counts(self) -> Indices:
+        """The numbers of clusters that a cut can give, ascending."""
+        return cuts.attainable_cuts(self._data)[0]
+
+    def children(self, node: int) -> Indices:
+        """Return the children of a node, from left to right.
+
+        Parameters
+        ----------
+        node : int
+            Any node. A leaf has no children.
+
+        Returns
+        -------
+        ndarray of int
+            Their node numbers.
+        """
+        data, merge = self._data, self._check_node(node) - self.n_leaves
+        if merge < 0:
+            return data.children[:0]
+        return data.children[data.offsets[merge] : data.offsets[merge + 1]]
+
+    def leaves(self, node: int) -> Indices:
+        """Return the leaves under a node, from left to right.
+
+        Parameters
+        ----------
+        node : int
+            Any node. A leaf has itself.
+
+        Returns
+        -------
+        ndarray of int
+            Their row numbers.
+        """
+        data, node = self._data, self._check_node(node)
+        return data.leaf_order[data.starts[node] : data.starts[node] + data.sizes[node]]
+
+    def cut(
+        self, n_clusters: int | None = None, *, distance_threshold: float | None = None
+    ) -> Indices:
+        """Label the leaves with flat clusters. Give exactly one of the arguments.
+
+        Parameters
+        ----------
+        n_clusters : int, default=None
+            The number of clusters. One that is not in :attr:`cluster_counts` gives
+            the next smaller that is, with a :class:`TiedCutWarning`.
+        distance_threshold : float, default=None
+            Merges at or above this distance are undone, with all above them. For
+            similarities, the distance is 1 - similarity.
+
+        Returns
+        -------
+        ndarray of int of shape (n_leaves,)
+            Labels from 0, the largest cluster first.
+        """
+        kept = cuts.kept_nodes(self._data, n_clusters, distance_threshold)
+        return cuts.label_leaves(self._data, kept)
+
+    def cophenetic(self) -> Floats:
+        """Return the height at which each pair of leaves meets.
+
+        Returns
+        -------
+        ndarray of shape (n_leaves * (n_leaves - 1) / 2,)
+            A condensed matrix, on the scale of :attr:`heights`.
+        """
+        return exchange.cophenetic(self._data)
+
+    def to_linkage(self) -> Floats:
+        """Return the tree as a SciPy linkage matrix.
+
+        A multiway node becomes binary merges of one height, and its band is lost.
+        Similarities become 1 - similarity. SciPy refuses negative distances, which
+        flexible linkage can give after a tie, so those become 0.
+
+        Returns
+        -------
+        ndarray of shape (n_leaves - 1, 4)
+            Two children, a distance and a size in each row.
+        """
+        return exchange.to_linkage(self._data)
+
+    @classmethod
+    def from_linkage(cls, Z: ArrayLike) -> Self:
+        """Make a tree from the linkage matrix of SciPy or fastcluster.
+
+        Parameters
+        ----------
+        Z : array-like of shape (n_leaves - 1, 4)
+            The linkage matrix.
+
+        Returns
+        -------
+        Multidendrogram
+            The same binary tree. Its ties stay broken, as with ``ties="break"``.
+        """
+        return cls(exchange.from_linkage(Z))
+
+    def to_newick(self, leaf_names: Iterable[object] | None = None) -> str:
+        """Write the tree in the Newick format, with its multiway nodes.
+
+        Parameters
+        ----------
+        leaf_names : iterable, default=None
+            One name a row. By default :attr:`leaf_names`, or else the row numbers.
+
+        Returns
+        -------
+        str
+            Quoted names, and branch lengths on the distance scale at full precision.
+
+        Examples
+        --------
+        >>> from sklearn_versatile import build_tree
+        >>> build_tree([[0], [1], [2]]).to_newick(["a", "b c", "it's"])
+        "('a':1.0,'b c':1.0,'it''s':1.0);"
+        """
+        return exchange.to_newick(self._data, leaf_names)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the whole tree as data for ``json.dumps``.
+
+        Returns
+        -------
+        dict
+            Strict-JSON data, which every later version of the package reads.
+        """
+        return storage.to_dict(self._data)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Restore a tree, after checking all of the data.
+
+        Parameters
+        ----------
+        data : dict
+            The result of :meth:`to_dict`.
+
+        Returns
+        -------
+        Multidendrogram
+            A tree equal to the one stored.
+        """
+        return cls(storage.from_dict(data))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._data = storage.from_dict(state)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Multidendrogram):
+            return NotImplemented
+        return self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(self._data.children.tobytes())
+
+    def __repr__(self) -> str:
+        if self.n_merges == 0:
+            return "<Multidendrogram: 1 leaf, 0 merges>"
+        merges = f"{self.n_merges} merge{'s' if self.n_merges > 1 else ''}"
+        return (
+            f"<Multidendrogram: {self.n_leaves} leaves, {merges} "
+            f"({(self._data.n_children > 2).sum()} multiway), "
+            f"{'similarities' if self._data.similarity else 'heights'} "
+            f"{self.heights.min():.4g} to {self.heights.max():.4g}>"
+        )
+
+    def _check_node(self, node: int) -> int:
+        return check_integer("node", node, 0, self._data.n_nodes - 1)
+
+
+def data_of(tree: Multidendrogram) -> TreeData:
+    """Return the arrays behind a tree that a user has passed."""
+    if not isinstance(tree, Multidendrogram):
+        raise TypeError(
+            f"Expected a Multidendrogram; got {type(tree).__name__}. Pass a fitted "
+            "estimator's tree_, or convert a SciPy linkage matrix with "
+            "Multidendrogram.from_linkage."
+        )
+    return tree._data

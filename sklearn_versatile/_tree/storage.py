@@ -1,0 +1,130 @@
+"""The stored form of a tree, which ``to_dict`` and pickles share."""
+
+import math
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._scalars import check_choice, check_flag, check_integer, check_real, is_integer
+from .._typing import Floats, Indices
+from .data import TreeData
+
+FORMAT = 1
+_KEYS = (
+    "n_leaves",
+    "children",
+    "heights",
+    "band_tops",
+    "leaf_names",
+    "similarity",
+    "ties",
+)
+
+
+def check_format(version: object, what: str) -> None:
+    if not (is_integer(version) and version == FORMAT):
+        raise ValueError(
+            f"This {what} has the unknown format {version!r}; this version of "
+            f"sklearn_versatile reads format {FORMAT}. If a newer version stored it, "
+            "upgrade the package."
+        )
+
+
+def to_dict(tree: TreeData) -> dict[str, Any]:
+    children = tree.children.tolist()
+    return {
+        "format": FORMAT,
+        "n_leaves": tree.n_leaves,
+        "children": [children[a:b] for a, b in pairwise(tree.offsets.tolist())],
+        "heights": tree.heights.tolist(),
+        "band_tops": tree.band_tops.tolist(),
+        "leaf_names": None if tree.leaf_names is None else tree.leaf_names.tolist(),
+        "similarity": tree.similarity,
+        "ties": "break" if tree.ties_broken else "merge",
+    }
+
+
+def from_dict(data: Mapping[str, Any]) -> TreeData:
+    if not (isinstance(data, Mapping) and "format" in data):
+        raise ValueError(
+            "Expected a dict with a 'format' key, as Multidendrogram.to_dict returns; "
+            f"got a {type(data).__name__} without one. Parse JSON text with json.loads."
+        )
+    check_format(data["format"], "tree")
+    try:
+        return _read_fields(data)
+    except ValueError as error:
+        raise ValueError(
+            f"The stored tree is damaged: {str(error).rstrip('.')}. Pass the "
+            "unchanged result of Multidendrogram.to_dict."
+        ) from error
+
+
+def check_children(merges: object, n_leaves: int) -> tuple[Indices, Indices]:
+    """Check that lists of children form one tree; return them flat, and their sizes."""
+    merges = _check_list("children", merges)
+    used: set[int] = set()
+    for node, children in enumerate(merges, start=n_leaves):
+        name = f"merge {node - n_leaves}"
+        if len(_check_list(name, children)) < 2:
+            raise ValueError(f"{name} has fewer than two children")
+        for child in children:
+            if not (is_integer(child) and 0 <= child < node):
+                raise ValueError(f"{name} has the child {child!r}, not an earlier node")
+            if child in used:
+                raise ValueError(f"node {child} is a child twice")
+            used.add(child)
+    if len(used) != n_leaves + len(merges) - 1:
+        raise ValueError(f"the merges do not join {n_leaves} leaves into one tree")
+    return (
+        np.array([child for children in merges for child in children], dtype=np.intp),
+        np.array([len(children) for children in merges], dtype=np.intp),
+    )
+
+
+def _read_fields(data: Mapping[str, Any]) -> TreeData:
+    for key in _KEYS:
+        if key not in data:
+            raise ValueError(f"it has no {key!r}")
+    n_leaves = check_integer("n_leaves", data["n_leaves"], low=1)
+    children, n_children = check_children(data["children"], n_leaves)
+    heights = _check_heights("heights", data["heights"], len(n_children))
+    band_tops = _check_heights("band_tops", data["band_tops"], len(n_children))
+    similarity = check_flag("similarity", data["similarity"])
+    if (band_tops > heights if similarity else band_tops < heights).any():
+        raise ValueError("one of band_tops lies on the wrong side of its height")
+    ties_broken = check_choice("ties", data["ties"], ("merge", "break")) == "break"
+    if ties_broken and (n_children > 2).any():
+        raise ValueError("its ties are broken, but a merge has more than two children")
+    names = data["leaf_names"]
+    if names is not None:
+        names = _check_list("leaf_names", names, n_leaves)
+        if not all(isinstance(name, str) for name in names):
+            raise ValueError("leaf_names must be strings")
+    return TreeData(
+        children,
+        n_children,
+        heights,
+        band_tops,
+        leaf_names=names,
+        similarity=similarity,
+        ties_broken=ties_broken,
+    )
+
+
+def _check_list(name: str, values: object, length: int | None = None) -> list[Any]:
+    if not isinstance(values, list | tuple):
+        raise ValueError(f"{name} must be a list, not a {type(values).__name__}")
+    if length is not None and len(values) != length:
+        raise ValueError(f"{name} has {len(values)} entries, not {length}")
+    return list(values)
+
+
+def _check_heights(name: str, values: object, length: int) -> Floats:
+    entry = f"each of {name}"
+    heights = [check_real(entry, value) for value in _check_list(name, values, length)]
+    if not all(map(math.isfinite, heights)):
+        raise ValueError(f"{entry} must be finite")
+    return np.array(heights, dtype=np.float64)
