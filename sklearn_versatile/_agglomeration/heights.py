@@ -38,15 +38,18 @@ def snap_to_decimals(keys: Floats) -> Floats:
     with np.errstate(all="ignore"):
         places = _DECIMAL_DIGITS - np.ceil(np.log10(np.abs(keys)))
         # Powers of ten are exact up to 1e22.
-        up, down = 10 ** np.clip(places, 0, 22), 10 ** np.clip(-places, 0, 22)
-        decimals = np.rint(keys * up / down) * down / up
+        factor = 10 ** np.minimum(np.abs(places), 22)
+        decimals = np.where(
+            places > 0, np.rint(keys * factor) / factor, np.rint(keys / factor) * factor
+        )
     return np.where(same_number(keys, decimals, _DECIMAL_TOLERANCE), decimals, keys)
 
 
 def level_steps(keys: Floats, steps: Indices) -> Floats:
     """Give the merges of each step, and of steps equal but for noise, one key."""
-    starts = np.flatnonzero(np.diff(steps, prepend=-1))
-    lowest = np.minimum.reduceat(keys, starts)
+    is_first = np.ones(len(steps), dtype=bool)
+    is_first[1:] = steps[1:] != steps[:-1]
+    lowest = np.minimum.reduceat(keys, np.flatnonzero(is_first))
     for step in np.flatnonzero(same_number(lowest[1:], lowest[:-1])):
         lowest[step + 1] = lowest[step]
-    return lowest.repeat(np.diff(starts, append=len(keys)))
+    return np.take(lowest, is_first.cumsum() - 1)

@@ -33,6 +33,7 @@ class _Merges(NamedTuple):
     """The core's merges, in the order in which it made them."""
 
     parents: Indices
+    first_rows: Indices
     steps: Indices
     keys: Floats
     band_keys: Floats
@@ -42,7 +43,7 @@ class _Merges(NamedTuple):
 def grow_tree(
     proximities: Proximities, method: Method, on_progress: OnProgress = None
 ) -> Grown:
-    unit_exponent = _choose_unit_exponent(proximities)
+    unit_exponent = _choose_unit_exponent(proximities) if method.takes_powers else 0
     for scale, linkage in method.rules(unit_exponent):
         try:
             merges = _merge(proximities, method, scale, linkage, on_progress)
@@ -102,12 +103,12 @@ def _run_merger(
             reaches = merge_by_chain(forest, method.break_ties)
         else:
             steps = merge_stepwise(forest, method.break_ties)
-        parents, levels, tops, witnesses, terms = forest.record()
+        parents, first_rows, levels, tops, witnesses, terms = forest.record()
     finally:
         del forest  # or a stored traceback would keep all of the rows alive
 
-    keys, band_keys = scale.keys(levels), scale.keys(tops)
-    if not np.isfinite([keys, band_keys]).all():
+    keys, band_keys = both = np.array([scale.keys(levels), scale.keys(tops)])
+    if not np.isfinite(both).all():
         raise OutOfRange
     if by_chain:
         order = np.argsort(levels, kind="stable")
@@ -117,22 +118,17 @@ def _run_merger(
     if method.digits is None:
         # Undo the rounding of powers and roots where the exact value is plain.
         if not method.is_extreme:
-            keys, band_keys = snap_to_decimals(keys), snap_to_decimals(band_keys)
+            keys, band_keys = snap_to_decimals(both)
         direct = scale.sign * source.paired(*witnesses)
         keys = np.where(same_number(keys, direct), direct, keys)
-    return _Merges(parents, steps, keys, band_keys, terms)
+    return _Merges(parents, first_rows, steps, keys, band_keys, terms)
 
 
 def _assemble(
     merges: _Merges, proximities: Proximities, method: Method
 ) -> tuple[TreeData, Floats]:
     """Sort merges by step, and within a step, like children, by their first row."""
-    n, m = proximities.n_samples, len(merges.keys)
-    firsts = [*range(n), *[n] * m]
-    for node, parent in enumerate(merges.parents.tolist()):
-        if firsts[node] < firsts[parent]:
-            firsts[parent] = firsts[node]
-    first_rows = np.array(firsts)
+    n, m, first_rows = proximities.n_samples, len(merges.keys), merges.first_rows
     order = np.lexsort((first_rows[n:], merges.steps))
     renamed = np.concatenate([np.arange(n), n + np.argsort(order)])
     parents = renamed[merges.parents]

@@ -21,9 +21,8 @@ NAMED_POWERS = {
 _ON_SQUARES = {"ward": Ward, "centroid": Centroid}
 _METHODS = ("versatile", "flexible", *_ON_SQUARES, *NAMED_POWERS)
 
-# A mean of d**p loses a factor 1 / |p| of its precision, and for a large |p| all
-# but the narrowest data overflow. Beyond these limits, logarithms are kept.
-_DIRECT_POWERS = 1 / 32, 1e4
+# Beyond this, the powers of all but the narrowest data overflow.
+_LARGEST_DIRECT_POWER = 1e4
 # Below this, a power mean equals the geometric mean in float64.
 _NEGLIGIBLE_POWER = 1e-22
 
@@ -43,6 +42,13 @@ class Method(NamedTuple):
         """Whether every value is one of the input's, as in single linkage."""
         return math.isinf(self.parameter)
 
+    @property
+    def takes_powers(self) -> bool:
+        """Whether the working values are other than the proximities themselves."""
+        if self.family == "versatile":
+            return self.parameter != 1 and not self.is_extreme
+        return self.family in _ON_SQUARES
+
     def rules(self, unit_exponent: int) -> Iterator[tuple[Scale, Linkage]]:
         """Give the fastest rule first, then any to try if its values overflow."""
         sign, p = -1 if self.similarity else 1, self.parameter
@@ -59,7 +65,10 @@ class Method(NamedTuple):
         elif abs(p) < _NEGLIGIBLE_POWER:
             yield scale(0), Linkage(self.weighted)
         else:
-            if _DIRECT_POWERS[0] <= abs(p) <= _DIRECT_POWERS[1]:
+            # Similarities are often mostly 0, whose small powers are far from 1.
+            if abs(p) <= _LARGEST_DIRECT_POWER and not (
+                self.similarity and 0 < p < 0.1
+            ):
                 yield scale(p), Linkage(self.weighted)
             yield scale(0), LogMean(self.weighted, sign * p)
 

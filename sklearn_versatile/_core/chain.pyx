@@ -49,16 +49,23 @@ cdef class Chain:
         self.reaches = np.empty(n)
 
     cdef int run(self) except -1 nogil:
-        cdef double level
         while not self.forest.is_tree():
             if self.depth == 0:
-                # Going on from the newest cluster keeps few rows open.
-                self.rows.lowest(self.last_merged, &level)
-                self.start_walk(self.last_merged, level, self.tie_limit(level))
+                self.go_on_from(self.last_merged)
             elif self.walks[self.depth - 1].cursor < self.n_members:
                 self.look_around(&self.walks[self.depth - 1])
-            else:
-                self.end_walk(&self.walks[self.depth - 1])
+            elif self.end_walk(&self.walks[self.depth - 1]) and self.depth > 0:
+                # Finishing one region before returning to another keeps few rows open.
+                self.go_on_from(self.last_merged)
+        return 0
+
+    cdef int go_on_from(self, Py_ssize_t node) except -1 nogil:
+        """Start a walk from a node, unless the walk on top is at least as low."""
+        cdef double level, limit
+        self.rows.lowest(node, &level)
+        limit = self.tie_limit(level)
+        if self.depth == 0 or limit < self.walks[self.depth - 1].level:
+            self.start_walk(node, level, limit)
         return 0
 
     cdef double tie_limit(self, double level) noexcept nogil:
@@ -105,10 +112,12 @@ cdef class Chain:
                 walk.cursor = self.n_members
                 return 0
         walk.cursor += 1
+        if self.n_members - walk.begin == self.rows.n_samples - self.rows.n_merged:
+            walk.cursor = self.n_members  # no stranger is left to look for
         return 0
 
-    cdef int end_walk(self, Walk* walk) except -1 nogil:
-        """Merge the members, or drop a lone one whose neighbours merged away."""
+    cdef bint end_walk(self, Walk* walk) except -1 nogil:
+        """Merge the members, unless one is left alone; tell whether they merged."""
         cdef Py_ssize_t count = self.n_members - walk.begin, k
         if count > 1:
             self.forest.measure(&self.members[walk.begin], count)
@@ -120,7 +129,7 @@ cdef class Chain:
             self.depth_of[self.members[k]] = 0
         self.n_members = walk.begin
         self.depth -= 1
-        return 0
+        return count > 1
 
     cdef int check_complete(self, Walk* walk, double level) except -1 nogil:
         """Give up if the level has crept up, and more is tied at the new one.

@@ -56,8 +56,8 @@ INLINE double log_one_plus(double x) {
     return log_of_parts(exponent == 0 ? x : mantissa - 1, exponent);
 }
 
-/* Write e^x as (1 + result) * *power_of_two. It saturates at x = -700 and 700. */
-INLINE double split_exp(double x, double *power_of_two) {
+/* e^x - offset, accurate for an offset of 0 or 1. It saturates at x = -700 and 700. */
+INLINE double exp_minus(double x, double offset) {
     x = lesser(700, greater(-700, x));
     double shifted = x * 1.4426950408889634 + INTEGER_SHIFT, k = shifted - INTEGER_SHIFT;
     double r = (x - k * LN2_HIGH) - k * LN2_LOW, r2 = r * r, r4 = r2 * r2;
@@ -66,18 +66,8 @@ INLINE double split_exp(double x, double *power_of_two) {
         + r4 * ((0.0013888888917258759 + r * 0.00019841269863088255)
         + r2 * (2.4801521225986432e-05 + r * 2.7557268406190795e-06)
         + r4 * (2.7620121717381933e-07 + r * 2.51004110820149e-08));
-    *power_of_two = from_bits((to_bits(shifted) << 52) + ONE_BITS);
-    return r + r2 * series;
-}
-
-INLINE double exponential(double x) {
-    double scale, rest = split_exp(x, &scale);
-    return scale * rest + scale;
-}
-
-INLINE double exp_minus_one(double x) {
-    double scale, rest = split_exp(x, &scale);
-    return scale * rest + (scale - 1);
+    double power_of_two = from_bits((to_bits(shifted) << 52) + ONE_BITS);
+    return power_of_two * (r + r2 * series) + (power_of_two - offset);
 }
 
 #endif

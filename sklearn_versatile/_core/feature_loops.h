@@ -31,8 +31,10 @@ INLINE double to_distance(enum Formula formula, double sum, double n_features) {
 INLINE void measure_with(enum Formula formula, const double *panel, ptrdiff_t n_panels,
                          ptrdiff_t n_features, const double *point, double *out) {
     for (; n_panels > 0; n_panels--, out += LANES) {
-        double sums[LANES] = {0};
-        for (ptrdiff_t feature = 0; feature < n_features; feature++, panel += LANES) {
+        double sums[LANES];
+        FOR_EACH_LANE(lane) sums[lane] = add_term(formula, 0, panel[lane] - point[0]);
+        panel += LANES;
+        for (ptrdiff_t feature = 1; feature < n_features; feature++, panel += LANES) {
             double coordinate = point[feature * LANES];
             FOR_EACH_LANE(lane)
                 sums[lane] = add_term(formula, sums[lane], panel[lane] - coordinate);

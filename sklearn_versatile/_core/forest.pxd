@@ -9,7 +9,7 @@ cdef class Forest:
     cdef Rows rows
     cdef Linkage linkage
     cdef Py_ssize_t n_samples, n_merges, n_settled
-    cdef Py_ssize_t[::1] parents, leaf_of, group
+    cdef Py_ssize_t[::1] parents, first_leaves, group
     cdef Py_ssize_t[:, ::1] witnesses
     cdef double[::1] levels, tops
     cdef object terms

@@ -23,7 +23,7 @@ cdef class Forest:
         cdef Py_ssize_t n = rows.n_samples
         self.rows, self.linkage, self.n_samples = rows, linkage, n
         self.parents = np.full(2 * n, NONE, dtype=np.intp)
-        self.leaf_of = np.arange(2 * n, dtype=np.intp)
+        self.first_leaves = np.arange(2 * n, dtype=np.intp)
         self.group = np.empty(n, dtype=np.intp)
         self.witnesses = np.zeros((2, n), dtype=np.intp)
         self.levels, self.tops = np.empty((2, n))
@@ -38,31 +38,33 @@ cdef class Forest:
 
     cdef int measure(self, const Py_ssize_t* nodes, Py_ssize_t count) except -1 nogil:
         """Record the values among the children of the next merge."""
-        cdef Py_ssize_t merge = self.n_merges, i, j
+        cdef Py_ssize_t merge = self.n_merges, nearest_i = 1, nearest_j = 0, i, j, a, b
+        cdef const Py_ssize_t* slots = &self.group[0]
+        cdef const double* changed = &self.rows.changed[0]
         cdef const double* weights = self.of_slots.weight
-        cdef const double* head
-        cdef double level = INFINITY, top = -INFINITY, inner = 0, pairs = 0
-        cdef double value, weight, row_inner
+        cdef double** heads = self.rows.live_heads
+        cdef double level = INFINITY, top = -INFINITY, inner = 0, pairs = 0, weight = 0
+        cdef double value, total, weighted_total
         for i in range(count):
             self.rows.open_batch(nodes[i], NONE)
-        for i in range(count):
-            self.group[i] = self.rows.sync(nodes[i])
-            head = self.rows.slots[self.group[i]].head
-            row_inner = 0  # summing by rows keeps the rounding error down
+            a = self.group[i] = self.rows.slot_of[nodes[i]]
+            total = weighted_total = 0
             for j in range(i):
-                value = head[self.group[j]]
-                weight = self.linkage.pair_weight(
-                    weights[self.group[i]], weights[self.group[j]]
-                )
-                row_inner += weight * value
-                pairs += weight
+                # No sync is needed: the row that changed later has the value.
+                b = slots[j]
+                value = heads[a][b] if changed[a] < changed[b] else heads[b][a]
+                total += value
+                weighted_total += weights[b] * value
                 top = max(top, value)
-                if value < level or i == 1:
-                    level = value
-                    self.witnesses[0, merge] = self.leaf_of[nodes[j]]
-                    self.witnesses[1, merge] = self.leaf_of[nodes[i]]
-            inner += row_inner
+                if value < level:
+                    level, nearest_i, nearest_j = value, i, j
+            inner += self.linkage.inner_sum(weights[a], total, weighted_total)
+            pairs += weights[a] * weight
+            weight += weights[a]
+            self.rows.tick(i)
         self.levels[merge], self.tops[merge] = level, top
+        self.witnesses[0, merge] = self.first_leaves[nodes[nearest_j]]
+        self.witnesses[1, merge] = self.first_leaves[nodes[nearest_i]]
         self.of_merges.inner[merge], self.of_merges.pairs[merge] = inner, pairs
         return 0
 
@@ -73,8 +75,16 @@ cdef class Forest:
         cdef Slot* own = &self.rows.slots[slot]
         cdef Slot* child
         cdef double weight = self.of_slots.weight[slot], child_weight
-        self.parents[own.node] = node
-        self.leaf_of[node] = self.leaf_of[own.node]
+        # The children need their values to the other clusters, but not to each other.
+        for i in range(count):
+            self.rows.hide(self.group[i])
+        for i in range(count):
+            child = &self.rows.slots[self.group[i]]
+            self.rows.sync(child.node)
+            self.parents[child.node] = node
+            self.first_leaves[node] = min(
+                self.first_leaves[node], self.first_leaves[child.node]
+            )
         for i in range(1, count):
             child = &self.rows.slots[self.group[i]]
             child_weight = self.of_slots.weight[self.group[i]]
@@ -87,7 +97,6 @@ cdef class Forest:
                 child_weight, self.of_samples,
             )
             weight += child_weight
-            self.parents[child.node] = node
             self.of_slots.weight[self.group[i]] = 1
             self.rows.release(self.group[i])
             self.rows.tick(self.rows.n_slots + self.n_samples - first)
@@ -127,7 +136,7 @@ cdef class Forest:
         return 0
 
     def record(self):
-        """Return ``(parents, levels, tops, witnesses, terms)``.
+        """Return ``(parents, first_leaves, levels, tops, witnesses, terms)``.
 
         A merge's level and top are the lowest and highest working value between
         two of its children, and its witnesses are a leaf from each of the two
@@ -136,6 +145,7 @@ cdef class Forest:
         cdef Py_ssize_t m = self.n_merges
         return (
             np.asarray(self.parents)[:self.n_samples + m - 1],
+            np.asarray(self.first_leaves)[:self.n_samples + m],
             np.asarray(self.levels)[:m],
             np.asarray(self.tops)[:m],
             np.asarray(self.witnesses)[:, :m],

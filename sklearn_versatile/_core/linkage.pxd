@@ -3,8 +3,8 @@
 # What the formulas need to know of each cluster along a row.
 cdef struct Terms:
     double* weight
-    double* inner  # the sum of pair_weight * value over pairs of its children
-    double* pairs  # the sum of pair_weight over the same pairs
+    double* inner  # the weighted sum of the values between its children
+    double* pairs  # the sum of the products of their weights
 
 
 cdef inline Terms terms_in(double[:, ::1] table) noexcept:
@@ -18,7 +18,9 @@ cdef inline Terms terms_at(Terms terms, Py_ssize_t k) noexcept nogil:
 cdef class Linkage:
     cdef readonly bint weighted
 
-    cdef double pair_weight(self, double a, double b) noexcept nogil
+    cdef double inner_sum(
+        self, double weight, double total, double weighted_total
+    ) noexcept nogil
     cdef void fold(
         self, double* a, const double* b, Py_ssize_t count, double wa, double wb,
         Terms columns,

@@ -28,8 +28,11 @@ cdef class Linkage:
     def __init__(self, bint weighted):
         self.weighted = weighted
 
-    cdef double pair_weight(self, double a, double b) noexcept nogil:
-        return a * b
+    cdef double inner_sum(
+        self, double weight, double total, double weighted_total
+    ) noexcept nogil:
+        """One child's share of ``inner``, from the sums of its values to others."""
+        return weight * weighted_total
 
     cdef void fold(
         self, double* a, const double* b, Py_ssize_t count, double wa, double wb,
@@ -109,8 +112,10 @@ cdef class Centroid(Linkage):
 cdef class Ward(Linkage):
     """Ward's linkage, on squared distances."""
 
-    cdef double pair_weight(self, double a, double b) noexcept nogil:
-        return a + b
+    cdef double inner_sum(
+        self, double weight, double total, double weighted_total
+    ) noexcept nogil:
+        return weight * total + weighted_total
 
     cdef void fold(
         self, double* a, const double* b, Py_ssize_t count, double wa, double wb,

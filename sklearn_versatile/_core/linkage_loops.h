@@ -42,7 +42,7 @@ KERNEL void fold_log_mean(double *a, const double *b, ptrdiff_t count, double wa
         ptrdiff_t size = count < CHUNK ? count : CHUNK;
         for (ptrdiff_t i = 0; i < size; i++) {
             double lead = a[i] == b[i] ? 0 : power * (a[i] - b[i]);
-            shortfall[i] = (lead > 0 ? share_b : share_a) * exp_minus_one(-fabs(lead));
+            shortfall[i] = (lead > 0 ? share_b : share_a) * exp_minus(-fabs(lead), 1);
         }
         for (ptrdiff_t i = 0; i < size; i++) {
             double dominant = per_power * (a[i] - b[i]) > 0 ? a[i] : b[i];

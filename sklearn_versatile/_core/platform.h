@@ -12,11 +12,11 @@
 #if defined(VERSATILE_PLAIN_LOOPS) || !defined(__x86_64__) || !defined(__GLIBC__)
 #define KERNEL static inline
 #elif defined(__clang__) && __clang_major__ >= 14
-#define KERNEL __attribute__((unused, target_clones("avx2", "default"))) static
+#define KERNEL __attribute__((target_clones("avx2", "default"))) static inline
 #elif !defined(__clang__) && __GNUC__ >= 12
-#define KERNEL __attribute__((unused, target_clones("arch=x86-64-v3", "default"))) static
+#define KERNEL __attribute__((target_clones("arch=x86-64-v3", "default"))) static inline
 #elif !defined(__clang__) && __GNUC__ >= 6
-#define KERNEL __attribute__((unused, target_clones("avx2", "default"))) static
+#define KERNEL __attribute__((target_clones("avx2", "default"))) static inline
 #else
 #define KERNEL static inline
 #endif

@@ -21,6 +21,15 @@ cimport cython
 from libc.math cimport INFINITY, NAN
 from libc.stdlib cimport calloc, free
 
+
+cdef extern from "column_loops.h" nogil:
+    enum: WINDOW
+    void fill_windows(
+        double**, Py_ssize_t, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, double*
+    )
+    void take_column(double**, Py_ssize_t, Py_ssize_t, Py_ssize_t, double*, double*)
+    void copy_column(double**, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, double*)
+
 cdef enum:
     # Values that are read, encoded and searched while still in the L1 cache.
     STRIP = 1024
@@ -39,11 +48,12 @@ cdef class Rows:
         self.source, self.scale, self.monitor = source, scale, monitor
         self.allocate, self.chunks = allocate, []
         self.n_samples = n
-        self.newest = NONE
         self.slot_of = np.full(2 * n, NONE, dtype=np.intp)
-        self.free_slots = np.empty(n, dtype=np.intp)
+        self.free_slots, self.changed_slots = np.empty((2, n), dtype=np.intp)
         self.blank = np.full(n, np.nan)
-        self.scratch = np.empty(n)
+        self.scratch, self.changed, self.strip_floors = np.empty((3, n))
+        self.windows = np.empty(n * WINDOW)
+        self.visitor.tail = &self.scratch[0]
         self.slots = <Slot*>calloc(n, sizeof(Slot))
         # A free slot points at the blank row here, so columns read without branches.
         self.live_heads = <double**>calloc(n, sizeof(double*))
@@ -66,22 +76,26 @@ cdef class Rows:
     cdef Py_ssize_t open(self, Py_ssize_t sample) except -1 nogil:
         """Give an unopened sample its row, and return its slot."""
         cdef Py_ssize_t position = self.source.position_of[sample]
-        cdef Py_ssize_t first = self.n_opened, other
+        cdef Py_ssize_t first = self.n_opened
         self.source.swap(position, first)
         self.n_opened += 1
 
         cdef Py_ssize_t slot = self.take_slot()
         cdef Slot* own = &self.slots[slot]
-        cdef double* head = own.head
-        cdef double* tail
-        for other in range(self.n_slots):
-            tail = self.live_tails[other]
-            head[other] = tail[position]
-            tail[position] = tail[first]
+        cdef double* windows = &self.windows[0]
+        # A new window is due in every row; the current one, only in rows that changed.
+        cdef Py_ssize_t n_due = self.find_changed(
+            INFINITY if first % WINDOW == 0 else self.windows_filled
+        )
+        fill_windows(
+            self.live_tails, first, self.n_samples, &self.changed_slots[0], n_due,
+            windows,
+        )
+        self.windows_filled = self.clock
+        take_column(self.live_tails, self.n_slots, position, first, windows, own.head)
         self.live_heads[slot], self.live_tails[slot] = own.head, own.tail
         self.rename(slot, sample)
-        self.read_tail(sample, self.n_opened, own.tail, &own.tail_floor)
-        own.floor_opened = self.n_opened
+        self.scan_tail(own, self.n_opened, True)
         return slot
 
     cdef int open_batch(self, Py_ssize_t sample, Py_ssize_t guide) except -1 nogil:
@@ -131,9 +145,9 @@ cdef class Rows:
         self.slots[slot].tail = self.spare + width - self.n_samples
         self.spare += width
         self.n_spare -= width
-        self.slots[slot].older = self.slots[slot].newer = NONE
         self.live_tails[slot] = &self.blank[0]
         self.n_slots += 1
+        self.mark_changed(slot)
         return slot
 
     cdef int grow(self, Py_ssize_t width) except -1 with gil:
@@ -142,40 +156,46 @@ cdef class Rows:
         self.spare, self.n_spare = &chunk[0], chunk.shape[0]
         return 0
 
-    cdef int read_tail(
-        self, Py_ssize_t sample, Py_ssize_t begin, double* tail, double* lowest
-    ) except -1 nogil:
-        """Fill ``tail`` from position ``begin`` on, and find its lowest value."""
-        cdef Py_ssize_t end
-        lowest[0] = INFINITY
+    cdef int scan_tail(self, Slot* own, Py_ssize_t begin, bint read) except -1 nogil:
+        """Find the lowest value of a tail, and of each strip of it, from ``begin`` on.
+
+        With ``read``, the values are first fetched from the source.
+        """
+        cdef Py_ssize_t strip, count
+        own.tail_floor, own.floor_opened = INFINITY, self.n_opened
+        self.scanned = own
         while begin < self.n_samples:
-            end = min((begin // STRIP + 1) * STRIP, self.n_samples)
-            self.source.read(sample, begin, end, &tail[begin])
-            self.scale.encode(&tail[begin], end - begin)
-            lowest[0] = min(lowest[0], lowest_value(&tail[begin], end - begin))
-            self.tick(self.source.pair_cost * (end - begin))
-            begin = end
+            strip = begin // STRIP
+            count = min((strip + 1) * STRIP, self.n_samples) - begin
+            if read:
+                self.source.read(own.node, begin, begin + count, &own.tail[begin])
+                self.scale.encode(&own.tail[begin], count)
+                if begin <= self.source.position_of[own.node] < begin + count:
+                    own.tail[self.source.position_of[own.node]] = NAN
+                self.tick(self.source.pair_cost * count)
+            self.strip_floors[strip] = lowest_value(&own.tail[begin], count)
+            own.tail_floor = min(own.tail_floor, self.strip_floors[strip])
+            begin += count
         return 0
 
     # Keeping heads current
 
-    cdef void unlink(self, Py_ssize_t slot) noexcept nogil:
-        cdef Slot* own = &self.slots[slot]
-        if own.older != NONE:
-            self.slots[own.older].newer = own.newer
-        if own.newer != NONE:
-            self.slots[own.newer].older = own.older
-
     cdef void mark_changed(self, Py_ssize_t slot) noexcept nogil:
-        cdef Slot* own = &self.slots[slot]
-        if slot != self.newest:
-            self.unlink(slot)
-            own.older, own.newer = self.newest, NONE
-            if self.newest != NONE:
-                self.slots[self.newest].newer = slot
-            self.newest = slot
-        self.clock += 1
-        own.changed = own.synced = self.clock
+        self.clock -= 1
+        self.changed[slot] = self.slots[slot].synced = self.clock
+
+    cdef Py_ssize_t find_changed(self, double since) noexcept nogil:
+        """List the slots changed since a reading of the clock; count them."""
+        if since == self.clock:
+            return 0
+        return find_at_most(
+            &self.changed[0], 0, self.n_slots, since - 1, &self.changed_slots[0],
+            self.n_slots,
+        )
+
+    cdef void hide(self, Py_ssize_t slot) noexcept nogil:
+        """Leave a slot out of other rows' syncs, until it changes."""
+        self.changed[slot] = 0
 
     cdef void release(self, Py_ssize_t slot) noexcept nogil:
         """Free the slot of a cluster that has been folded into another."""
@@ -196,11 +216,10 @@ cdef class Rows:
     cdef Py_ssize_t sync(self, Py_ssize_t node) except -1 nogil:
         """Make the row of a node current, opening it if need be; return its slot."""
         self.open_batch(node, NONE)
-        cdef Py_ssize_t slot = self.slot_of[node], other = self.newest
+        cdef Py_ssize_t slot = self.slot_of[node]
         cdef Slot* own = &self.slots[slot]
-        while other != NONE and self.slots[other].changed > own.synced:
-            own.head[other] = self.live_heads[other][slot]
-            other = self.slots[other].older
+        cdef Py_ssize_t count = self.find_changed(own.synced)
+        copy_column(self.live_heads, slot, &self.changed_slots[0], count, own.head)
         own.synced = self.clock
         self.tick(self.n_slots + self.n_samples - self.n_opened)
         return slot
@@ -212,10 +231,7 @@ cdef class Rows:
         cdef Slot* own = &self.slots[self.sync(node)]
         value[0] = lowest_value(own.head, self.n_slots)
         if own.tail_floor < value[0] and own.floor_opened != self.n_opened:
-            own.tail_floor = lowest_value(
-                &own.tail[self.n_opened], self.n_samples - self.n_opened
-            )
-            own.floor_opened = self.n_opened
+            self.scan_tail(own, self.n_opened, False)
         value[0] = min(value[0], own.tail_floor)
         return 0
 
@@ -224,16 +240,13 @@ cdef class Rows:
     ) except -1 nogil:
         """List the nodes whose value to ``node`` is at most ``limit``; count them."""
         cdef Slot* own = &self.slots[self.sync(node)]
-        cdef Py_ssize_t n = self.n_samples, k
-        cdef Py_ssize_t count = find_at_most(own.head, 0, self.n_slots, limit, found, n)
-        cdef Py_ssize_t n_open = count
-        if own.tail_floor <= limit:
-            count += find_at_most(own.tail, self.n_opened, n, limit, &found[count], n)
-        for k in range(n_open):
-            found[k] = self.slots[found[k]].node
-        for k in range(n_open, count):
-            found[k] = self.source.sample_at[found[k]]
-        return count
+        cdef Py_ssize_t n = self.n_samples
+        cdef Py_ssize_t count = self.find_in_head(own, limit, found, n)
+        if own.tail_floor > limit:
+            return count
+        if self.scanned != own or own.floor_opened != self.n_opened:
+            self.scan_tail(own, self.n_opened, False)
+        return count + self.find_in_tail(own, self.n_opened, limit, &found[count], n)
 
     cdef int nearest_known(
         self, Py_ssize_t node, double* value, Py_ssize_t* neighbour
@@ -243,29 +256,50 @@ cdef class Rows:
         An opened node looks at the clusters unchanged since its last sync. An
         unopened one looks at the unopened samples: at first, those after it only.
         """
-        cdef Py_ssize_t slot = self.slot_of[node], n = self.n_samples, other, found
-        cdef Py_ssize_t begin = self.n_opened
-        cdef double* tail = &self.scratch[0]
-        cdef double* head
-        cdef double in_head
-        neighbour[0] = NONE
-        if slot == NONE:
+        cdef Py_ssize_t begin = self.n_opened, k
+        cdef Slot* own = &self.visitor
+        cdef double in_head = NAN
+        if self.slot_of[node] == NONE:
+            own.node = node
             if begin == 0:  # the samples are still in their first order
                 begin = node + 1
-            self.read_tail(node, begin, tail, value)
-            tail[self.source.position_of[node]] = NAN
         else:
-            head, tail = self.slots[slot].head, self.slots[slot].tail
-            other = self.newest
-            while other != NONE and self.slots[other].changed > self.slots[slot].synced:
-                head[other] = NAN
-                other = self.slots[other].older
-        value[0] = lowest_value(&tail[begin], n - begin)
-        if slot != NONE:
-            in_head = lowest_value(head, self.n_slots)
-            if in_head <= value[0]:
-                if find_at_most(head, 0, self.n_slots, in_head, &found, 1):
-                    value[0], neighbour[0] = in_head, self.slots[found].node
-        if neighbour[0] == NONE and find_at_most(tail, begin, n, value[0], &found, 1):
-            neighbour[0] = self.source.sample_at[found]
-        return self.tick(n)
+            own = &self.slots[self.slot_of[node]]
+            for k in range(self.find_changed(own.synced)):
+                own.head[self.changed_slots[k]] = NAN
+            in_head = lowest_value(own.head, self.n_slots)
+        self.scan_tail(own, begin, own == &self.visitor)
+
+        if in_head <= own.tail_floor and self.find_in_head(own, in_head, neighbour, 1):
+            value[0] = in_head
+        elif self.find_in_tail(own, begin, own.tail_floor, neighbour, 1):
+            value[0] = own.tail_floor
+        else:
+            value[0], neighbour[0] = NAN, NONE
+        return self.tick(self.n_samples)
+
+    cdef Py_ssize_t find_in_head(
+        self, Slot* own, double limit, Py_ssize_t* found, Py_ssize_t capacity
+    ) noexcept nogil:
+        cdef Py_ssize_t k, count
+        count = find_at_most(own.head, 0, self.n_slots, limit, found, capacity)
+        for k in range(count):
+            found[k] = self.slots[found[k]].node
+        return count
+
+    cdef Py_ssize_t find_in_tail(
+        self, Slot* own, Py_ssize_t begin, double limit, Py_ssize_t* found,
+        Py_ssize_t capacity,
+    ) noexcept nogil:
+        """Search the tail that was scanned last, in the strips that are low enough."""
+        cdef Py_ssize_t end, k, count = 0
+        while begin < self.n_samples:
+            end = min((begin // STRIP + 1) * STRIP, self.n_samples)
+            if self.strip_floors[begin // STRIP] <= limit:
+                count += find_at_most(
+                    own.tail, begin, end, limit, &found[count], capacity - count
+                )
+            begin = end
+        for k in range(count):
+            found[k] = self.source.sample_at[found[k]]
+        return count

@@ -11,14 +11,17 @@ import numpy as np
 
 cimport cython
 from libc.float cimport DBL_MAX, DBL_MIN
-from libc.math cimport copysign, exp, exp2, fabs, floor, ldexp, nextafter, pow, sqrt
+from libc.math cimport (
+    copysign, exp, exp2, fabs, floor, ldexp, log1p, nextafter, pow, sqrt
+)
 
 
 cdef extern from "scale_loops.h" nogil:
     bint any_outside(const double*, Py_ssize_t, double, double)
     void negate(double*, Py_ssize_t)
     void take_logarithms(double*, Py_ssize_t, double, double)
-    void take_powers(double*, Py_ssize_t, double, double, double)
+    void take_simple_powers(double*, Py_ssize_t, int, double, double)
+    void take_powers(double*, Py_ssize_t, double, double, double, double)
 
 cdef double TIE = 1e-10
 cdef double NOISE = 1e-13
@@ -27,6 +30,11 @@ NOISE_TOLERANCE = NOISE  # values this close, relatively, are one number
 
 # Powers within 2**-900 and 2**900 leave room for weighted sums.
 cdef double SAFE_BITS = 900
+# A mean of powers near 1 loses a factor 1 / |power| of its precision, so below this
+# power 1 is subtracted from them. That in turn is accurate only near 1.
+cdef double SMALL_POWER = 1.0 / 32
+cdef double SAFE_BITS_NEAR_ONE = 2
+cdef double LARGEST_SIMPLE_POWER = 32
 cdef double LARGEST_WITH_FRACTION = 2.0**52
 
 
@@ -49,7 +57,11 @@ cdef class Scale:
         self.orientation = -sign if power < 0 else sign
         # 0 stands for no rounding, as with more digits than float64 has.
         self.steps_per_unit = 0 if digits is None or digits > 308 else 10**digits
+        self.near_one = 0 < fabs(power) < SMALL_POWER
+        self.simple = fabs(power) <= LARGEST_SIMPLE_POWER and 2 * power % 1 == 0
         cdef double reach = SAFE_BITS / max(fabs(power), 1)
+        if self.near_one:
+            reach = SAFE_BITS_NEAR_ONE / fabs(power)
         self.lowest_safe = max(exp2(unit_exponent - reach), DBL_MIN)
         self.highest_safe = min(exp2(unit_exponent + reach), DBL_MAX)
 
@@ -63,25 +75,32 @@ cdef class Scale:
         return 0
 
     cdef void transform(self, double* proximities, Py_ssize_t count) noexcept nogil:
-        if self.power == 0:
-            take_logarithms(proximities, count, self.unit_exponent, self.orientation)
-        elif self.power != 1:
-            take_powers(
-                proximities, count, self.power, self.unit_exponent, self.orientation
+        cdef int unit = self.unit_exponent
+        cdef double sign = self.orientation
+        if self.power == 1:
+            if sign < 0:
+                negate(proximities, count)
+        elif self.power == 0:
+            take_logarithms(proximities, count, unit, sign)
+        elif self.simple:
+            take_simple_powers(
+                proximities, count, <int>(2 * self.power), ldexp(1, -unit), sign
             )
-        elif self.orientation < 0:
-            negate(proximities, count)
+        else:
+            take_powers(proximities, count, self.power, unit, self.near_one, sign)
 
     cdef double key(self, double value) noexcept nogil:
         cdef double proximity = self.orientation * value, half
-        if self.power == 0:
+        if self.near_one:
+            proximity = log1p(proximity) / self.power
+        if self.power == 0 or self.near_one:
             # In halves, since the ratio to the unit can itself overflow.
             half = exp(proximity / 2)
-            proximity = ldexp(half, <int>self.unit_exponent) * half
+            proximity = ldexp(half, self.unit_exponent) * half
         elif self.power == 2:
-            proximity = ldexp(sqrt(proximity), <int>self.unit_exponent)
+            proximity = ldexp(sqrt(proximity), self.unit_exponent)
         elif self.power != 1:
-            proximity = ldexp(pow(proximity, 1 / self.power), <int>self.unit_exponent)
+            proximity = ldexp(pow(proximity, 1 / self.power), self.unit_exponent)
 
         cdef double steps = fabs(proximity) * self.steps_per_unit, whole = floor(steps)
         if self.steps_per_unit > 0 and steps < LARGEST_WITH_FRACTION:

@@ -48,6 +48,12 @@ FORMULAS = {
 COSINE_FLOOR = COSINE_NOISE
 
 
+cdef aligned_zeros(Py_ssize_t count):
+    """Return zeros that start on a cache line, so that no vector straddles two."""
+    padded = np.zeros(count + 8)
+    return padded[-padded.ctypes.data % 64 // 8:][:count]
+
+
 cdef class Source:
     """Proximities among ``n_samples`` samples. One thread uses it at a time."""
 
@@ -108,7 +114,9 @@ cdef class FeatureSource(Source):
         self.formula = FORMULAS[formula]
         self.n_features = X.shape[1]
         self.pair_cost = X.shape[1]
-        self.panels = np.zeros((X.shape[0] // LANES + 1, X.shape[1], LANES))
+        self.panels = aligned_zeros(
+            (X.shape[0] // LANES + 1) * X.shape[1] * LANES
+        ).reshape(-1, X.shape[1], LANES)
         for sample in range(X.shape[0]):
             for feature in range(X.shape[1]):
                 self.panels[sample // LANES, feature, sample % LANES] = (

@@ -55,10 +55,7 @@ cdef class Stepwise:
         return 0
 
     cdef int refresh(self, Py_ssize_t node) except -1 nogil:
-        self.rows.nearest_known(node, &self.bounds[node], &self.neighbours[node])
-        if self.neighbours[node] == NONE:
-            self.bounds[node] = NAN
-        return 0
+        return self.rows.nearest_known(node, &self.bounds[node], &self.neighbours[node])
 
     cdef bint is_stale(self, Py_ssize_t node) noexcept nogil:
         return self.forest.parents[self.neighbours[node]] != NONE
