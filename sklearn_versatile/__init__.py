@@ -7,6 +7,7 @@ from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
 from ._scorers import ccc_scorer, neg_mae_scorer, ntb_scorer, sdr_scorer
 from ._split import FullDataSplit
+from ._sweep import sweep
 from ._tree.cuts import TiedCutWarning
 from ._tree.multidendrogram import Multidendrogram
 
@@ -24,4 +25,5 @@ __all__ = [
     "neg_mae_scorer",
     "ntb_scorer",
     "sdr_scorer",
+    "sweep",
 ]

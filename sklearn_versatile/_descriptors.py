@@ -83,7 +83,7 @@ def compute_descriptors(
     tree: TreeData, proximities: Proximities, on_progress: OnProgress = None
 ) -> Descriptors:
     if tree.n_merges == 0:
-        return Descriptors(*[math.nan] * 7, chaining=0.0)
+        return Descriptors(*[math.nan] * 8)._replace(chaining=0.0)
     with np.errstate(all="ignore"):
         values = _fidelity(tree, proximities, on_progress) | _shape(tree)
     return Descriptors(**{name: float(value) for name, value in values.items()})
@@ -128,7 +128,7 @@ def _fidelity(
     row = proximities.first_row()
     exponent = math.frexp(max(row.max(), proximities.largest_seen))[1]
     per_unit = 2.0 ** -min(max(exponent, -1000), 1000)
-    d_shift = np.mean(row * per_unit)
+    d_shift = float(np.mean(row * per_unit))
 
     # u is one height for all the pairs that a child makes with the children before it.
     later = tree.later_children

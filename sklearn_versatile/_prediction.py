@@ -52,7 +52,8 @@ def remember(proximities: Proximities, method: Method, grown: Grown) -> Training
 def predict_features(
     X: Features, tree: TreeData, labels: Indices, training: Training
 ) -> Indices:
-    known, n = training["X"], tree.n_leaves
+    known: Features = training["X"]
+    n = tree.n_leaves
     if sparse.issparse(known) or sparse.issparse(X):
         stacked = sparse.csr_array(sparse.vstack([*map(sparse.csr_array, (known, X))]))
     else:

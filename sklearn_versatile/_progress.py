@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ._scalars import is_integer
-from ._scalars import check_flag
+from ._scalars import check_flag, is_integer
 from ._typing import OnProgress
 
 _FORMAT = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]"

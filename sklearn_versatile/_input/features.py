@@ -1,6 +1,5 @@
 """Rows of features: their checks, and the choice of a way to compute distances."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +9,7 @@ from sklearn.utils import check_array
 
 from .._core.sources import FORMULAS, BlockSource, FeatureSource, Source
 from .._typing import Data, Features, Metric, MetricParams
+from .._warnings import warn_caller
 from .arrays import refuse_inexact_integers, require_finite, row_labels, to_numbers
 from .blocks import BlockMetric, CallableMetric, LibraryMetric
 from .matrix_checks import looks_like_distances
@@ -66,11 +66,10 @@ def read_features(
         )
     features = check_features(X)
     if not sparse.issparse(features) and looks_like_distances(features):
-        warnings.warn(
+        warn_caller(
             "X looks like a distance matrix (square, symmetric, zero diagonal), but "
             "its rows are being read as features. If it is one, use "
-            "metric='precomputed'.",
-            stacklevel=4,
+            "metric='precomputed'."
         )
     fitted = fit_metric_params(features, metric, metric_params or {})
     return FeatureProximities(features, metric, fitted, row_labels(X))

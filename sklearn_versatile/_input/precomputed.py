@@ -20,7 +20,7 @@ from .proximities import Proximities
 _NATIVE_TYPES = "dfbB?hHiIlLqQ"
 
 
-@dataclass
+@dataclass(eq=False)
 class MatrixProximities(Proximities):
     matrix: NDArray[Any]
     form: Form

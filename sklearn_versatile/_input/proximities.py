@@ -24,4 +24,5 @@ class Proximities(ABC):
 
     def first_row(self) -> Floats:
         """Return the values of the first sample to the rest, to judge the scale by."""
-        return self.source().block(np.zeros(1, dtype=np.intp), 1, self.n_samples)[0]
+        first = np.zeros(1, dtype=np.intp)
+        return self.source().block(first, 1, self.n_samples).ravel()

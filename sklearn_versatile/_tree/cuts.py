@@ -1,11 +1,10 @@
 """Flat clusters from a tree."""
 
-import warnings
-
 import numpy as np
 
 from .._scalars import check_integer, check_real
 from .._typing import Indices, Mask
+from .._warnings import warn_caller
 from .data import TreeData
 
 
@@ -54,7 +53,7 @@ def kept_nodes(
     check_cut(n_clusters, distance_threshold, tree.n_leaves)
     if n_clusters is not None:
         return kept_by_count(tree, n_clusters, warn=True)
-    kept = (tree.distances < distance_threshold).tolist()
+    kept = (tree.distances < check_real("threshold", distance_threshold)).tolist()
     kept[: tree.n_leaves] = [True] * tree.n_leaves
     for node, parent in enumerate(tree.parents.tolist()):
         if not kept[node]:
@@ -66,15 +65,14 @@ def kept_by_count(tree: TreeData, n_clusters: int, warn: bool) -> Mask:
     counts, n_kept = attainable_cuts(tree)
     k = np.searchsorted(counts, n_clusters, side="right") - 1
     if warn and counts[k] != n_clusters:
-        warnings.warn(
+        warn_caller(
             f"Tied merges make n_clusters={n_clusters} unattainable: the nearest "
             f"attainable counts are {counts[k]} and {counts[k + 1]}, and the result "
             f'has {counts[k]}. Choose one of them, or use ties="break" to get exactly '
             f"{n_clusters}, which may then depend on the order of the rows.",
             TiedCutWarning,
-            stacklevel=4,
         )
-    return np.arange(tree.n_nodes) < tree.n_leaves + n_kept[k]
+    return np.arange(tree.n_nodes) < tree.n_leaves + int(n_kept[k])
 
 
 def cluster_roots(tree: TreeData, kept: Mask) -> Indices:

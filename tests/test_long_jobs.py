@@ -1,0 +1,156 @@
+"""Ctrl-C, threads, progress bars and memory limits."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
+from sklearn_versatile import _memory, build_tree
+from sklearn_versatile._agglomeration import allocation
+
+from .helpers import LINE, SOME_METHODS, run_python
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits")
+
+
+@on_linux
+@pytest.mark.parametrize(
+    "job",
+    [
+        "build_tree(X)",
+        "build_tree(X[:20_000], method='ward')",
+        "build_tree(X, metric='canberra')",
+        "describe(flat, X)",
+        "sweep(VersatileAgglomerativeClustering(), X, {'p': [0, 1]}, n_jobs=2)",
+    ],
+)
+def test_ctrl_c_ends_a_job_and_frees_its_memory(job):
+    output = run_python(f"""
+        import os, signal, threading, time, tracemalloc
+        import numpy as np
+        from sklearn_versatile import *
+
+        n = 60_000
+        X = np.random.default_rng(0).normal(size=(n, 30))
+        fields = dict(n_leaves=n, children=[list(range(n))])
+        flat = Multidendrogram.from_dict(build_tree(X[:2]).to_dict() | fields)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        tracemalloc.start()
+        threading.Timer(0.7, os.kill, [os.getpid(), signal.SIGINT]).start()
+        try:
+            {job}
+        except KeyboardInterrupt as error:
+            kept = error  # as a notebook keeps the last traceback
+        for thread in threading.enumerate():
+            if thread is not threading.current_thread():
+                thread.join()
+        print(type(kept).__name__, tracemalloc.get_traced_memory()[0] < 3 * X.nbytes)
+        print(build_tree([[0], [1], [10], [12]]).heights.tolist())
+    """)
+    assert output.splitlines() == ["KeyboardInterrupt True", "[1.0, 2.0, 10.5]"]
+
+
+def test_concurrent_fits():
+    X = np.random.default_rng(0).integers(12, size=(1500, 3))
+    jobs = [*SOME_METHODS, {"metric": "canberra"}] * 2
+    with ThreadPoolExecutor(4) as pool:
+        trees = list(pool.map(lambda params: build_tree(X, **params), jobs))
+    assert trees == [build_tree(X, **params) for params in jobs]
+
+
+def test_progress_bars(capsys):
+    Clustering().fit(LINE)
+    assert capsys.readouterr() == ("", "")
+    Clustering(verbose=True).fit(LINE)
+    bars = capsys.readouterr().err
+    assert "Merging: 100%" in bars
+    assert "Describing: 100%" in bars
+
+
+def test_progress_needs_tqdm_only_when_it_is_on(monkeypatch):
+    monkeypatch.setitem(sys.modules, "tqdm.auto", None)
+    assert build_tree(LINE).n_merges == 3
+    with pytest.raises(ImportError, match="'progress' extra"):
+        build_tree(LINE, verbose=True)
+
+
+@on_linux
+@pytest.mark.address_space
+def test_jobs_beyond_an_address_space_limit():
+    output = run_python("""
+        import os, resource
+        import numpy as np
+        from sklearn_versatile import build_tree
+
+        X = np.random.default_rng(0).normal(size=(200_000, 10))
+        pages = int(open("/proc/self/statm").read().split()[0])
+        limit = pages * os.sysconf("SC_PAGE_SIZE") + 500 * 10**6
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        for method in ("ward", "centroid", "flexible", "versatile"):
+            try:
+                build_tree(X, method=method)
+            except MemoryError as error:
+                print(error)
+        print(build_tree(X[:4000]).n_merges)
+    """)
+    *stepwise, versatile, afterwards = output.splitlines()
+    assert len(stepwise) == 3
+    for message in stepwise:
+        assert "needs 160.0 GB" in message
+        assert 'method="versatile"' in message
+    assert "needs at least" in versatile
+    assert "subsample" in versatile
+    assert afterwards == "3999"
+
+
+def test_rows_are_taken_as_they_open(monkeypatch):
+    taken = []
+    monkeypatch.setattr(
+        allocation, "require_memory", lambda size, *_: taken.append(size)
+    )
+    centres = np.arange(20).repeat(250)[:, np.newaxis] ** 2 * 100
+    build_tree(np.random.default_rng(0).normal(size=(5000, 10)) + centres)
+    assert 0 < sum(taken) < 8 * 5000**2 / 20
+
+
+def test_the_cophenetic_matrix_is_guarded(monkeypatch):
+    tree = build_tree(np.random.default_rng(0).normal(size=(3000, 1)))
+    monkeypatch.setattr(_memory, "available_memory", lambda: 10**6)
+    with pytest.raises(MemoryError, match="needs 36 MB of memory, and 1 MB is"):
+        tree.cophenetic()
+
+
+@pytest.mark.parametrize(
+    ("files", "gigabytes"),
+    [
+        ({}, 8.192),
+        (
+            {
+                "proc/self/cgroup": "0::/a/b",
+                "sys/fs/cgroup/a/b/memory.max": "max",
+                "sys/fs/cgroup/a/b/memory.current": "1000000000",
+                "sys/fs/cgroup/a/memory.max": "4000000000",
+                "sys/fs/cgroup/a/memory.current": "3000000000",
+                "sys/fs/cgroup/a/memory.stat": "anon 5\ninactive_file 500000000",
+            },
+            1.5,
+        ),
+        (
+            {
+                "proc/self/cgroup": "5:cpu:/x\n4:memory:/docker/hidden",
+                "sys/fs/cgroup/memory/memory.limit_in_bytes": "3000000000",
+                "sys/fs/cgroup/memory/memory.usage_in_bytes": "1000000000",
+            },
+            2,
+        ),
+    ],
+)
+def test_system_and_container_limits(files, gigabytes, tmp_path, monkeypatch):
+    for name, text in (files | {"proc/meminfo": "MemAvailable: 8000000 kB"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr(_memory, "_ROOT", tmp_path)
+    monkeypatch.setattr(_memory, "_rlimit_headroom", list)
+    assert _memory.available_memory() == round(gigabytes * 1e9) - _memory._RESERVE
