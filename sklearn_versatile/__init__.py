@@ -5,6 +5,8 @@ from . import _core  # noqa: F401
 from ._build_tree import build_tree
 from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
+from ._plot.multidendrogram import MultidendrogramDisplay
+from ._plot.sweep import SweepDisplay
 from ._scorers import ccc_scorer, neg_mae_scorer, ntb_scorer, sdr_scorer
 from ._split import FullDataSplit
 from ._sweep import sweep
@@ -17,6 +19,8 @@ __all__ = [
     "Descriptors",
     "FullDataSplit",
     "Multidendrogram",
+    "MultidendrogramDisplay",
+    "SweepDisplay",
     "TiedCutWarning",
     "VersatileAgglomerativeClustering",
     "build_tree",

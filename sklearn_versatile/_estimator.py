@@ -182,6 +182,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         self.labels_, self.n_clusters_ = labels, int(labels.max()) + 1
         self.children_ = linkage[:, :2].astype(np.intp)
         self.distances_ = linkage[:, 2].copy()
+        self._fitted_threshold = self.distance_threshold
         self._training = remember(proximities, method, grown)
         return self
 

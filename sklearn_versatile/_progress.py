@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ._extras import import_extra
 from ._scalars import check_flag, is_integer
 from ._typing import OnProgress
 
@@ -17,14 +18,7 @@ def progress_bar(verbose: bool, description: str) -> Iterator[OnProgress]:
     if not (verbose if is_integer(verbose) else check_flag("verbose", verbose)):
         yield None
         return
-    try:
-        from tqdm.auto import tqdm
-    except ImportError as error:
-        raise ImportError(
-            "verbose=True needs tqdm. Install the 'progress' extra of "
-            "sklearn_versatile, or run `pip install tqdm`."
-        ) from error
-
+    tqdm = import_extra("tqdm.auto", "progress", "verbose=True").tqdm
     with tqdm(total=_STEPS, desc=description, bar_format=_FORMAT) as bar:
 
         def move_to(fraction: float) -> None:

@@ -50,7 +50,7 @@ def neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
     float
         -MAE, at most 0.
     """
-    return -_descriptors_of(estimator).mae
+    return to_score("mae", _descriptors_of(estimator).mae)
 
 
 def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
@@ -72,8 +72,7 @@ def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
     float
         ``min(SDR, 1 / SDR)``, which is SDR itself for a versatile tree.
     """
-    sdr = _descriptors_of(estimator).sdr
-    return 1 / sdr if sdr > 1 else sdr
+    return to_score("sdr", _descriptors_of(estimator).sdr)
 
 
 def ntb_scorer(estimator: Any, X: Data, y: object = None) -> float:
@@ -96,6 +95,13 @@ def ntb_scorer(estimator: Any, X: Data, y: object = None) -> float:
         NTB, from 0 for a chain to 1.
     """
     return normalised_balance(data_of(fitted_clusterer(estimator).tree_))
+
+
+def to_score(descriptor: str, value: float) -> float:
+    """Turn the value of a descriptor into one for which greater is better."""
+    if descriptor == "sdr" and value > 1:
+        return 1 / value
+    return -value if descriptor in ("mae", "mse", "chaining") else value
 
 
 def _descriptors_of(estimator: Any) -> Descriptors:

@@ -84,7 +84,8 @@ def sweep(
     >>> results["ccc"].round(3).tolist()
     [0.715, 0.62]
     """
-    grid = list(ParameterGrid(param_grid))
+    if not (grid := list(ParameterGrid(param_grid))):
+        raise ValueError("param_grid has no candidate. Give one such as {'p': [0, 1]}.")
     with progress_bar(verbose, "Sweeping") as on_progress:
         candidates = _prepare(estimator, X, grid)
         jobs = list(dict.fromkeys((c.proximities, c.method) for c in candidates))

@@ -18,8 +18,9 @@ NAMED_POWERS = {
     "average": 1.0,
     "complete": math.inf,
 }
+PARAMETER_READ = {"versatile": "p", "flexible": "beta"}
 _ON_SQUARES = {"ward": Ward, "centroid": Centroid}
-_METHODS = ("versatile", "flexible", *_ON_SQUARES, *NAMED_POWERS)
+_METHODS = (*PARAMETER_READ, *_ON_SQUARES, *NAMED_POWERS)
 
 # Beyond this, the powers of all but the narrowest data overflow.
 _LARGEST_DIRECT_POWER = 1e4

@@ -1,0 +1,1 @@
+"""Displays. What to draw is worked out apart from the drawing."""

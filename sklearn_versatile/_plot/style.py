@@ -1,0 +1,30 @@
+"""What the displays have in common."""
+
+import colorsys
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from .._extras import import_extra
+from .._typing import Floats
+
+# Text properties that keep dollar signs and backslashes as the user typed them.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def import_pyplot(display: type) -> ModuleType:
+    return import_extra("matplotlib.pyplot", "plot", display.__name__)
+
+
+def distinct_colors(count: int) -> Floats:
+    """Return RGBA rows: the colour cycle, and then hues that never repeat."""
+    from matplotlib import rcParams
+    from matplotlib.colors import to_rgba_array
+
+    colors = list(rcParams["axes.prop_cycle"].by_key().get("color", []))[:count]
+    for k in range(count - len(colors)):
+        lightness = 0.28 + 0.27 * (k * 2**0.5 % 1)
+        colors.append(colorsys.hls_to_rgb(k * _GOLDEN_RATIO % 1, lightness, 0.75))
+    return np.asarray(to_rgba_array(colors), dtype=np.float64)
