@@ -75,6 +75,13 @@ def test_colours_match_the_labels(n_clusters):
     )
 
 
+def test_shared_axes_have_room_for_every_tree():
+    axes = plt.subplots(1, 2, sharey=True)[1]
+    for ax, method in zip(axes, ["complete", "single"], strict=True):
+        MultidendrogramDisplay(build_tree(PAPER_POINTS, method=method)).plot(ax)
+    assert 28 < axes[0].get_ylim()[1] < 30
+
+
 def test_own_colours():
     display = MultidendrogramDisplay(TREE, n_clusters=3).plot(
         colors=["r", "g", "b", "y"]

@@ -245,21 +245,24 @@ def _frame(
     ends = heights.min(), heights.max()
     base, summit = ends[::-1] if tree.similarity else ends
     reach = (summit - base) or (-1 if tree.similarity else 1)
-    outwards = base - reach / 200, base + 1.04 * reach
-    if orientation in ("bottom", "left"):
-        outwards = outwards[::-1]
     margin = max(0.5, len(geometry.tips) / 200)
-    along = -margin, len(geometry.tips) - 1 + margin
-    label = "Similarity" if tree.similarity else "Distance"
-
+    corners = [
+        (-margin, base - reach / 200),
+        (len(geometry.tips) - 1 + margin, base + 1.04 * reach),
+    ]
     upright = orientation in ("top", "bottom")
-    if upright:
-        ax.set(xlim=along, ylim=outwards, ylabel=label)
-    else:
-        ax.set(ylim=along[::-1], xlim=outwards, xlabel=label)
+    # Unlike fixed limits, these leave room for every tree on shared axes.
+    ax.update_datalim(corners if upright else np.flip(corners, axis=1))
+    ax.margins(0)
+    ax.autoscale()
+
+    leaf_axis: Any = ax.xaxis if upright else ax.yaxis
+    height_axis = ax.yaxis if upright else ax.xaxis
+    height_axis.set_inverted((orientation in ("bottom", "left")) != tree.similarity)
+    height_axis.set_label_text("Similarity" if tree.similarity else "Distance")
+    leaf_axis.set_inverted(not upright)
     for side, spine in ax.spines.items():
         spine.set_visible(side == ("left" if upright else "bottom"))
-    leaf_axis: Any = ax.xaxis if upright else ax.yaxis
     leaf_axis.set_ticks_position(_LEAF_SIDES[orientation])
     leaf_axis.set_label_position(_LEAF_SIDES[orientation])
     leaf_axis.set_tick_params(length=0)

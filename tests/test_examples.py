@@ -1,0 +1,103 @@
+"""The examples run, and show what they say they do."""
+
+import json
+import runpy
+import sys
+
+import matplotlib.pyplot as plt
+import pytest
+
+from .helpers import ROOT, UCI_DATA, run_python
+
+EXAMPLES = ROOT / "examples"
+CSV = "a,b,class\n0,1.5,x\n1,0,x\n10,7,y\n12,9.25,y\n"
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run_example(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        runpy.run_path(EXAMPLES / name)
+        return capsys.readouterr().out
+
+    monkeypatch.setattr(plt, "show", lambda: plt.gcf().canvas.draw())
+    return run_example
+
+
+def test_quickstart():
+    output = run_python(EXAMPLES / "quickstart.py")
+    assert "Best: p=-1, weighted=False, CCC=0.760679" in output
+
+
+def test_four_points(run):
+    run("plot_four_points.py")
+    n_bands = [len(ax.collections[0].get_paths()) for ax in plt.gcf().axes]
+    assert n_bands == [0, 0, 1, 0, 0]
+
+
+def test_ties(run):
+    output = run("plot_ties.py")
+    assert "sklearn_versatile: 0 of 8" in output
+    assert "scikit-learn: 0 of 8" not in output
+
+
+def test_choosing_p(run):
+    assert "CCC=0.761" in run("plot_choosing_p.py")
+
+
+@pytest.mark.parametrize("names", [[], ["breast_tissue.csv", "parkinsons.csv"]])
+def test_paper_study(names, run):
+    if names and not UCI_DATA.exists():
+        pytest.skip("these data sets are not distributed with the package")
+    lines = run("plot_paper_study.py", *(UCI_DATA / n for n in names)).splitlines()
+    assert len(plt.get_fignums()) == 4
+    assert len(lines) == 9 * (2 + len(names))
+    assert all(line.endswith("yes") for k in range(1, 6) for line in lines[k::9])
+    assert lines[8] == "  NTB rises with p: not strictly"
+
+
+def test_the_study_reads_files_as_spreadsheets_save_them(run, tmp_path):
+    files = {
+        "plain": CSV.encode(),
+        "windows": CSV.replace(",", ";").replace("\n", "\r\n\r\n").encode("utf-8-sig"),
+        "trailing": CSV.replace("\n", ",\n").encode(),
+        "unicode": CSV.replace(",", "\t").encode("utf-16"),
+    }
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    lines = run("plot_paper_study.py", *tmp_path.iterdir()).splitlines()
+    (summary,) = {line.partition(":")[2] for line in lines[18::9]}
+    assert summary.startswith(" 4 samples, 2 features")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CSV.partition("\n")[2] * 2, "names the columns"),
+        (CSV.replace(",", ";").replace(".", ","), "line 2: could not convert"),
+        (CSV[1:], "first column has no name"),
+        (CSV.replace("10", "nan"), "line 4: array must not contain"),
+        (CSV.replace("1,0", "1"), "line 3: its 2 fields"),
+    ],
+)
+def test_the_study_names_the_fault_in_a_file(text, cause, run, tmp_path, capsys):
+    (tmp_path / "data.csv").write_text(text)
+    with pytest.raises(SystemExit):
+        run("plot_paper_study.py", tmp_path / "data.csv")
+    assert cause in capsys.readouterr().err
+
+
+def test_the_notebook(tmp_path):
+    code = """
+        import sys, nbclient, nbformat
+        notebook = nbformat.read(sys.argv[1], as_version=4)
+        print(nbformat.writes(nbclient.NotebookClient(notebook).execute()))
+    """
+    path = EXAMPLES / "model_comparison.ipynb"
+    inline = "module://matplotlib_inline.backend_inline"
+    cells = json.loads(run_python(code, path, cwd=tmp_path, MPLBACKEND=inline))["cells"]
+    outputs = [out.get("data", {}) for c in cells for out in c.get("outputs", [])]
+    assert sum("image/png" in output for output in outputs) == 3
+    # The progress bar is a widget here, not lines of text.
+    assert "application/vnd.jupyter.widget-view+json" in outputs[0]
+    assert "scikit-learn's Ward" in json.dumps(outputs)
