@@ -175,7 +175,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         linkage = tree.to_linkage()
 
         # Nothing is set before this point, so an interrupted fit changes nothing.
-        validate_data(self, X, skip_check_array=True, ensure_2d=False)  # names only
+        if hasattr(X, "columns") or hasattr(self, "feature_names_in_"):
+            validate_data(self, X, skip_check_array=True, ensure_2d=False)
         self.n_features_in_ = proximities.n_features
         self.n_leaves_ = tree.n_leaves
         self.tree_, self.descriptors_ = tree, descriptors

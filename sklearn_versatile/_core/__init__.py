@@ -1,4 +1,4 @@
-"""The compiled core: all the work that is quadratic in the number of samples."""
+"""The compiled core: the loops that are too long for Python."""
 
 try:
     from . import monitor as _any_compiled_module  # noqa: F401

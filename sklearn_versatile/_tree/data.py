@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.layout import lay_out
 from .._typing import Floats, Indices
 
 
@@ -53,7 +54,7 @@ class TreeData:
         self.parents[children] = np.arange(self.n_leaves, self.n_nodes).repeat(
             n_children
         )
-        self.sizes, self.starts = self._lay_out()
+        self.sizes, self.starts = lay_out(children, self.parents, self.n_leaves)
         self.leaf_order = np.empty(self.n_leaves, dtype=np.intp)
         self.leaf_order[self.starts[: self.n_leaves]] = np.arange(self.n_leaves)
         for value in vars(self).values():
@@ -78,15 +79,3 @@ class TreeData:
         nodes = np.empty(len(later), dtype=np.intp)
         nodes[self.starts[later] - 1] = self.parents[later]
         return nodes
-
-    def _lay_out(self) -> tuple[Indices, Indices]:
-        parents, children = self.parents.tolist(), self.children.tolist()
-        sizes = [1] * self.n_leaves + [0] * self.n_merges
-        starts = [0] * self.n_nodes
-        for child in children:
-            parent = parents[child]
-            starts[child] = sizes[parent]  # so far, from its parent's start
-            sizes[parent] += sizes[child]
-        for child in reversed(children):
-            starts[child] += starts[parents[child]]
-        return np.array(sizes, dtype=np.intp), np.array(starts, dtype=np.intp)
