@@ -38,7 +38,7 @@ from sklearn_versatile import SweepDisplay, VersatileAgglomerativeClustering, sw
 
 
 def read_features(path):
-    """Read the columns before the class, or raise a ``ValueError`` that names the line."""
+    """Read the columns before the class; a ``ValueError`` names any bad line."""
     data = path.read_bytes()
     encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     text = data.decode(encoding, errors="replace")  # only the numbers are used

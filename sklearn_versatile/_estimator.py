@@ -90,7 +90,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         The number of samples.
     n_features_in_ : int
         The number of features, or of samples for a precomputed matrix.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (``n_features_in_``,)
         The names of the columns. Defined only if they are all strings.
 
     See Also

@@ -7,7 +7,7 @@ from .._typing import Floats
 
 # In values. NumPy asks for huge pages from 4 MB on, which makes columns faster.
 _CHUNK_SIZES = 2**19, 2**23
-_SUBSAMPLE = "Fit on a subsample and predict the rest, or allow more memory."
+_SUBSAMPLE = "You can fit on a subsample and predict the rest, or allow more memory."
 
 
 class RowAllocator:
@@ -42,9 +42,9 @@ def require_stepwise_memory(family: str, n_samples: int, keeps_all: bool) -> Non
     job = f"method={family!r} on {n_samples:,} samples"
     remedy = (
         'Use method="versatile" (average linkage by default), which usually needs a '
-        f"small part of that. Or else: {_SUBSAMPLE}"
+        f"small part of that. {_SUBSAMPLE}"
     )
     if family == "versatile":
         job = f"Ordering the near-ties among these {n_samples:,} samples"
-        remedy = f'Set digits, or ties="break". Or else: {_SUBSAMPLE}'
+        remedy = f'Set digits, or ties="break". {_SUBSAMPLE}'
     require_memory((8 if keeps_all else 4) * n_samples**2, job, remedy)
