@@ -1,12 +1,15 @@
 """Settings for the tests and for the examples in docstrings."""
 
-import matplotlib.pyplot as plt
+import os
+import sys
+
 import pytest
 
-plt.switch_backend("agg")
+os.environ["MPLBACKEND"] = "agg"
 
 
 @pytest.fixture(autouse=True)
 def _close_figures():
     yield
-    plt.close("all")
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

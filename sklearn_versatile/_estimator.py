@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags
@@ -163,6 +164,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         check_flag("compute_descriptors", self.compute_descriptors)
         proximities = read_input(X, self.metric, self.metric_params)
         check_cut(self.n_clusters, self.distance_threshold, proximities.n_samples)
+        feature_names = _feature_names(X)
 
         with progress_bar(self.verbose, "Merging") as on_progress:
             grown = grow_tree(proximities, method, on_progress)
@@ -175,8 +177,10 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         linkage = tree.to_linkage()
 
         # Nothing is set before this point, so an interrupted fit changes nothing.
-        if hasattr(X, "columns") or hasattr(self, "feature_names_in_"):
-            validate_data(self, X, skip_check_array=True, ensure_2d=False)
+        if feature_names is not None:
+            self.feature_names_in_ = feature_names
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
         self.n_features_in_ = proximities.n_features
         self.n_leaves_ = tree.n_leaves
         self.tree_, self.descriptors_ = tree, descriptors
@@ -236,6 +240,14 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         state = dict(state)
         check_format(state.pop("format", None), "estimator")
         super().__setstate__(state)
+
+
+def _feature_names(X: Data) -> NDArray[Any] | None:
+    """Apply scikit-learn's rule for column names, without changing an estimator."""
+    if not hasattr(X, "columns"):
+        return None
+    validate_data(scratch := BaseEstimator(), X, skip_check_array=True)
+    return getattr(scratch, "feature_names_in_", None)
 
 
 def method_of(estimator: VersatileAgglomerativeClustering) -> Method:

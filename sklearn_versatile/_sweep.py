@@ -60,8 +60,8 @@ def sweep(
         The estimator, or a pipeline that ends in it. It is not changed.
     X : array-like or sparse matrix
         The data, as ``estimator.fit`` takes them.
-    param_grid : dict or list of dict
-        The values to try, as in :class:`~sklearn.model_selection.ParameterGrid`.
+    param_grid : dict, list of dict or ParameterGrid
+        The values to try, as in ``GridSearchCV``.
     n_jobs : int, default=None
         The number of trees to build at once, in threads unless
         :class:`joblib.parallel_config` says otherwise.
@@ -84,7 +84,9 @@ def sweep(
     >>> results["ccc"].round(3).tolist()
     [0.715, 0.62]
     """
-    if not (grid := list(ParameterGrid(param_grid))):
+    if not isinstance(param_grid, ParameterGrid):
+        param_grid = ParameterGrid(param_grid)
+    if not (grid := list(param_grid)):
         raise ValueError("param_grid has no candidate. Give one such as {'p': [0, 1]}.")
     with progress_bar(verbose, "Sweeping") as on_progress:
         candidates = _prepare(estimator, X, grid)
@@ -122,23 +124,13 @@ def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candi
         model = clone(estimator).set_params(**clone(params, safe=False))
         heads, clusterer = split_pipeline(model)
         method = method_of(clusterer)
-        steps = {**model.get_params(), "": model}
-        earlier, metric = [], []
-        for name, value in params.items():
-            owner, _, own_name = name.rpartition("__")
-            if steps[name] is clusterer or (
-                steps[owner] is clusterer and own_name in ("metric", "metric_params")
-            ):
-                metric.append((name, _identity(value)))
-            elif steps[owner] is not clusterer:
-                earlier.append((name, _identity(value)))
-
-        if (data_key := frozenset(earlier)) not in transformed:
+        data_key, metric_key = _needs(params, model, clusterer)
+        if data_key not in transformed:
             data = X
             for head in heads:
                 data = head.fit_transform(data)
             transformed[data_key] = data
-        if (key := (data_key, frozenset(metric))) not in read:
+        if (key := (data_key, metric_key)) not in read:
             data = transformed[data_key]
             read[key] = read_input(data, clusterer.metric, clusterer.metric_params)
         check_cut(
@@ -146,6 +138,25 @@ def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candi
         )
         candidates.append(_Candidate(clusterer, read[key], method))
     return candidates
+
+
+def _needs(
+    params: dict[str, Any], model: Any, clusterer: VersatileAgglomerativeClustering
+) -> tuple[Hashable, Hashable]:
+    """Return the settings that affect the transformed data, and the metric."""
+    parts = {**model.get_params(), "": model}
+    of_data: set[Hashable] = set()
+    of_metric: set[Hashable] = set()
+    for name, value in params.items():
+        owner, _, own_name = name.rpartition("__")
+        if parts[owner] is clusterer:
+            if own_name in ("metric", "metric_params"):
+                of_metric.add((name, _identity(value)))
+        else:
+            # A step can also be replaced whole, the clusterer included.
+            affected = of_metric if parts[name] is clusterer else of_data
+            affected.add((name, _identity(value)))
+    return frozenset(of_data), frozenset(of_metric)
 
 
 def _identity(value: object) -> Hashable:

@@ -76,7 +76,7 @@ def run_python(code, *arguments, cwd=None, **environment):
         capture_output=True,
         text=True,
         cwd=cwd,
-        env=os.environ | {"MPLBACKEND": "agg"} | environment,
+        env=os.environ | environment,
         timeout=300,
     )
     assert result.returncode == 0, result.stderr

@@ -70,6 +70,14 @@ def test_feature_names_come_and_go_with_the_frame():
     assert model.tree_.leaf_names is None
 
 
+def test_mixed_column_names_are_refused_before_the_work():
+    calls = []
+    model = Clustering(metric=lambda a, b: calls.append(a) or 1)
+    with pytest.raises(TypeError, match="Feature names are only supported"):
+        model.fit(pd.DataFrame({"a": [0, 1, 5], 3: [1, 2, 3]}))
+    assert calls == []
+
+
 def test_changes_after_the_fit_change_nothing():
     X, weights = np.column_stack([LINE, np.zeros(4)]), np.ones(2)
     model = Clustering(metric_params={"w": weights}).fit(X)

@@ -137,7 +137,7 @@ def with_entry(value, shape=(4, 60)):
         ([1, 2, 3], "Reshape your data.*metric='precomputed'"),
         (np.ones((2, 2, 2)), "dim 3"),
         (np.ones((0, 2)), "0 sample"),
-        (None, "Expected 2D array"),
+        (None, "NoneType, not a table"),
     ],
 )
 def test_refusals_are_the_same_at_every_entry_point(X, message):
@@ -165,3 +165,10 @@ def test_describe_refuses_other_data():
         describe(tree, frame[::-1])
     with pytest.raises(TypeError, match="from_linkage"):
         describe(tree.to_linkage(), LINE)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+@pytest.mark.parametrize("X", [None, 3, "data.csv", {"a": [1, 2]}, iter([[1], [2]])])
+def test_what_is_no_table_is_refused(X, metric):
+    with pytest.raises(ValueError, match=f"X is a {type(X).__name__}, not a table"):
+        build_tree(X, metric=metric)

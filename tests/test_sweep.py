@@ -92,6 +92,11 @@ def test_the_results_make_a_table():
     assert (table["mae"] > 0).all()
 
 
+def test_a_parameter_grid_is_taken_too():
+    grid = ParameterGrid({"p": [0, 1]})
+    assert sweep(Clustering(), X, grid)["params"] == list(grid)
+
+
 def test_work_is_shared(monkeypatch):
     reads, trees = (calls_to(name, monkeypatch) for name in ("read_input", "grow_tree"))
     transforms = []

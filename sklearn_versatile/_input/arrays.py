@@ -98,17 +98,23 @@ def _is_pandas_frame(X: Data) -> bool:
 
 
 def _to_array(X: Data) -> NDArray[Any]:
-    if hasattr(X, "schema") and hasattr(X, "columns"):
-        # polars would turn dates into numbers if they stand beside numbers.
-        for column, dtype in enumerate(getattr(X, "dtypes", ())):
-            if hasattr(dtype, "is_temporal") and dtype.is_temporal():
-                _refuse_value(X[0, column], (0, column), X)
     try:
-        return np.asarray(X)
+        array = np.asarray(X)
     except ValueError as error:
         raise ValueError(
             "X is not a rectangular array. Give every row the same length."
         ) from error
+    if array.ndim == 0:
+        raise ValueError(
+            f"X is a {type(X).__name__}, not a table of numbers. Pass an array, a list "
+            "of rows, or a data frame."
+        )
+    if hasattr(X, "schema"):
+        # polars turns dates into numbers if they stand beside numbers.
+        for column, dtype in enumerate(getattr(X, "dtypes", ())):
+            if hasattr(dtype, "is_temporal") and dtype.is_temporal() and len(array):
+                _refuse_value(X[0, column], (0, column), X)
+    return array
 
 
 def _pandas_to_array(X: Data) -> NDArray[Any]:

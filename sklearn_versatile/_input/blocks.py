@@ -149,7 +149,7 @@ class LibraryMetric(BlockMetric):
                 raise TypeError("'out' is not a parameter of a metric")
             self._compute(first, first)
         except (TypeError, ValueError) as error:
-            reason = str(error).splitlines()[0].rstrip(".:")
+            reason = str(error).splitlines()[0].partition(". ")[0].rstrip(".:")
             raise ValueError(
                 f"metric={self.name!r} with the metric_params {sorted(self.params)} "
                 f"cannot be computed: {reason}. Use a name and parameters that "

@@ -1,5 +1,7 @@
 """Flat clusters from a tree."""
 
+from typing import cast
+
 import numpy as np
 
 from .._scalars import check_integer, check_real
@@ -53,7 +55,7 @@ def kept_nodes(
     check_cut(n_clusters, distance_threshold, tree.n_leaves)
     if n_clusters is not None:
         return kept_by_count(tree, n_clusters, warn=True)
-    kept = (tree.distances < check_real("threshold", distance_threshold)).tolist()
+    kept = (tree.distances < cast(float, distance_threshold)).tolist()
     kept[: tree.n_leaves] = [True] * tree.n_leaves
     for node, parent in enumerate(tree.parents.tolist()):
         if not kept[node]:
