@@ -165,7 +165,7 @@ WORKLOADS = [
     BLOBS,
     *(
         Workload(f"blobs, p = {p}", blobs, 20_000, {"p": p}, _fastcluster(), 5, False)
-        for p in (-1, 0, 2.7, 0.001)
+        for p in (-1, 0, 2.7, 0.001, 300)
     ),
     Workload("one Gaussian", gaussian, 20_000, {}, _fastcluster(), 4),
     Workload("blobs", blobs, 2_000, {}, _ALL, 2),

@@ -18,6 +18,7 @@ html_theme = "furo"
 myst_heading_anchors = 2
 
 autodoc_default_options = {"members": True}
+autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 templates_path = ["_templates"]
