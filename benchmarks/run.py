@@ -49,8 +49,8 @@ def speed(options):
             f"{work.n:,}",
             seconds(ours),
             f"{peer}, {seconds(times[peer])}",
-            f"**{times[peer] / ours:.1f}**",
-            f"{work.target}" + (" MISSED" if times[peer] < work.target * ours else ""),
+            f"**{times[peer] / ours:.{1 if times[peer] >= ours else 2}f}**",
+            f"{work.target}" + (", missed" if times[peer] < work.target * ours else ""),
             f"{ours / times['pass']:.1f}",
             ", ".join(f"{name} {times[name] / ours:.2g}" for name in others),
         )

@@ -207,13 +207,22 @@ WORKLOADS = [
         {"fastcluster + `cophenet`": by_fastcluster_and_cophenet},
         10,
     ),
-    Workload(
-        "Canberra, through SciPy",
-        blobs,
-        10_000,
-        {"metric": "canberra"},
-        _fastcluster(metric="canberra"),
-        1,
+    *(
+        Workload(
+            f"through SciPy: {name}",
+            make,
+            10_000,
+            {"metric": metric},
+            _fastcluster(metric=metric),
+            1,
+            make is not bits,
+        )
+        for name, make, metric in [
+            ("Canberra, blobs", blobs, "canberra"),
+            ("Canberra, one Gaussian", gaussian, "canberra"),
+            ("Mahalanobis, blobs", blobs, "mahalanobis"),
+            ("Jaccard, 32 bits", bits, "jaccard"),
+        ]
     ),
     *TIED,
     *CHAINS,

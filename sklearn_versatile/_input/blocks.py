@@ -44,8 +44,12 @@ class BlockMetric(ABC):
 
     def paired(self, first: Indices, second: Indices) -> Floats:
         """Return the distance of each ``first[k]`` to ``second[k]``."""
-        pairs = zip(first[:, np.newaxis], second[:, np.newaxis], strict=True)
-        return np.array([self.tile(*pair)[0, 0] for pair in pairs], dtype=np.float64)
+        # A call costs more than a small tile does, even if only its diagonal is used.
+        distances, step = np.empty(len(first)), min(self.batch_size, self.tile_size)
+        for begin in range(0, len(first), step):
+            part = slice(begin, begin + step)
+            distances[part] = self.tile(first[part], second[part]).diagonal()
+        return distances
 
     def refuse(self, row: int, other: int, value: float, remedy: str) -> NoReturn:
         i, j = sorted((row, other))
@@ -164,6 +168,8 @@ class LibraryMetric(BlockMetric):
             return
         smallest = UNDERFLOW ** (1 / power)
         suspect = tile < (UNDERFLOW if self.name == "sqeuclidean" else smallest)
+        if suspect.any():
+            suspect &= rows[:, np.newaxis] != columns
         for i in np.flatnonzero(suspect.any(axis=1)):
             others = columns[suspect[i]]
             gaps = np.abs(self.dense(others) - self.dense(rows[i : i + 1]))
