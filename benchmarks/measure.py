@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sklearn_versatile._core.sources import FeatureSource
+from sklearn_versatile._core.sources.source import FeatureSource
 from sklearn_versatile._input import read_input
 
 # Quick jobs are repeated more often, to fill about this many seconds.

@@ -1,15 +1,15 @@
 """Agglomerative clustering by versatile linkage, for scikit-learn."""
 
 # First, so that an unbuilt checkout says how to build before anything else fails.
-from . import _core  # noqa: F401
+from . import _core, _moved  # noqa: F401
 from ._build_tree import build_tree
 from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
 from ._plot.multidendrogram import MultidendrogramDisplay
 from ._plot.sweep import SweepDisplay
-from ._scorers import ccc_scorer, neg_mae_scorer, ntb_scorer, sdr_scorer
-from ._split import FullDataSplit
-from ._sweep import sweep
+from ._selection.scorers import ccc_scorer, neg_mae_scorer, ntb_scorer, sdr_scorer
+from ._selection.split import FullDataSplit
+from ._selection.sweep import sweep
 from ._tree.cuts import TiedCutWarning
 from ._tree.multidendrogram import Multidendrogram
 

@@ -3,9 +3,9 @@
 from ._agglomeration.merging import grow_tree
 from ._agglomeration.method import check_method
 from ._input import read_input
-from ._progress import progress_bar
 from ._tree.multidendrogram import Multidendrogram
-from ._typing import Data, Metric, MetricParams
+from ._utils.progress import progress_bar
+from ._utils.typing import Data, Metric, MetricParams
 
 
 def build_tree(

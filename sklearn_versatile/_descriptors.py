@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ._core.monitor import Monitor
-from ._core.pair_sums import sum_pairs
-from ._core.scale import NOISE_TOLERANCE
+from ._core.passes.pair_sums import sum_pairs
+from ._core.rules.scale import NOISE_TOLERANCE
 from ._input import read_input
 from ._input.proximities import Proximities
 from ._tree.data import TreeData
 from ._tree.multidendrogram import Multidendrogram, data_of
-from ._typing import Data, Metric, MetricParams, OnProgress
+from ._utils.typing import Data, Metric, MetricParams, OnProgress
 
 
 class Descriptors(NamedTuple):

@@ -17,12 +17,12 @@ from ._input.features import check_features
 from ._input.names import PRECOMPUTED
 from ._input.precomputed import column_order, read_new_rows
 from ._prediction import predict_features, predict_precomputed, remember
-from ._progress import progress_bar
-from ._scalars import check_flag
 from ._tree.cuts import check_cut
 from ._tree.multidendrogram import Multidendrogram, data_of
 from ._tree.storage import FORMAT, check_format
-from ._typing import Data, Indices, Metric, MetricParams
+from ._utils.progress import progress_bar
+from ._utils.scalars import check_flag
+from ._utils.typing import Data, Indices, Metric, MetricParams
 
 
 class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]

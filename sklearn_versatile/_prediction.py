@@ -9,14 +9,14 @@ from scipy import sparse
 
 from ._agglomeration.merging import Grown, out_of_range_error
 from ._agglomeration.method import Method
-from ._core.replay import replay
-from ._core.scale import TIE_TOLERANCE, OutOfRange
+from ._core.passes.replay import replay
+from ._core.rules.scale import TIE_TOLERANCE, OutOfRange
 from ._input.features import FeatureProximities
 from ._input.precomputed import remove_noise
 from ._input.proximities import Proximities
 from ._tree.cuts import cluster_roots, label_nodes
 from ._tree.data import TreeData
-from ._typing import Features, Floats, Indices, Metric
+from ._utils.typing import Features, Floats, Indices, Metric
 
 _BLOCK_VALUES = 2**21
 

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
-from sklearn_versatile import _memory, build_tree
+from sklearn_versatile import build_tree
 from sklearn_versatile._agglomeration import allocation
+from sklearn_versatile._utils import memory as _memory
 
 from .helpers import LINE, SOME_METHODS, run_python
 

@@ -13,8 +13,9 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, StandardScaler
 
-from sklearn_versatile import Descriptors, TiedCutWarning, _sweep, sweep
+from sklearn_versatile import Descriptors, TiedCutWarning, sweep
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
+from sklearn_versatile._selection import sweep as _sweep
 
 from .helpers import INF, LINE
 

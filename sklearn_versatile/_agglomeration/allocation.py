@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._memory import format_bytes, require_memory
-from .._typing import Floats
+from .._utils.memory import format_bytes, require_memory
+from .._utils.typing import Floats
 
 # In values. NumPy asks for huge pages from 4 MB on, which makes columns faster.
 _CHUNK_SIZES = 2**19, 2**23

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._core.chain import AmbiguousTies
-from .._core.scale import NOISE_TOLERANCE, TIE_TOLERANCE
-from .._typing import Floats, Indices, Mask
+from .._core.mergers.chain import AmbiguousTies
+from .._core.rules.scale import NOISE_TOLERANCE, TIE_TOLERANCE
+from .._utils.typing import Floats, Indices, Mask
 
 # A height this near, relatively, to a decimal of so few digits is that decimal.
 _DECIMAL_DIGITS = 9

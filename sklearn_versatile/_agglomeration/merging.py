@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.chain import AmbiguousTies, merge_by_chain
-from .._core.forest import Forest
-from .._core.linkage import Linkage
+from .._core.mergers.chain import AmbiguousTies, merge_by_chain
+from .._core.mergers.forest import Forest
+from .._core.mergers.stepwise import merge_stepwise
 from .._core.monitor import Monitor
-from .._core.rows import Rows
-from .._core.scale import OutOfRange, Scale
-from .._core.sources import Source
-from .._core.stepwise import merge_stepwise
+from .._core.rules.linkage import Linkage
+from .._core.rules.scale import OutOfRange, Scale
+from .._core.sources.source import Source
+from .._core.stores.rows import Rows
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
-from .._typing import Floats, Indices, OnProgress
+from .._utils.typing import Floats, Indices, OnProgress
 from .allocation import RowAllocator, require_stepwise_memory
 from .heights import find_steps, level_steps, same_number, snap_to_decimals
 from .method import Method

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._core.linkage import Centroid, Extreme, Flexible, Linkage, LogMean, Ward
-from .._core.scale import Scale
+from .._core.rules.linkage import Centroid, Extreme, Flexible, Linkage, LogMean, Ward
+from .._core.rules.scale import Scale
 from .._input.names import SIMILARITY, canonical_metric
-from .._scalars import check_choice, check_flag, check_integer, check_real
-from .._typing import Metric
+from .._utils.scalars import check_choice, check_flag, check_integer, check_real
+from .._utils.typing import Metric
 
 NAMED_POWERS = {
     "single": -math.inf,

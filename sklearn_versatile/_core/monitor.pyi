@@ -1,4 +1,4 @@
-from .._typing import OnProgress
+from .._utils.typing import OnProgress
 
 class Monitor:
     def __init__(self, on_progress: OnProgress) -> None: ...

@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-# cython: auto_pickle=False
 """Lets Python handle Ctrl-C and progress while a loop runs without the GIL."""
 
 cimport cython

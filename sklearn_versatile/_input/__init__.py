@@ -1,6 +1,6 @@
 """Checks what users bring, and turns it into proximities that give rows."""
 
-from .._typing import Data, Metric, MetricParams
+from .._utils.typing import Data, Metric, MetricParams
 from .features import read_features
 from .names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .precomputed import read_matrix

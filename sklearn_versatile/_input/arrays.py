@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._typing import Data
+from .._utils.typing import Data
 
 _NOT_NUMBERS = (
     str,

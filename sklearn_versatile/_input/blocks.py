@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import haversine_distances, manhattan_distances
 
-from .._typing import Features, Floats, Indices
+from .._utils.typing import Features, Floats, Indices
 
 # The metrics that sum powers of differences, and so can underflow.
 _POWER_SUMS = ("euclidean", "sqeuclidean", "seuclidean", "mahalanobis", "minkowski")

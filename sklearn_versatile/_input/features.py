@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from .._core.sources import FORMULAS, BlockSource, FeatureSource, Source
-from .._typing import Data, Features, Metric, MetricParams
-from .._warnings import warn_caller
+from .._core.sources.source import FORMULAS, BlockSource, FeatureSource, Source
+from .._utils.typing import Data, Features, Metric, MetricParams
+from .._utils.warnings import warn_caller
 from .arrays import refuse_inexact_integers, require_finite, row_labels, to_numbers
 from .blocks import BlockMetric, CallableMetric, LibraryMetric
 from .matrix_checks import looks_like_distances

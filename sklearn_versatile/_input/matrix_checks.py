@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._condensed import condensed_row_starts
-from .._typing import Floats, Mask
+from .._utils.condensed import condensed_row_starts
+from .._utils.typing import Floats, Mask
 from .arrays import refuse_not_finite
 from .noise import Noise
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Floats, Mask
+from .._utils.typing import Floats, Mask
 
 _SAMPLE_SIZE = 4096
 

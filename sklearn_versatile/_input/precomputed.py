@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._condensed import condensed_row_starts
-from .._core.sources import MatrixSource, Source
-from .._typing import Data, Floats
+from .._core.sources.source import MatrixSource, Source
+from .._utils.condensed import condensed_row_starts
+from .._utils.typing import Data, Floats
 from .arrays import column_labels, require_finite, row_labels, to_numbers
 from .matrix_checks import FILL_IN, Form, check_condensed, check_entries, check_square
 from .proximities import Proximities

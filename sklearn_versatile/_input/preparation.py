@@ -9,7 +9,7 @@ from scipy import sparse
 from sklearn.preprocessing import normalize
 from sklearn.utils.sparsefuncs import mean_variance_axis
 
-from .._typing import Features, Floats, Metric
+from .._utils.typing import Features, Floats, Metric
 
 
 def fit_metric_params(

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from .._core.sources import COSINE_FLOOR, squared_gaps
-from .._typing import Features, Floats, Indices
+from .._core.sources.source import COSINE_FLOOR, squared_gaps
+from .._utils.typing import Features, Floats, Indices
 from .blocks import OUT_OF_RANGE, UNDERFLOW, BlockMetric
 
 # |a|² + |b|² - 2 a·b is trusted while it keeps this share of |a|² + |b|², which

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .._core.sources import Source
-from .._typing import Floats
+from .._core.sources.source import Source
+from .._utils.typing import Floats
 
 
 class Proximities(ABC):

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from .._estimator import fitted_clusterer
-from .._scalars import check_choice, check_integer
 from .._tree import cuts
 from .._tree.data import TreeData
 from .._tree.exchange import names_of_leaves
 from .._tree.multidendrogram import Multidendrogram, data_of
-from .._typing import Floats, Indices
+from .._utils.scalars import check_choice, check_integer
+from .._utils.typing import Floats, Indices
 from .style import LITERAL, distinct_colors, import_pyplot
 from .tree_geometry import Geometry, cut_height, lay_out, leaf_level
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import import_extra
-from .._typing import Floats
+from .._utils.extras import import_extra
+from .._utils.typing import Floats
 
 # Text properties that keep dollar signs and backslashes as the user typed them.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._agglomeration.method import NAMED_POWERS
 from .._descriptors import Descriptors
-from .._scalars import check_choice
-from .._scorers import to_score
-from .._sweep import ParamGrid, sweep
-from .._typing import Data, Floats
+from .._selection.scorers import to_score
+from .._selection.sweep import ParamGrid, sweep
+from .._utils.scalars import check_choice
+from .._utils.typing import Data, Floats
 from .style import LITERAL, distinct_colors, import_pyplot
 from .sweep_series import Series, arrange, format_value, power_position
 

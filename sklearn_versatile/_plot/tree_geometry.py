@@ -6,7 +6,7 @@ import numpy as np
 
 from .._tree.cuts import cluster_roots
 from .._tree.data import TreeData
-from .._typing import Floats, Indices, Mask
+from .._utils.typing import Floats, Indices, Mask
 
 
 class Geometry(NamedTuple):

@@ -4,9 +4,9 @@ from typing import cast
 
 import numpy as np
 
-from .._scalars import check_integer, check_real
-from .._typing import Indices, Mask
-from .._warnings import warn_caller
+from .._utils.scalars import check_integer, check_real
+from .._utils.typing import Indices, Mask
+from .._utils.warnings import warn_caller
 from .data import TreeData
 
 

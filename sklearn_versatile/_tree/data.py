@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.layout import lay_out
-from .._typing import Floats, Indices
+from .._core.passes.layout import lay_out
+from .._utils.typing import Floats, Indices
 
 
 class TreeData:

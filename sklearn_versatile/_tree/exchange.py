@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._condensed import condensed_row_starts
-from .._memory import require_memory
-from .._typing import Floats
+from .._utils.condensed import condensed_row_starts
+from .._utils.memory import require_memory
+from .._utils.typing import Floats
 from .data import TreeData
 from .storage import check_children
 

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._scalars import check_integer
-from .._typing import Floats, Indices
+from .._utils.scalars import check_integer
+from .._utils.typing import Floats, Indices
 from . import cuts, exchange, storage
 from .data import TreeData
 

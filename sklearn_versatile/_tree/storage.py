@@ -7,8 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._scalars import check_choice, check_flag, check_integer, check_real, is_integer
-from .._typing import Floats, Indices
+from .._utils.scalars import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_real,
+    is_integer,
+)
+from .._utils.typing import Floats, Indices
 from .data import TreeData
 
 FORMAT = 1

@@ -1,6 +1,0 @@
-from .._typing import Floats
-from .forest import Forest
-
-class AmbiguousTies(Exception): ...
-
-def merge_by_chain(forest: Forest, break_ties: bool) -> Floats: ...

@@ -1,5 +1,0 @@
-from .._typing import Indices
-
-def lay_out(
-    children: Indices, parents: Indices, n_leaves: int
-) -> tuple[Indices, Indices]: ...

@@ -1,0 +1,1 @@
+"""Mergers ask a store which clusters merge next."""

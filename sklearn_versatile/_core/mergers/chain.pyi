@@ -1,0 +1,6 @@
+from ..._utils.typing import Floats
+from .forest import Forest
+
+class AmbiguousTies(Exception): ...
+
+def merge_by_chain(forest: Forest, break_ties: bool) -> Floats: ...

@@ -1,0 +1,24 @@
+# cython: boundscheck=True
+"""The one pass over a tree that NumPy cannot make, since each node needs the last."""
+
+import numpy as np
+
+
+def lay_out(
+    const Py_ssize_t[:] children, const Py_ssize_t[:] parents, Py_ssize_t n_leaves
+):
+    """Return each node's number of leaves, and where they start from the left.
+
+    ``children`` lists the children of each merge in turn, from left to right.
+    """
+    cdef Py_ssize_t[::1] sizes, starts
+    cdef Py_ssize_t k, child
+    sizes, starts = np.zeros((2, children.shape[0] + 1), dtype=np.intp)
+    sizes[:n_leaves] = 1
+    for k in range(children.shape[0]):
+        child = children[k]
+        starts[child] = sizes[parents[child]]  # so far, from its parent's start
+        sizes[parents[child]] += sizes[child]
+    for k in reversed(range(children.shape[0])):
+        starts[children[k]] += starts[parents[children[k]]]
+    return np.array(sizes), np.array(starts)

@@ -1,0 +1,1 @@
+"""The tie rule and the linkage formulas, each written once."""

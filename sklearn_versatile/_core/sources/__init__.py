@@ -1,0 +1,1 @@
+"""Sources give the proximities between samples."""

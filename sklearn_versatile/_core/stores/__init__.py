@@ -1,0 +1,1 @@
+"""Stores know the values between clusters, and carry out merges."""

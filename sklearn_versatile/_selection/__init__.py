@@ -1,0 +1,1 @@
+"""Choosing a model: scorers, the splitter, sweeps and stability."""

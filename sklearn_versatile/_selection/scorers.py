@@ -1,0 +1,120 @@
+"""Descriptors as scikit-learn scorers, for which greater is better."""
+
+from typing import Any
+
+from .._descriptors import Descriptors, compute_descriptors, normalised_balance
+from .._estimator import fitted_clusterer
+from .._input.features import FeatureProximities
+from .._tree.multidendrogram import data_of
+from .._utils.typing import Data
+
+
+def ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
+    """Score a tree by its cophenetic correlation.
+
+    The score is that of the rows the estimator was fitted on, since a tree has no
+    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
+    folds they are the k training subsamples.
+
+    Parameters
+    ----------
+    estimator : VersatileAgglomerativeClustering or Pipeline
+        The fitted estimator, or a pipeline that ends in it.
+    X, y : Ignored
+        Present for scikit-learn's scorer interface.
+
+    Returns
+    -------
+    float
+        CCC, at most 1.
+    """
+    return _descriptors_of(estimator).ccc
+
+
+def neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
+    """Score a tree by its mean absolute error, negated.
+
+    The score is that of the rows the estimator was fitted on, since a tree has no
+    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
+    folds they are the k training subsamples.
+
+    Parameters
+    ----------
+    estimator : VersatileAgglomerativeClustering or Pipeline
+        The fitted estimator, or a pipeline that ends in it.
+    X, y : Ignored
+        Present for scikit-learn's scorer interface.
+
+    Returns
+    -------
+    float
+        -MAE, at most 0.
+    """
+    return to_score("mae", _descriptors_of(estimator).mae)
+
+
+def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
+    """Score a tree by how near its space distortion ratio is to 1.
+
+    The score is that of the rows the estimator was fitted on, since a tree has no
+    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
+    folds they are the k training subsamples.
+
+    Parameters
+    ----------
+    estimator : VersatileAgglomerativeClustering or Pipeline
+        The fitted estimator, or a pipeline that ends in it.
+    X, y : Ignored
+        Present for scikit-learn's scorer interface.
+
+    Returns
+    -------
+    float
+        ``min(SDR, 1 / SDR)``, which is SDR itself for a versatile tree.
+    """
+    return to_score("sdr", _descriptors_of(estimator).sdr)
+
+
+def ntb_scorer(estimator: Any, X: Data, y: object = None) -> float:
+    """Score a tree by its normalised balance.
+
+    The score is that of the rows the estimator was fitted on, since a tree has no
+    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
+    folds they are the k training subsamples.
+
+    Parameters
+    ----------
+    estimator : VersatileAgglomerativeClustering or Pipeline
+        The fitted estimator, or a pipeline that ends in it.
+    X, y : Ignored
+        Present for scikit-learn's scorer interface.
+
+    Returns
+    -------
+    float
+        NTB, from 0 for a chain to 1.
+    """
+    return normalised_balance(data_of(fitted_clusterer(estimator).tree_))
+
+
+def to_score(descriptor: str, value: float) -> float:
+    """Turn the value of a descriptor into one for which greater is better."""
+    if descriptor == "sdr" and value > 1:
+        return 1 / value
+    return -value if descriptor in ("mae", "mse", "chaining") else value
+
+
+def _descriptors_of(estimator: Any) -> Descriptors:
+    clusterer = fitted_clusterer(estimator)
+    if clusterer.descriptors_ is not None:
+        return clusterer.descriptors_
+    training = clusterer._training
+    if training["X"] is None:
+        raise ValueError(
+            "This scorer needs the training matrix, which a precomputed fit does not "
+            "keep. Fit with compute_descriptors=True."
+        )
+    proximities = FeatureProximities(
+        training["X"], training["metric"], training["metric_params"]
+    )
+    return compute_descriptors(data_of(clusterer.tree_), proximities)

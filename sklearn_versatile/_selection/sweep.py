@@ -1,0 +1,194 @@
+"""Many candidates on one data set, sharing all the work that they can."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from joblib import Parallel, delayed
+from numpy.typing import NDArray
+from sklearn.base import clone
+from sklearn.model_selection import ParameterGrid
+
+from .._agglomeration.merging import grow_tree
+from .._agglomeration.method import Method
+from .._descriptors import Descriptors, compute_descriptors
+from .._estimator import VersatileAgglomerativeClustering, method_of, split_pipeline
+from .._input import read_input
+from .._input.proximities import Proximities
+from .._tree.cuts import check_cut
+from .._tree.multidendrogram import Multidendrogram
+from .._utils.progress import progress_bar
+from .._utils.typing import Data
+
+ParamGrid: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+_Fit: TypeAlias = tuple[Multidendrogram, Descriptors]
+
+
+class _Candidate(NamedTuple):
+    clusterer: VersatileAgglomerativeClustering
+    proximities: Proximities
+    method: Method
+
+
+class _StopSwitch:
+    """Ends fits in worker threads, which Ctrl-C does not reach, as they report."""
+
+    stopped = False
+
+    def __call__(self, fraction_done: float) -> None:
+        if self.stopped:
+            raise InterruptedError
+
+
+def sweep(
+    estimator: Any,
+    X: Data,
+    param_grid: ParamGrid,
+    *,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> dict[str, Any]:
+    """Fit every candidate of a grid on all of X, and describe its tree.
+
+    Candidates share the transformed and checked data where their parameters allow,
+    and those that differ only in the cut share one tree.
+
+    Parameters
+    ----------
+    estimator : VersatileAgglomerativeClustering or Pipeline
+        The estimator, or a pipeline that ends in it. It is not changed.
+    X : array-like or sparse matrix
+        The data, as ``estimator.fit`` takes them.
+    param_grid : dict, list of dict or ParameterGrid
+        The values to try, as in ``GridSearchCV``.
+    n_jobs : int, default=None
+        The number of trees to build at once, in threads unless
+        :class:`joblib.parallel_config` says otherwise.
+    verbose : bool, default=False
+        Whether to show a progress bar. This needs tqdm.
+
+    Returns
+    -------
+    dict
+        Columns with one entry a candidate, ready for ``pandas.DataFrame``:
+        ``params``; ``param_<name>``, which is None where a candidate does not set
+        that parameter; each field of :class:`Descriptors`; ``n_clusters``, the number
+        found; ``labels``; and ``tree``.
+
+    Examples
+    --------
+    >>> from sklearn_versatile import VersatileAgglomerativeClustering, sweep
+    >>> X = [[0], [7], [16], [28]]
+    >>> results = sweep(VersatileAgglomerativeClustering(), X, {"p": [-1, 1]})
+    >>> results["ccc"].round(3).tolist()
+    [0.715, 0.62]
+    """
+    if not isinstance(param_grid, ParameterGrid):
+        param_grid = ParameterGrid(param_grid)
+    if not (grid := list(param_grid)):
+        raise ValueError("param_grid has no candidate. Give one such as {'p': [0, 1]}.")
+    with progress_bar(verbose, "Sweeping") as on_progress:
+        candidates = _prepare(estimator, X, grid)
+        jobs = list(dict.fromkeys((c.proximities, c.method) for c in candidates))
+        fits: dict[tuple[Proximities, Method], _Fit] = {}
+        switch = _StopSwitch()
+        try:
+            for k, fit in enumerate(_run(jobs, switch, n_jobs, lazily=verbose)):
+                fits[jobs[k]] = fit
+                if on_progress:
+                    on_progress(len(fits) / len(jobs))
+        finally:
+            switch.stopped = True
+
+    fitted = [fits[c.proximities, c.method] for c in candidates]
+    labels = [
+        tree.cut(model.n_clusters, distance_threshold=model.distance_threshold)
+        for (model, *_), (tree, _) in zip(candidates, fitted, strict=True)
+    ]
+    results: dict[str, Any] = {"params": grid}
+    for name in dict.fromkeys(name for params in grid for name in params):
+        results[f"param_{name}"] = _column([params.get(name) for params in grid])
+    for name in Descriptors._fields:
+        results[name] = np.array([getattr(values, name) for _, values in fitted])
+    results["n_clusters"] = np.array([row.max() + 1 for row in labels])
+    return results | {"labels": labels, "tree": [tree for tree, _ in fitted]}
+
+
+def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candidate]:
+    """Check all candidates, and transform and read the data once for each need."""
+    transformed: dict[Hashable, Data] = {}
+    read: dict[Hashable, Proximities] = {}
+    candidates = []
+    for params in grid:
+        model = clone(estimator).set_params(**clone(params, safe=False))
+        heads, clusterer = split_pipeline(model)
+        method = method_of(clusterer)
+        data_key, metric_key = _needs(params, model, clusterer)
+        if data_key not in transformed:
+            data = X
+            for head in heads:
+                data = head.fit_transform(data)
+            transformed[data_key] = data
+        if (key := (data_key, metric_key)) not in read:
+            data = transformed[data_key]
+            read[key] = read_input(data, clusterer.metric, clusterer.metric_params)
+        check_cut(
+            clusterer.n_clusters, clusterer.distance_threshold, read[key].n_samples
+        )
+        candidates.append(_Candidate(clusterer, read[key], method))
+    return candidates
+
+
+def _needs(
+    params: dict[str, Any], model: Any, clusterer: VersatileAgglomerativeClustering
+) -> tuple[Hashable, Hashable]:
+    """Return the settings that affect the transformed data, and the metric."""
+    parts = {**model.get_params(), "": model}
+    of_data: set[Hashable] = set()
+    of_metric: set[Hashable] = set()
+    for name, value in params.items():
+        owner, _, own_name = name.rpartition("__")
+        if parts[owner] is clusterer:
+            if own_name in ("metric", "metric_params"):
+                of_metric.add((name, _identity(value)))
+        else:
+            # A step can also be replaced whole, the clusterer included.
+            affected = of_metric if parts[name] is clusterer else of_data
+            affected.add((name, _identity(value)))
+    return frozenset(of_data), frozenset(of_metric)
+
+
+def _identity(value: object) -> Hashable:
+    """Stand for a grid value, which may be neither hashable nor comparable."""
+    if isinstance(value, str | Real | np.generic):
+        return type(value), value
+    return id(value)
+
+
+def _run(
+    jobs: list[tuple[Proximities, Method]],
+    switch: _StopSwitch,
+    n_jobs: int | None,
+    lazily: bool,
+) -> Iterable[_Fit]:
+    try:
+        parallel = Parallel(
+            n_jobs, prefer="threads", return_as="generator" if lazily else "list"
+        )
+    except ValueError:  # this backend cannot hand results over one by one
+        parallel = Parallel(n_jobs, prefer="threads")
+    fits: Iterable[_Fit] = parallel(delayed(_fit)(*job, switch) for job in jobs)
+    return fits
+
+
+def _fit(proximities: Proximities, method: Method, switch: _StopSwitch) -> _Fit:
+    tree = grow_tree(proximities, method, switch).tree
+    return Multidendrogram(tree), compute_descriptors(tree, proximities, switch)
+
+
+def _column(values: list[Any]) -> NDArray[Any]:
+    """Return a numeric array if the values allow, or else one of objects."""
+    if all(isinstance(value, Real | np.bool_) for value in values):
+        return np.array(values)
+    return np.fromiter(values, dtype=object, count=len(values))
