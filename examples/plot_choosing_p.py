@@ -3,8 +3,8 @@ Choosing p in a pipeline
 ========================
 
 A descriptor scores a tree on the rows that it was built from. ``FullDataSplit``
-gives the score on all rows, and k folds give the scores on k subsamples. Here they
-show that the means around p = 0 are all much more faithful than single or complete
+gives that score on all rows, and a held-out scorer gives it on k folds of new rows.
+Both show that the means around p = 0 are more faithful than single or complete
 linkage, and that the differences among them are within the noise.
 """
 
@@ -20,16 +20,19 @@ from sklearn_versatile import (
     MultidendrogramDisplay,
     VersatileAgglomerativeClustering,
     ccc_scorer,
+    held_out_ccc_scorer,
 )
 
 X = load_wine().data
-pipeline = Pipeline(
-    [("scale", StandardScaler()), ("cluster", VersatileAgglomerativeClustering(5))]
-)
+model = VersatileAgglomerativeClustering(3, min_cluster_size="auto")
+pipeline = Pipeline([("scale", StandardScaler()), ("cluster", model)])
 powers = [-np.inf, -10, -3, -1, 0, 1, 3, 10, np.inf]
 full, folds = (
-    GridSearchCV(pipeline, {"cluster__p": powers}, scoring=ccc_scorer, cv=cv).fit(X)
-    for cv in (FullDataSplit(), KFold(5, shuffle=True, random_state=0))
+    GridSearchCV(pipeline, {"cluster__p": powers}, scoring=scorer, cv=cv).fit(X)
+    for scorer, cv in [
+        (ccc_scorer, FullDataSplit()),
+        (held_out_ccc_scorer, KFold(5, shuffle=True, random_state=0)),
+    ]
 )
 print(f"Best on all rows: {full.best_params_}, CCC={full.best_score_:.3f}")
 
@@ -38,7 +41,7 @@ ticks = [f"${p}$".replace("inf", r"\infty") for p in powers]
 mean, spread = (folds.cv_results_[f"{kind}_test_score"] for kind in ("mean", "std"))
 left.plot(ticks, full.cv_results_["mean_test_score"], "o-", label="all rows")
 left.fill_between(
-    ticks, mean - spread, mean + spread, alpha=0.25, label="5 subsamples, ±1 SD"
+    ticks, mean - spread, mean + spread, alpha=0.25, label="5 held-out folds, ±1 SD"
 )
 left.set(xlabel="p", ylabel="CCC")
 left.legend()

@@ -7,8 +7,10 @@ from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
 from ._plot.multidendrogram import MultidendrogramDisplay
 from ._plot.sweep import SweepDisplay
+from ._selection.held_out import held_out_ccc_scorer, held_out_neg_mae_scorer
 from ._selection.scorers import ccc_scorer, neg_mae_scorer, ntb_scorer, sdr_scorer
 from ._selection.split import FullDataSplit
+from ._selection.stability import Stability, stability, stability_scorer
 from ._selection.sweep import sweep
 from ._tree.cuts import TiedCutWarning
 from ._tree.multidendrogram import Multidendrogram
@@ -20,14 +22,19 @@ __all__ = [
     "FullDataSplit",
     "Multidendrogram",
     "MultidendrogramDisplay",
+    "Stability",
     "SweepDisplay",
     "TiedCutWarning",
     "VersatileAgglomerativeClustering",
     "build_tree",
     "ccc_scorer",
     "describe",
+    "held_out_ccc_scorer",
+    "held_out_neg_mae_scorer",
     "neg_mae_scorer",
     "ntb_scorer",
     "sdr_scorer",
+    "stability",
+    "stability_scorer",
     "sweep",
 ]

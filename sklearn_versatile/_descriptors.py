@@ -12,6 +12,7 @@ from ._input import read_input
 from ._input.proximities import Proximities
 from ._tree.data import TreeData
 from ._tree.multidendrogram import Multidendrogram, data_of
+from ._utils.progress import reporter
 from ._utils.typing import Data, Metric, MetricParams, OnProgress
 
 
@@ -147,7 +148,7 @@ def _fidelity(
         per_unit,
         d_shift,
         u_shift,
-        Monitor(on_progress),
+        Monitor(reporter(on_progress)),
     )
     sum_d, sum_dd, sum_du, error, squared_error = map(np.sum, rows.T[:5])
     d_max = rows[:, 6].max()

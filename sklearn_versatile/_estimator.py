@@ -5,7 +5,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -15,9 +14,11 @@ from ._descriptors import compute_descriptors
 from ._input import read_input
 from ._input.features import check_features
 from ._input.names import PRECOMPUTED
-from ._input.precomputed import column_order, read_new_rows
-from ._prediction import predict_features, predict_precomputed, remember
-from ._tree.cuts import check_cut
+from ._input.precomputed import column_order, new_proximities, read_new_rows
+from ._input.proximities import Visitors
+from ._prediction import label_samples, nearest_cores
+from ._training import new_features, recall_tree, remember
+from ._tree.cuts import CutRule, MinSize, check_cut, cores_of, cut_tree
 from ._tree.multidendrogram import Multidendrogram, data_of
 from ._tree.storage import FORMAT, check_format
 from ._utils.progress import progress_bar
@@ -61,6 +62,14 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
     distance_threshold : float, default=None
         Merges at or above this distance are undone. For similarities, the distance
         is 1 - similarity.
+    min_cluster_size : int, float or "auto", default=None
+        The fewest samples in the *core* of a cluster: a number, or a share between
+        0 and 1. Smaller branches outside the cores are *outliers*, and use up no
+        cluster. ``"auto"`` needs ``n_clusters``: it starts at a quarter of the mean
+        size, and shrinks until there are that many cores.
+    assign_outliers : bool, default=True
+        If True, each outlier gets the label of the nearest core, as in
+        :meth:`predict`. If False, it gets -1.
     ties : {"merge", "break"}, default="merge"
         ``"merge"`` joins tied clusters in one node, so the tree does not depend on
         the order of the rows. ``"break"`` joins one pair at a time, so every number
@@ -76,7 +85,9 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        The cluster of each sample. Cluster 0 is the largest.
+        The cluster of each sample. Cluster 0 has the largest core.
+    outlier_mask_ : ndarray of bool of shape (n_samples,)
+        Whether each sample is in no core. All False without ``min_cluster_size``.
     n_clusters_ : int
         The number of clusters found.
     tree_ : Multidendrogram
@@ -126,6 +137,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         metric: Metric = "euclidean",
         metric_params: MetricParams = None,
         distance_threshold: float | None = None,
+        min_cluster_size: MinSize = None,
+        assign_outliers: bool = True,
         ties: str = "merge",
         digits: int | None = None,
         compute_descriptors: bool = True,
@@ -139,6 +152,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         self.metric = metric
         self.metric_params = metric_params
         self.distance_threshold = distance_threshold
+        self.min_cluster_size = min_cluster_size
+        self.assign_outliers = assign_outliers
         self.ties = ties
         self.digits = digits
         self.compute_descriptors = compute_descriptors
@@ -163,17 +178,18 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         method = method_of(self)
         check_flag("compute_descriptors", self.compute_descriptors)
         proximities = read_input(X, self.metric, self.metric_params)
-        check_cut(self.n_clusters, self.distance_threshold, proximities.n_samples)
+        rule = cut_rule_of(self, proximities.n_samples)
         feature_names = _feature_names(X)
 
         with progress_bar(self.verbose, "Merging") as on_progress:
             grown = grow_tree(proximities, method, on_progress)
+        cores, min_size = cut_tree(grown.tree, rule)
+        labelling = label_samples(grown, cores, proximities, self.assign_outliers)
         descriptors = None
         if self.compute_descriptors:
             with progress_bar(self.verbose, "Describing") as on_progress:
                 descriptors = compute_descriptors(grown.tree, proximities, on_progress)
         tree = Multidendrogram(grown.tree)
-        labels = tree.cut(self.n_clusters, distance_threshold=self.distance_threshold)
         linkage = tree.to_linkage()
 
         # Nothing is set before this point, so an interrupted fit changes nothing.
@@ -184,11 +200,13 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         self.n_features_in_ = proximities.n_features
         self.n_leaves_ = tree.n_leaves
         self.tree_, self.descriptors_ = tree, descriptors
-        self.labels_, self.n_clusters_ = labels, int(labels.max()) + 1
+        self.labels_, self.outlier_mask_ = labelling
+        self.n_clusters_ = len(cores)
         self.children_ = linkage[:, :2].astype(np.intp)
         self.distances_ = linkage[:, 2].copy()
-        self._fitted_threshold = self.distance_threshold
-        self._training = remember(proximities, method, grown)
+        self._fitted_threshold = rule.threshold
+        self._fitted_min_size = min_size
+        self._training = remember(proximities, grown, cores)
         return self
 
     def predict(self, X: Data) -> Indices:
@@ -196,7 +214,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
 
         The tree does not change. A training sample can be nearer to another cluster
         than to its own, so ``predict`` on the training rows can differ from
-        ``labels_``. Of tied clusters, the lowest label wins.
+        ``labels_``. Outliers are not counted as members of a cluster. Of tied
+        clusters, the lowest label wins.
 
         Parameters
         ----------
@@ -210,19 +229,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             The cluster of each new sample.
         """
         check_is_fitted(self)
-        tree = data_of(self.tree_)
-        if self._training["X"] is not None:
-            features = check_features(X)
-            validate_data(self, X, skip_check_array=True, reset=False)
-            return predict_features(features, tree, self.labels_, self._training)
-
-        matrix = read_new_rows(X, tree.similarity)
-        names = None if tree.leaf_names is None else tree.leaf_names.tolist()
-        if (order := column_order(X, names)) is None:
-            validate_data(self, X, skip_check_array=True, reset=False)
-        else:
-            matrix = matrix[:, order]
-        return predict_precomputed(matrix, tree, self.labels_, self._training)
+        grown = recall_tree(self._training, data_of(self.tree_))
+        return nearest_cores(grown, self._training["cores"], read_visitors(self, X))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -239,7 +247,18 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
         check_format(state.pop("format", None), "estimator")
-        super().__setstate__(state)
+        super().__setstate__(_with_defaults(state))
+
+
+def _with_defaults(state: dict[str, Any]) -> dict[str, Any]:
+    """Give an older pickle the parameters and attributes that it lacks."""
+    state = vars(VersatileAgglomerativeClustering()) | state
+    if "tree_" in state and "outlier_mask_" not in state:
+        cores = cores_of(data_of(state["tree_"]), state["labels_"])
+        state["_training"] = state["_training"] | {"cores": cores}
+        state["outlier_mask_"] = np.zeros(state["n_leaves_"], dtype=bool)
+        state["_fitted_min_size"] = 1
+    return state
 
 
 def _feature_names(X: Data) -> NDArray[Any] | None:
@@ -262,25 +281,28 @@ def method_of(estimator: VersatileAgglomerativeClustering) -> Method:
     )
 
 
-def split_pipeline(
-    estimator: Any,
-) -> tuple[list[Pipeline], VersatileAgglomerativeClustering]:
-    """Return the steps before the clusterer, however nested, and the clusterer."""
-    heads = []
-    while isinstance(estimator, Pipeline):
-        if len(estimator) > 1:
-            heads.append(estimator[:-1])
-        estimator = estimator[-1]
-    if not isinstance(estimator, VersatileAgglomerativeClustering):
-        raise TypeError(
-            "Expected a VersatileAgglomerativeClustering, or a Pipeline that ends in "
-            f"one; got {type(estimator).__name__}. For a search, pass its "
-            "best_estimator_."
-        )
-    return heads, estimator
+def cut_rule_of(estimator: VersatileAgglomerativeClustering, n_samples: int) -> CutRule:
+    check_flag("assign_outliers", estimator.assign_outliers)
+    return check_cut(
+        estimator.n_clusters,
+        estimator.distance_threshold,
+        estimator.min_cluster_size,
+        n_samples,
+    )
 
 
-def fitted_clusterer(estimator: Any) -> VersatileAgglomerativeClustering:
-    _, clusterer = split_pipeline(estimator)
-    check_is_fitted(clusterer)
-    return clusterer
+def read_visitors(fitted: VersatileAgglomerativeClustering, X: Data) -> Visitors:
+    """Check new samples against what the estimator was fitted on."""
+    if fitted._training["X"] is not None:
+        features = check_features(X)
+        validate_data(fitted, X, skip_check_array=True, reset=False)
+        return new_features(fitted._training, features)
+
+    tree = data_of(fitted.tree_)
+    matrix = read_new_rows(X, tree.similarity)
+    names = None if tree.leaf_names is None else tree.leaf_names.tolist()
+    if (order := column_order(X, names)) is None:
+        validate_data(fitted, X, skip_check_array=True, reset=False)
+    else:
+        matrix = matrix[:, order]
+    return new_proximities(matrix, tree.similarity)

@@ -1,118 +1,82 @@
-"""The nearest flat cluster of new samples, by the formula that built the tree."""
+"""From other samples to the nodes of a tree, by the formula that built it."""
 
 from collections.abc import Callable
-from typing import Any, TypedDict
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
 from ._agglomeration.merging import Grown, out_of_range_error
-from ._agglomeration.method import Method
 from ._core.passes.replay import replay
-from ._core.rules.scale import TIE_TOLERANCE, OutOfRange
-from ._input.features import FeatureProximities
-from ._input.precomputed import remove_noise
-from ._input.proximities import Proximities
-from ._tree.cuts import cluster_roots, label_nodes
-from ._tree.data import TreeData
-from ._utils.typing import Features, Floats, Indices, Metric
+from ._core.rules.linkage import Linkage
+from ._core.rules.scale import OutOfRange, Scale
+from ._input.proximities import Proximities, Visitors
+from ._tree.cuts import OUTLIER, label_leaves, label_nodes
+from ._utils.typing import Floats, Indices, Mask
 
 _BLOCK_VALUES = 2**21
+_Result = TypeVar("_Result")
 
 
-class Training(TypedDict):
-    """What a fit keeps for later. It is pickled, so it holds plain data only."""
-
-    method: dict[str, Any]
-    terms: Floats
-    unit_exponent: int
-    # X is None for a precomputed matrix, which is too large to keep.
-    X: Features | None
-    metric: Metric
-    metric_params: dict[str, Any]
+class Labelling(NamedTuple):
+    labels: Indices
+    outlier_mask: Mask
 
 
-def remember(proximities: Proximities, method: Method, grown: Grown) -> Training:
-    training = Training(
-        method=method._asdict(),
-        terms=grown.terms,
-        unit_exponent=grown.unit_exponent,
-        X=None,
-        metric="precomputed",
-        metric_params={},
-    )
-    if isinstance(proximities, FeatureProximities):
-        training["X"] = proximities.X.copy()
-        training["metric"] = proximities.metric
-        training["metric_params"] = proximities.metric_params
-    return training
+def label_samples(
+    grown: Grown, cores: Indices, proximities: Proximities, assign_outliers: bool
+) -> Labelling:
+    """Label the tree's own samples, and give outliers the nearest core if asked."""
+    labels = label_leaves(grown.tree, cores)
+    outlier_mask = labels == OUTLIER
+    if assign_outliers and outlier_mask.any():
+        outliers = proximities.visitors(np.flatnonzero(outlier_mask))
+        labels[outlier_mask] = nearest_cores(grown, cores, outliers)
+    return Labelling(labels, outlier_mask)
 
 
-def predict_features(
-    X: Features, tree: TreeData, labels: Indices, training: Training
-) -> Indices:
-    known: Features = training["X"]
-    n = tree.n_leaves
-    if sparse.issparse(known) or sparse.issparse(X):
-        stacked = sparse.csr_array(sparse.vstack([*map(sparse.csr_array, (known, X))]))
-    else:
-        stacked = np.vstack([known, X])
-    source = FeatureProximities(
-        stacked, training["metric"], training["metric_params"], first_new=n
-    ).source()
-    leaves = np.arange(n, dtype=np.intp)
+def nearest_cores(grown: Grown, cores: Indices, visitors: Visitors) -> Indices:
+    """Give each visitor the number of its nearest core; the lowest, on a tie."""
+    if len(cores) == 1:
+        return np.zeros(visitors.n_samples, dtype=np.intp)
+    tree = grown.tree
+    in_core = label_nodes(tree, label_leaves(tree, cores)) >= 0
+    nodes = tree.children[in_core[tree.parents[tree.children]]]
+    read = in_core[tree.leaf_order]
+    leaves = tree.leaf_order[read]
+    # Each merge is folded into the row of its first leaf.
+    row_of = (read.cumsum() - 1)[tree.starts]
 
-    def block(begin: int, end: int) -> Floats:
-        return source.block(leaves, n + begin, n + end)
+    def choose(block: slice, scale: Scale, linkage: Linkage) -> Indices:
+        rows = visitors.proximities(leaves, block)
+        scale.encode_in_place(rows.ravel())
+        replay(rows, row_of, nodes, tree.parents, grown.terms.copy(), linkage)
+        return first_lowest(rows[row_of[cores]], scale)
 
-    return _predict(block, X.shape[0], tree, labels, training)
-
-
-def predict_precomputed(
-    X: NDArray[Any], tree: TreeData, labels: Indices, training: Training
-) -> Indices:
-    def block(begin: int, end: int) -> Floats:
-        return remove_noise(X[begin:end].T, tree.similarity)
-
-    return _predict(block, len(X), tree, labels, training)
+    return np.concatenate(for_each_block(choose, grown, visitors))
 
 
-def _predict(
-    block: Callable[[int, int], Floats],
-    n_new: int,
-    tree: TreeData,
-    labels: Indices,
-    training: Training,
-) -> Indices:
-    """Label new samples, given the proximities of all leaves to a range of them."""
-    node_labels = label_nodes(tree, labels)
-    kept = node_labels >= 0
-    roots = cluster_roots(tree, kept)
-    roots = roots[np.argsort(node_labels[roots])]
-    nodes = tree.children[kept[tree.parents[tree.children]]]
-    method = Method(**training["method"])._replace(digits=None)
+def first_lowest(values: Floats, scale: Scale, allowed: Mask | bool = True) -> Indices:
+    """Return, for each column, the first allowed row that is tied with the lowest."""
+    lowest = values.min(axis=0, where=allowed, initial=np.inf)
+    if not np.isfinite(scale.keys(lowest)).all():
+        raise OutOfRange
+    return np.asarray(((values <= scale.tie_limits(lowest)) & allowed).argmax(axis=0))
 
-    def keys_to_clusters(begin: int, end: int) -> Floats:
-        for scale, linkage in method.rules(training["unit_exponent"]):
-            rows = block(begin, end)
+
+def for_each_block(
+    work: Callable[[slice, Scale, Linkage], _Result], grown: Grown, visitors: Visitors
+) -> list[_Result]:
+    """Work through the visitors in linear memory, by the first rule that has room."""
+    method = grown.method._replace(digits=None)
+    step = max(_BLOCK_VALUES // grown.tree.n_leaves, 16)
+
+    def work_in_range(begin: int) -> _Result:
+        block = slice(begin, min(begin + step, visitors.n_samples))
+        for scale, linkage in method.rules(grown.unit_exponent):
             try:
-                row_of = replay(
-                    rows, nodes, tree.parents, training["terms"].copy(), scale, linkage
-                )
+                return work(block, scale, linkage)
             except OutOfRange:
                 continue
-            keys = scale.keys(rows[row_of[roots]].ravel())
-            if np.isfinite(keys).all():
-                return keys.reshape(len(roots), -1)
         raise out_of_range_error(method)
 
-    predictions = np.zeros(n_new, dtype=np.intp)
-    step = max(_BLOCK_VALUES // tree.n_leaves, 16)
-    for begin in range(0, n_new if len(roots) > 1 else 0, step):
-        end = min(begin + step, n_new)
-        keys = keys_to_clusters(begin, end)
-        lowest = keys.min(axis=0)
-        tied = keys - lowest <= TIE_TOLERANCE * np.abs(lowest)
-        predictions[begin:end] = tied.argmax(axis=0)
-    return predictions
+    return [work_in_range(begin) for begin in range(0, visitors.n_samples, step)]

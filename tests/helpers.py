@@ -48,6 +48,12 @@ def distances(X, metric="euclidean", **params):
     return squareform(pdist(X, metric, **params))
 
 
+def partition(labels, rows=None):
+    """Return the sets of rows with each label, with row i renamed ``rows[i]``."""
+    rows = np.arange(len(labels)) if rows is None else rows
+    return {frozenset(rows[labels == c].tolist()) for c in set(labels)}
+
+
 def nodes_of(tree, rows=None):
     """Return ``{leaves: (height, band top)}``, with leaf i renamed ``rows[i]``."""
     rows = np.arange(tree.n_leaves) if rows is None else rows

@@ -1,7 +1,7 @@
 """The definitions, written for plainness alone: the oracle for every fast path."""
 
 import math
-from itertools import combinations, product
+from itertools import combinations, groupby, product
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -152,23 +152,127 @@ def plain_descriptors(tree, D, leaf_level=0):
         }
 
 
-def plain_distances_to_clusters(tree, labels, D, to_new, **params):
-    """Repeat the merges below the cut, with one new sample looking on."""
+def plain_distances_to_nodes(tree, D, to_new, **params):
+    """Repeat the merges with one new sample looking on; return its distance to each."""
     n = tree.n_leaves
     state = Procedure(np.block([[D, to_new[:, None]], [to_new, 0]]), **params)
-    steps = []
-    for k, height in enumerate(tree.heights):
-        if len(set(labels[tree.leaves(n + k)])) == 1:
-            merge = [frozenset(tree.leaves(c).tolist()) for c in tree.children(n + k)]
-            same_step = steps and height == tree.heights[k - 1]
-            if same_step and set(merge) <= set(state.clusters):
-                steps[-1].append(merge)
-                continue
-            if steps:
-                state.merge_clusters(*steps[-1])
-            steps.append([merge])
-    if steps:
-        state.merge_clusters(*steps[-1])
-    row = state.D[state.clusters.index(frozenset([n]))]
-    clusters = [np.flatnonzero(labels == c).tolist() for c in range(labels.max() + 1)]
-    return np.array([row[state.clusters.index(frozenset(c))] for c in clusters])
+    leaves = [frozenset(tree.leaves(v).tolist()) for v in range(n + tree.n_merges)]
+    distances, node = list(to_new), n
+    while node < len(leaves):
+        step = []
+        for other in range(node, len(leaves)):
+            merge = [leaves[child] for child in tree.children(other)]
+            same_height = tree.heights[other - n] == tree.heights[node - n]
+            if not (same_height and set(merge) <= set(state.clusters)):
+                break
+            step.append(merge)
+        state.merge_clusters(*step)
+        row = state.D[state.clusters.index(frozenset([n]))]
+        distances += row[: len(step)]
+        node += len(step)
+    return dict(zip(leaves, distances, strict=True))
+
+
+def plain_nearest(tree, cores, D, to_new, **params):
+    """The label, among those of ``cores``, that is nearest to one new sample."""
+    distances = plain_distances_to_nodes(tree, D, to_new, **params)
+    sign = -1 if params.get("similarity") else 1
+    members = [np.flatnonzero(cores == c).tolist() for c in range(cores.max() + 1)]
+    keys = np.array([sign * distances[frozenset(core)] for core in members])
+    return np.argmax(keys <= keys.min() + 1e-10 * abs(keys.min()))
+
+
+def is_below(key, limit):
+    return key < limit - 1e-10 * abs(limit)
+
+
+def node_keys(tree):
+    """The height of each node, signed so that the lowest merges first."""
+    if tree.to_dict()["similarity"]:
+        return [-1.0] * tree.n_leaves + list(-tree.heights)
+    return [0.0] * tree.n_leaves + list(tree.heights)
+
+
+def plain_cores_by_count(tree, k, m):
+    n, broken = tree.n_leaves, tree.to_dict()["ties"] == "break"
+    root = n + tree.n_merges - 1
+
+    def large_children(node):
+        return [child for child in tree.children(node) if len(tree.leaves(child)) >= m]
+
+    splits = [node for node in range(root, n - 1, -1) if len(large_children(node)) > 1]
+    cores = [root]
+    for _, step in groupby(splits, lambda v: v if broken else tree.heights[v - n]):
+        after = cores
+        for split in step:
+            after = [
+                core for core in after if tree.leaves(split)[0] not in tree.leaves(core)
+            ]
+            after += large_children(split)
+        if len(after) > k:
+            break
+        cores = after
+    return cores
+
+
+def plain_cores_by_threshold(tree, t, m):
+    keys = node_keys(tree)
+    limit = -(1 - t) if tree.to_dict()["similarity"] else t
+
+    def is_kept(node):
+        children = tree.children(node)
+        return not len(children) or (
+            is_below(keys[node], limit) and all(map(is_kept, children))
+        )
+
+    def clusters(node):
+        if is_kept(node):
+            return [node]
+        return [cluster for child in tree.children(node) for cluster in clusters(child)]
+
+    return [node for node in clusters(len(keys) - 1) if len(tree.leaves(node)) >= m]
+
+
+def plain_cut(tree, k=None, t=None, m=1):
+    if k is None:
+        cores = plain_cores_by_threshold(tree, t, m)
+    elif m == "auto":
+        sizes = [max(1, tree.n_leaves // (4 * k))]
+        while sizes[-1] > 1:
+            sizes.append(3 * sizes[-1] // 4)
+        cores = max((plain_cores_by_count(tree, k, size) for size in sizes), key=len)
+    else:
+        cores = plain_cores_by_count(tree, k, m)
+    keys, labels = node_keys(tree), np.full(tree.n_leaves, -1)
+    cores.sort(key=lambda v: (-len(tree.leaves(v)), keys[v], min(tree.leaves(v))))
+    for label, core in enumerate(cores):
+        labels[tree.leaves(core)] = label
+    return labels
+
+
+def plain_held_out(tree, D, to_new, **params):
+    """Return the held-out CCC and MAE of the rows of ``to_new``."""
+    keys, sign = node_keys(tree), -1 if params.get("similarity") else 1
+    parents = {child: v for v in range(len(keys)) for child in tree.children(v)}
+    U = np.empty(to_new.shape)
+    for u, d in zip(U, to_new, strict=True):
+        distances = plain_distances_to_nodes(tree, D, d, **params).values()
+        offers = {
+            v: max(sign * distance, keys[v]) for v, distance in enumerate(distances)
+        }
+        offers = {
+            v: t
+            for v, t in offers.items()
+            if v not in parents or is_below(t, keys[parents[v]])
+        }
+        lowest = min(offers.values())
+        path = [min(v for v, t in offers.items() if t <= lowest + 1e-10 * abs(lowest))]
+        while path[-1] in parents:
+            path.append(parents[path[-1]])
+        for node in path[::-1]:
+            u[tree.leaves(node)] = (
+                sign * offers[node] if node == path[0] else sign * keys[node]
+            )
+    varies = np.ptp(U) > 1e-13 * U.max()
+    ccc = np.corrcoef(to_new.ravel(), U.ravel())[0, 1] if varies else np.nan
+    return ccc, np.abs(to_new - U).sum() / to_new.sum()

@@ -9,7 +9,7 @@ from dask.distributed import Client, LocalCluster, get_task_stream
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
-from sklearn_versatile import FullDataSplit, ccc_scorer, sweep
+from sklearn_versatile import FullDataSplit, ccc_scorer, stability, sweep
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 
 from .helpers import INF
@@ -67,3 +67,10 @@ def test_the_compiled_metrics_give_the_same_on_workers(search, client):
         scores = search(Clustering())
     assert stream.data
     assert_array_equal(scores, sweep(Clustering(), X, GRID)["ccc"])
+
+
+def test_resamples_run_on_workers(client):
+    with joblib.parallel_config(backend="dask"), get_task_stream(client) as stream:
+        result = stability(Clustering(3), X, n_jobs=-1)
+    assert stream.data
+    assert_array_equal(np.hstack(result), np.hstack(stability(Clustering(3), X)))

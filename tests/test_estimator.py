@@ -27,6 +27,7 @@ def expected_failures(estimator):
         Clustering(),
         Clustering(p=0, weighted=True),
         Clustering(method="flexible"),
+        Clustering(p=-8, min_cluster_size="auto"),
         Clustering(metric="precomputed"),
     ],
     expected_failed_checks=expected_failures,

@@ -24,7 +24,8 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limi
         "build_tree(X[:20_000], method='ward')",
         "build_tree(X, metric='canberra')",
         "describe(flat, X)",
-        "sweep(VersatileAgglomerativeClustering(), X, {'p': [0, 1]}, n_jobs=2)",
+        "sweep(model, X, {'p': [0, 1]}, n_jobs=2)",
+        "stability(model, X[:4000], n_resamples=999, n_jobs=2)",
     ],
 )
 def test_ctrl_c_ends_a_job_and_frees_its_memory(job):
@@ -33,7 +34,7 @@ def test_ctrl_c_ends_a_job_and_frees_its_memory(job):
         import numpy as np
         from sklearn_versatile import *
 
-        n = 60_000
+        n, model = 60_000, VersatileAgglomerativeClustering()
         X = np.random.default_rng(0).normal(size=(n, 30))
         fields = dict(n_leaves=n, children=[list(range(n))])
         flat = Multidendrogram.from_dict(build_tree(X[:2]).to_dict() | fields)

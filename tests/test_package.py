@@ -16,6 +16,8 @@ def test_the_public_names():
         *("build_tree", "Multidendrogram", "describe", "Descriptors", "sweep"),
         *("ccc_scorer", "neg_mae_scorer", "sdr_scorer", "ntb_scorer"),
         *("MultidendrogramDisplay", "SweepDisplay"),
+        *("stability", "Stability", "stability_scorer"),
+        *("held_out_ccc_scorer", "held_out_neg_mae_scorer"),
     }
 
 

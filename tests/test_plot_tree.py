@@ -163,3 +163,17 @@ def test_bad_arguments_leave_no_figure_behind():
     with pytest.raises(NotFittedError):
         MultidendrogramDisplay.from_estimator(Clustering())
     assert plt.get_fignums() == []
+
+
+@pytest.mark.parametrize("k", [3, 9])
+def test_cores_are_coloured_and_outliers_grey(k):
+    model = Clustering(k, p=-8, min_cluster_size="auto" if k == 3 else 2).fit(X)
+    display = MultidendrogramDisplay.from_estimator(model)
+    colors, outliers = display.lines_.get_colors()[:60], model.outlier_mask_
+    assert_array_equal(colors[~outliers], display.colors_[model.labels_[~outliers]])
+    assert outliers.any()
+    assert_array_equal(np.ptp(colors[:, :3], axis=1) == 0, outliers)
+    again = MultidendrogramDisplay(
+        model.tree_, n_clusters=k, min_cluster_size=model.min_cluster_size
+    )
+    assert_array_equal(again.plot().lines_.get_colors(), display.lines_.get_colors())

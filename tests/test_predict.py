@@ -20,7 +20,7 @@ from .helpers import (
     make_features,
     name_of,
 )
-from .plain import plain_distances_to_clusters
+from .plain import plain_nearest
 
 
 def fit_into_about_four(X, **params):
@@ -28,12 +28,9 @@ def fit_into_about_four(X, **params):
     return Clustering(counts[counts >= 4][0], **params).fit(X)
 
 
-def plain_predict(model, D, to_new, sign=1, **params):
+def plain_predict(model, D, to_new, **params):
     for row in to_new:
-        keys = sign * plain_distances_to_clusters(
-            model.tree_, model.labels_, D, row, **params
-        )
-        yield np.argmax(keys <= keys.min() + 1e-10 * abs(keys.min()))
+        yield plain_nearest(model.tree_, model.labels_, D, row, **params)
 
 
 @pytest.mark.parametrize("kind", ["continuous", "lattice", "duplicates"])
@@ -55,7 +52,7 @@ def test_similarities(method):
     S = np.exp(-distances(np.random.default_rng(0).normal(size=(35, 2))))
     known, to_new = S[:15, :15], S[15:, :15]
     model = fit_into_about_four(known, metric="precomputed_similarity", **method)
-    expected = list(plain_predict(model, known, to_new, sign=-1, **method))
+    expected = list(plain_predict(model, known, to_new, similarity=True, **method))
     assert_array_equal(model.predict(to_new), expected)
 
 

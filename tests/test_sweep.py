@@ -37,6 +37,11 @@ def calls_to(name, monkeypatch):
         (Clustering(), X, {}),
         (Clustering(compute_descriptors=False), X, {"n_clusters": [2, 5]}),
         (Clustering(None), X, {"distance_threshold": [3, 9], "digits": [None, 3]}),
+        (
+            Clustering(3, p=-8),
+            X,
+            {"min_cluster_size": [None, 3, "auto"], "assign_outliers": [False, True]},
+        ),
         (Clustering(metric="precomputed"), pdist(X), {"method": ["ward", "single"]}),
         (
             Clustering(),
@@ -107,8 +112,9 @@ def test_work_is_shared(monkeypatch):
         "last__metric": ["euclidean", "cosine"],
         "last__p": [0, 1, 2],
         "last__n_clusters": [2, 3, 4],
+        "last__min_cluster_size": [None, 2],
     }
-    assert len(sweep(pipeline, X, grid)["tree"]) == 18
+    assert len(sweep(pipeline, X, grid)["tree"]) == 36
     assert (len(transforms), len(reads), len(trees)) == (1, 2, 6)
 
 

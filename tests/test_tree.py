@@ -9,13 +9,17 @@ from scipy.spatial.distance import squareform
 from sklearn_versatile import Multidendrogram, TiedCutWarning, build_tree, describe
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 
-from .helpers import KINDS, LINE, PAPER_POINTS, SOME_METHODS, make_features, name_of
+from .helpers import (
+    KINDS,
+    LINE,
+    PAPER_POINTS,
+    SOME_METHODS,
+    make_features,
+    name_of,
+    partition,
+)
 
 TWO_TIED_PAIRS = [[0], [1], [10], [11], [30]]
-
-
-def partition(labels):
-    return {frozenset(np.flatnonzero(labels == c).tolist()) for c in set(labels)}
 
 
 def test_structure():
@@ -87,7 +91,7 @@ def test_an_unattainable_count_warns_and_gives_fewer():
 def test_a_merge_at_the_threshold_is_undone(method):
     tree = build_tree(PAPER_POINTS, **method)
     assert_array_equal(tree.cut(distance_threshold=7), [0, 1, 2, 3])
-    assert_array_equal(tree.cut(distance_threshold=np.nextafter(7, 8)), [0, 0, 1, 2])
+    assert_array_equal(tree.cut(distance_threshold=7 + 1e-8), [0, 0, 1, 2])
     assert_array_equal(tree.cut(distance_threshold=np.inf), [0, 0, 0, 0])
 
 

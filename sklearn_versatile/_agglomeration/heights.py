@@ -52,4 +52,4 @@ def level_steps(keys: Floats, steps: Indices) -> Floats:
     lowest = np.minimum.reduceat(keys, np.flatnonzero(is_first))
     for step in np.flatnonzero(same_number(lowest[1:], lowest[:-1])):
         lowest[step + 1] = lowest[step]
-    return np.take(lowest, is_first.cumsum() - 1)
+    return np.asarray(lowest[is_first.cumsum() - 1])

@@ -15,6 +15,7 @@ from .._core.sources.source import Source
 from .._core.stores.rows import Rows
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
+from .._utils.progress import reporter
 from .._utils.typing import Floats, Indices, OnProgress
 from .allocation import RowAllocator, require_stepwise_memory
 from .heights import find_steps, level_steps, same_number, snap_to_decimals
@@ -27,6 +28,7 @@ class Grown(NamedTuple):
     tree: TreeData
     terms: Floats  # shape (3, n_merges): see Terms in the core
     unit_exponent: int  # that of the Scale which the terms are on
+    method: Method
 
 
 class _Merges(NamedTuple):
@@ -49,7 +51,7 @@ def grow_tree(
             merges = _merge(proximities, method, scale, linkage, on_progress)
         except OutOfRange:
             continue
-        return Grown(*_assemble(merges, proximities, method), unit_exponent)
+        return Grown(*_assemble(merges, proximities, method), unit_exponent, method)
     raise out_of_range_error(method)
 
 
@@ -77,7 +79,7 @@ def _merge(
     linkage: Linkage,
     on_progress: OnProgress,
 ) -> _Merges:
-    arguments = method, scale, linkage, Monitor(on_progress)
+    arguments = method, scale, linkage, Monitor(reporter(on_progress))
     if method.family == "versatile":
         try:
             return _run_merger(proximities.source(), *arguments, by_chain=True)

@@ -11,10 +11,10 @@ from scipy import sparse
 
 from .._core.sources.source import MatrixSource, Source
 from .._utils.condensed import condensed_row_starts
-from .._utils.typing import Data, Floats
+from .._utils.typing import Data, Floats, Indices
 from .arrays import column_labels, require_finite, row_labels, to_numbers
 from .matrix_checks import FILL_IN, Form, check_condensed, check_entries, check_square
-from .proximities import Proximities
+from .proximities import Proximities, Visitors
 
 # The types that the core reads in place.
 _NATIVE_TYPES = "dfbB?hHiIlLqQ"
@@ -47,6 +47,15 @@ class MatrixProximities(Proximities):
             }[self.form]
         ceiling = 1 if self.similarity else math.inf
         return MatrixSource(self.matrix, layouts, ceiling, self.form is Form.SYMMETRIC)
+
+    def submatrix(self, samples: Indices) -> NDArray[Any]:
+        """Return a copy of the matrix among some samples, which must be in order."""
+        if self.form is not Form.CONDENSED:
+            return self.matrix[np.ix_(samples, samples)]
+        starts = condensed_row_starts(self.n_samples)[samples]
+        return np.concatenate(
+            [self.matrix[start + samples[k:]] for k, start in enumerate(starts, 1)]
+        )
 
 
 def read_matrix(X: Data, similarity: bool) -> MatrixProximities:
@@ -85,10 +94,14 @@ def read_new_rows(X: Data, similarity: bool) -> NDArray[Any]:
     return matrix
 
 
-def remove_noise(values: NDArray[Any], similarity: bool) -> Floats:
-    """Return a C-ordered float64 copy of checked values, within their range."""
-    copy = np.array(values, dtype=np.float64, order="C")
-    return np.clip(copy, 0, 1 if similarity else None, out=copy)
+def new_proximities(matrix: NDArray[Any], similarity: bool) -> Visitors:
+    """Return the rows of a checked matrix as visitors to the samples of its columns."""
+
+    def without_noise(leaves: Indices, part: slice) -> Floats:
+        values = np.ascontiguousarray(matrix[part].T[leaves], dtype=np.float64)
+        return np.clip(values, 0, 1 if similarity else None, out=values)
+
+    return Visitors(len(matrix), without_noise)
 
 
 def column_order(X: Data, names: list[str] | None) -> list[int] | None:

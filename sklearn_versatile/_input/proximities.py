@@ -1,11 +1,21 @@
 """What the rest of the package knows of its input."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core.sources.source import Source
-from .._utils.typing import Floats
+from .._utils.typing import Floats, Indices
+
+
+class Visitors(NamedTuple):
+    """Samples that are measured against a tree, and change nothing in it."""
+
+    n_samples: int
+    # Gives a new array, with a row for each of some leaves, for a range of visitors.
+    proximities: Callable[[Indices, slice], Floats]
 
 
 class Proximities(ABC):
@@ -21,6 +31,14 @@ class Proximities(ABC):
     @abstractmethod
     def source(self) -> Source:
         """Return a new source of rows, for one pass by one thread."""
+
+    def visitors(self, samples: Indices) -> Visitors:
+        """Return some of the samples, to be measured against the others."""
+        source = self.source()
+        source.arrange(samples)
+        return Visitors(
+            len(samples), lambda rows, part: source.block(rows, part.start, part.stop)
+        )
 
     def first_row(self) -> Floats:
         """Return the values of the first sample to the rest, to judge the scale by."""

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .._estimator import fitted_clusterer
+from .._selection.pipelines import fitted_clusterer
 from .._tree import cuts
 from .._tree.data import TreeData
 from .._tree.exchange import names_of_leaves
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._utils.scalars import check_choice, check_integer
 from .._utils.typing import Floats, Indices
-from .style import LITERAL, distinct_colors, import_pyplot
+from .style import LITERAL, OUTLIER_COLOR, distinct_colors, import_pyplot
 from .tree_geometry import Geometry, cut_height, lay_out, leaf_level
 
 if TYPE_CHECKING:
@@ -31,7 +31,8 @@ class MultidendrogramDisplay:
     """A multidendrogram, with a shaded band over each multiway merge.
 
     A band reaches from the height of a merge to the largest distance between two
-    of its children. The clusters of a cut, if one is given, are coloured.
+    of its children. The clusters of a cut, if one is given, are coloured, and
+    its outliers are grey.
 
     Parameters
     ----------
@@ -41,6 +42,8 @@ class MultidendrogramDisplay:
         Show this cut, as :meth:`Multidendrogram.cut` makes it.
     distance_threshold : float, default=None
         Show this cut instead.
+    min_cluster_size : int, float or "auto", default=None
+        The minimum size of that cut.
 
     Attributes
     ----------
@@ -50,13 +53,14 @@ class MultidendrogramDisplay:
         The figure that holds them.
     colors_ : ndarray of shape (n_clusters, 4)
         The RGBA colour of each label, to use in other plots. Empty without a cut.
+        The label -1 has no row.
     lines_ : matplotlib.collections.LineCollection
         The branches.
     bands_ : matplotlib.collections.PolyCollection
         The bands.
     cut_line_ : matplotlib.lines.Line2D or None
         The line of the cut. It is None if there is no cut, if no merge is undone,
-        or if an inversion leaves no height that shows a cut by count.
+        or if no one height lies between the clusters and the merges that join them.
 
     Examples
     --------
@@ -73,16 +77,18 @@ class MultidendrogramDisplay:
         *,
         n_clusters: int | None = None,
         distance_threshold: float | None = None,
+        min_cluster_size: cuts.MinSize = None,
     ) -> None:
         self.tree = tree
         self.n_clusters = n_clusters
         self.distance_threshold = distance_threshold
+        self.min_cluster_size = min_cluster_size
 
     @classmethod
     def from_estimator(
         cls, estimator: Any, *, ax: "Axes | None" = None, **kwargs: Any
     ) -> Self:
-        """Draw the tree of a fitted estimator, coloured by its ``labels_``.
+        """Draw the tree of a fitted estimator, coloured by the cores of its cut.
 
         Parameters
         ----------
@@ -101,7 +107,12 @@ class MultidendrogramDisplay:
         model = fitted_clusterer(estimator)
         threshold = model._fitted_threshold
         count = model.n_clusters_ if threshold is None else None
-        display = cls(model.tree_, n_clusters=count, distance_threshold=threshold)
+        display = cls(
+            model.tree_,
+            n_clusters=count,
+            distance_threshold=threshold,
+            min_cluster_size=model._fitted_min_size,
+        )
         return display.plot(ax, **kwargs)
 
     def plot(
@@ -142,11 +153,11 @@ class MultidendrogramDisplay:
         n_tips = tree.n_leaves
         if max_leaves is not None:
             n_tips = min(check_integer("max_leaves", max_leaves, low=1), n_tips)
-        geometry = lay_out(tree, cuts.kept_by_count(tree, n_tips, warn=False))
+        geometry = lay_out(tree, n_tips)
         texts = _tip_texts(tree, geometry.tips, leaf_names)
         named = any(x is not None for x in (leaf_names, tree.leaf_names, max_leaves))
         node_labels, height = self._cut(tree)
-        self.colors_ = _label_colors(node_labels.max() + 1, colors)
+        self.colors_ = _label_colors(node_labels[: tree.n_leaves], colors)
 
         if ax is None:
             size = list(plt.rcParams["figure.figsize"])
@@ -161,14 +172,14 @@ class MultidendrogramDisplay:
         return self
 
     def _cut(self, tree: TreeData) -> tuple[Indices, float | None]:
-        """Return the label of each node, -1 above the cut, and the cut's height."""
-        if self.n_clusters is None and self.distance_threshold is None:
-            return np.full(tree.n_nodes, -1), None
-        kept = cuts.kept_nodes(tree, self.n_clusters, self.distance_threshold)
-        node_labels = cuts.label_nodes(tree, cuts.label_leaves(tree, kept))
-        if kept.all():
-            return node_labels, None
-        return node_labels, cut_height(tree, kept, self.distance_threshold)
+        """Return the label of each node, and the height of the cut."""
+        settings = self.n_clusters, self.distance_threshold, self.min_cluster_size
+        if all(setting is None for setting in settings):
+            return np.full(tree.n_nodes, cuts.MIXED), None
+        rule = cuts.check_cut(*settings, tree.n_leaves)
+        cores = cuts.cut_tree(tree, rule).cores
+        node_labels = cuts.label_nodes(tree, cuts.label_leaves(tree, cores))
+        return node_labels, cut_height(tree, cores, node_labels, rule.threshold)
 
     def _draw(
         self,
@@ -182,7 +193,8 @@ class MultidendrogramDisplay:
         from matplotlib.colors import to_rgba
 
         ink = to_rgba(rcParams["text.color"])
-        node_colors = np.vstack([self.colors_, ink])[node_labels]
+        # MIXED and OUTLIER count from the end.
+        node_colors = np.vstack([self.colors_, ink, OUTLIER_COLOR])[node_labels]
         xy = [0, 1] if upright else [1, 0]
         self.bands_ = PolyCollection(
             list(geometry.bands[..., xy]),
@@ -204,11 +216,12 @@ class MultidendrogramDisplay:
             self.cut_line_ = draw_line(height, color="0.5", linestyle="--", linewidth=1)
 
 
-def _label_colors(n_clusters: int, given: Sequence[Any] | None) -> Floats:
+def _label_colors(labels: Indices, given: Sequence[Any] | None) -> Floats:
     from matplotlib.colors import to_rgba_array
 
+    n_clusters = max(int(labels.max()) + 1, 0)
     if given is None:
-        return distinct_colors(n_clusters)
+        return distinct_colors(n_clusters, greys=cuts.OUTLIER not in labels)
     colors = np.asarray(to_rgba_array(given), dtype=np.float64)
     if len(colors) < n_clusters:
         raise ValueError(

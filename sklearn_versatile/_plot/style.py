@@ -11,6 +11,7 @@ from .._utils.typing import Floats
 
 # Text properties that keep dollar signs and backslashes as the user typed them.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+OUTLIER_COLOR = 0.7, 0.7, 0.7, 1.0
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -18,12 +19,13 @@ def import_pyplot(display: type) -> ModuleType:
     return import_extra("matplotlib.pyplot", "plot", display.__name__)
 
 
-def distinct_colors(count: int) -> Floats:
+def distinct_colors(count: int, greys: bool = True) -> Floats:
     """Return RGBA rows: the colour cycle, and then hues that never repeat."""
     from matplotlib import rcParams
-    from matplotlib.colors import to_rgba_array
+    from matplotlib.colors import to_rgb, to_rgba_array
 
-    colors = list(rcParams["axes.prop_cycle"].by_key().get("color", []))[:count]
+    cycle = rcParams["axes.prop_cycle"].by_key().get("color", [])
+    colors = [color for color in cycle if greys or np.ptp(to_rgb(color))][:count]
     for k in range(count - len(colors)):
         lightness = 0.28 + 0.27 * (k * 2**0.5 % 1)
         colors.append(colorsys.hls_to_rgb(k * _GOLDEN_RATIO % 1, lightness, 0.75))

@@ -11,7 +11,10 @@ from .._agglomeration.method import PARAMETER_READ
 Candidate: TypeAlias = Mapping[str, Any]
 
 # These change the labels or the output, but not the tree that is described.
-_IRRELEVANT = ("n_clusters", "distance_threshold", "compute_descriptors", "verbose")
+_IRRELEVANT = (
+    *("n_clusters", "distance_threshold", "min_cluster_size", "assign_outliers"),
+    *("compute_descriptors", "verbose"),
+)
 _SYMBOLS = {"beta": "β"}
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._tree.cuts import cluster_roots
+from .._tree.cuts import Splits
 from .._tree.data import TreeData
-from .._utils.typing import Floats, Indices, Mask
+from .._utils.typing import Floats, Indices
 
 
 class Geometry(NamedTuple):
@@ -23,9 +23,10 @@ def leaf_level(tree: TreeData) -> float:
     return 1.0 if tree.similarity else 0.0
 
 
-def lay_out(tree: TreeData, collapsed: Mask) -> Geometry:
-    """Lay out a tree whose highest ``collapsed`` nodes stand for all below them."""
-    n, tips = tree.n_leaves, cluster_roots(tree, collapsed)
+def lay_out(tree: TreeData, n_tips: int) -> Geometry:
+    """Lay out the top of a tree, down to at most ``n_tips`` clusters."""
+    n, tips = tree.n_leaves, Splits(tree).cores(n_tips)
+    collapsed = np.arange(tree.n_nodes) <= tips.max()
     nodes = np.flatnonzero(~collapsed)
     firsts = tree.children[tree.offsets[nodes - n]]
     lasts = tree.children[tree.offsets[nodes - n + 1] - 1]
@@ -51,14 +52,19 @@ def lay_out(tree: TreeData, collapsed: Mask) -> Geometry:
     )
 
 
-def cut_height(tree: TreeData, kept: Mask, threshold: float | None) -> float | None:
+def cut_height(
+    tree: TreeData, cores: Indices, node_labels: Indices, threshold: float | None
+) -> float | None:
     """Return the height of a line that shows a cut, or None if no line can."""
+    if node_labels[-1] >= 0:
+        return None
     if threshold is None:
-        highest_kept = tree.distances[kept].max()
-        lowest_undone = tree.distances[~kept].min(initial=np.inf)
-        if lowest_undone < highest_kept:  # an inversion
+        firsts = np.sort(tree.starts[cores])
+        held = np.searchsorted(firsts, [tree.starts, tree.starts + tree.sizes])
+        n_cores_below = held[1] - held[0]
+        highest_kept = tree.distances[node_labels >= 0].max()
+        lowest_undone = tree.distances[n_cores_below > 1].min()
+        if lowest_undone < highest_kept:
             return None
         threshold = highest_kept / 2 + lowest_undone / 2
-    if threshold == np.inf:
-        return None
     return 1 - threshold if tree.similarity else threshold

@@ -3,18 +3,17 @@
 from typing import Any
 
 from .._descriptors import Descriptors, compute_descriptors, normalised_balance
-from .._estimator import fitted_clusterer
-from .._input.features import FeatureProximities
+from .._training import recall_features
 from .._tree.multidendrogram import data_of
 from .._utils.typing import Data
+from .pipelines import fitted_clusterer
 
 
 def ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
     """Score a tree by its cophenetic correlation.
 
-    The score is that of the rows the estimator was fitted on, since a tree has no
-    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
-    folds they are the k training subsamples.
+    The score is that of the rows the estimator was fitted on: all rows with
+    :class:`FullDataSplit`, and the k training subsamples with k folds.
 
     Parameters
     ----------
@@ -34,9 +33,8 @@ def ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
 def neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
     """Score a tree by its mean absolute error, negated.
 
-    The score is that of the rows the estimator was fitted on, since a tree has no
-    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
-    folds they are the k training subsamples.
+    The score is that of the rows the estimator was fitted on: all rows with
+    :class:`FullDataSplit`, and the k training subsamples with k folds.
 
     Parameters
     ----------
@@ -56,9 +54,8 @@ def neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
 def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
     """Score a tree by how near its space distortion ratio is to 1.
 
-    The score is that of the rows the estimator was fitted on, since a tree has no
-    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
-    folds they are the k training subsamples.
+    The score is that of the rows the estimator was fitted on: all rows with
+    :class:`FullDataSplit`, and the k training subsamples with k folds.
 
     Parameters
     ----------
@@ -78,9 +75,8 @@ def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
 def ntb_scorer(estimator: Any, X: Data, y: object = None) -> float:
     """Score a tree by its normalised balance.
 
-    The score is that of the rows the estimator was fitted on, since a tree has no
-    place for held-out rows. With :class:`FullDataSplit` these are all rows; with k
-    folds they are the k training subsamples.
+    The score is that of the rows the estimator was fitted on: all rows with
+    :class:`FullDataSplit`, and the k training subsamples with k folds.
 
     Parameters
     ----------
@@ -114,7 +110,4 @@ def _descriptors_of(estimator: Any) -> Descriptors:
             "This scorer needs the training matrix, which a precomputed fit does not "
             "keep. Fit with compute_descriptors=True."
         )
-    proximities = FeatureProximities(
-        training["X"], training["metric"], training["metric_params"]
-    )
-    return compute_descriptors(data_of(clusterer.tree_), proximities)
+    return compute_descriptors(data_of(clusterer.tree_), recall_features(training))

@@ -1,44 +1,41 @@
 """Many candidates on one data set, sharing all the work that they can."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from joblib import Parallel, delayed
 from numpy.typing import NDArray
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
-from .._agglomeration.merging import grow_tree
+from .._agglomeration.merging import Grown, grow_tree
 from .._agglomeration.method import Method
 from .._descriptors import Descriptors, compute_descriptors
-from .._estimator import VersatileAgglomerativeClustering, method_of, split_pipeline
+from .._estimator import VersatileAgglomerativeClustering, cut_rule_of, method_of
 from .._input import read_input
 from .._input.proximities import Proximities
-from .._tree.cuts import check_cut
+from .._prediction import label_samples
+from .._tree.cuts import CutRule, cut_tree
 from .._tree.multidendrogram import Multidendrogram
 from .._utils.progress import progress_bar
-from .._utils.typing import Data
+from .._utils.typing import Data, Indices
+from .parallel import run_jobs
+from .pipelines import split_pipeline, transform
 
 ParamGrid: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]]
-_Fit: TypeAlias = tuple[Multidendrogram, Descriptors]
+
+
+class _Fit(NamedTuple):
+    grown: Grown
+    descriptors: Descriptors
 
 
 class _Candidate(NamedTuple):
     clusterer: VersatileAgglomerativeClustering
     proximities: Proximities
     method: Method
-
-
-class _StopSwitch:
-    """Ends fits in worker threads, which Ctrl-C does not reach, as they report."""
-
-    stopped = False
-
-    def __call__(self, fraction_done: float) -> None:
-        if self.stopped:
-            raise InterruptedError
+    rule: CutRule
 
 
 def sweep(
@@ -52,7 +49,8 @@ def sweep(
     """Fit every candidate of a grid on all of X, and describe its tree.
 
     Candidates share the transformed and checked data where their parameters allow,
-    and those that differ only in the cut share one tree.
+    and those that differ only in the cut, ``min_cluster_size`` included, share one
+    tree.
 
     Parameters
     ----------
@@ -84,35 +82,29 @@ def sweep(
     >>> results["ccc"].round(3).tolist()
     [0.715, 0.62]
     """
-    if not isinstance(param_grid, ParameterGrid):
-        param_grid = ParameterGrid(param_grid)
-    if not (grid := list(param_grid)):
+    is_grid = isinstance(param_grid, ParameterGrid)
+    grid: list[Any] = list(param_grid if is_grid else ParameterGrid(param_grid))
+    if not grid:
         raise ValueError("param_grid has no candidate. Give one such as {'p': [0, 1]}.")
     with progress_bar(verbose, "Sweeping") as on_progress:
         candidates = _prepare(estimator, X, grid)
         jobs = list(dict.fromkeys((c.proximities, c.method) for c in candidates))
-        fits: dict[tuple[Proximities, Method], _Fit] = {}
-        switch = _StopSwitch()
-        try:
-            for k, fit in enumerate(_run(jobs, switch, n_jobs, lazily=verbose)):
-                fits[jobs[k]] = fit
-                if on_progress:
-                    on_progress(len(fits) / len(jobs))
-        finally:
-            switch.stopped = True
-
+        built = run_jobs(_fit, jobs, len(jobs), n_jobs, on_progress)
+    fits = dict(zip(jobs, built, strict=True))
+    trees = {fit.grown.tree: Multidendrogram(fit.grown.tree) for fit in built}
     fitted = [fits[c.proximities, c.method] for c in candidates]
-    labels = [
-        tree.cut(model.n_clusters, distance_threshold=model.distance_threshold)
-        for (model, *_), (tree, _) in zip(candidates, fitted, strict=True)
-    ]
+    labels = [_label(c, fit.grown) for c, fit in zip(candidates, fitted, strict=True)]
+
     results: dict[str, Any] = {"params": grid}
     for name in dict.fromkeys(name for params in grid for name in params):
         results[f"param_{name}"] = _column([params.get(name) for params in grid])
     for name in Descriptors._fields:
         results[name] = np.array([getattr(values, name) for _, values in fitted])
     results["n_clusters"] = np.array([row.max() + 1 for row in labels])
-    return results | {"labels": labels, "tree": [tree for tree, _ in fitted]}
+    return results | {
+        "labels": labels,
+        "tree": [trees[fit.grown.tree] for fit in fitted],
+    }
 
 
 def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candidate]:
@@ -126,17 +118,12 @@ def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candi
         method = method_of(clusterer)
         data_key, metric_key = _needs(params, model, clusterer)
         if data_key not in transformed:
-            data = X
-            for head in heads:
-                data = head.fit_transform(data)
-            transformed[data_key] = data
+            transformed[data_key] = transform(heads, X, fit=True)
         if (key := (data_key, metric_key)) not in read:
             data = transformed[data_key]
             read[key] = read_input(data, clusterer.metric, clusterer.metric_params)
-        check_cut(
-            clusterer.n_clusters, clusterer.distance_threshold, read[key].n_samples
-        )
-        candidates.append(_Candidate(clusterer, read[key], method))
+        rule = cut_rule_of(clusterer, read[key].n_samples)
+        candidates.append(_Candidate(clusterer, read[key], method, rule))
     return candidates
 
 
@@ -162,29 +149,19 @@ def _needs(
 def _identity(value: object) -> Hashable:
     """Stand for a grid value, which may be neither hashable nor comparable."""
     if isinstance(value, str | Real | np.generic):
-        return type(value), value
+        return type(value).__name__, value
     return id(value)
 
 
-def _run(
-    jobs: list[tuple[Proximities, Method]],
-    switch: _StopSwitch,
-    n_jobs: int | None,
-    lazily: bool,
-) -> Iterable[_Fit]:
-    try:
-        parallel = Parallel(
-            n_jobs, prefer="threads", return_as="generator" if lazily else "list"
-        )
-    except ValueError:  # this backend cannot hand results over one by one
-        parallel = Parallel(n_jobs, prefer="threads")
-    fits: Iterable[_Fit] = parallel(delayed(_fit)(*job, switch) for job in jobs)
-    return fits
+def _fit(proximities: Proximities, method: Method) -> _Fit:
+    grown = grow_tree(proximities, method)
+    return _Fit(grown, compute_descriptors(grown.tree, proximities))
 
 
-def _fit(proximities: Proximities, method: Method, switch: _StopSwitch) -> _Fit:
-    tree = grow_tree(proximities, method, switch).tree
-    return Multidendrogram(tree), compute_descriptors(tree, proximities, switch)
+def _label(candidate: _Candidate, grown: Grown) -> Indices:
+    cores = cut_tree(grown.tree, candidate.rule).cores
+    assign_outliers = candidate.clusterer.assign_outliers
+    return label_samples(grown, cores, candidate.proximities, assign_outliers).labels
 
 
 def _column(values: list[Any]) -> NDArray[Any]:

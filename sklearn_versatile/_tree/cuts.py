@@ -1,13 +1,26 @@
-"""Flat clusters from a tree."""
+"""Flat clusters from a tree.
 
-from typing import cast
+A cut gives *cores*: disjoint nodes, one a label. Without a minimum size they hold
+every leaf. With one, a leaf in no core is an *outlier*.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from numbers import Real
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._utils.scalars import check_integer, check_real
-from .._utils.typing import Indices, Mask
+from .._core.rules.scale import TIE_TOLERANCE
+from .._utils.scalars import check_integer, check_real, is_integer
+from .._utils.typing import Floats, Indices, Mask
 from .._utils.warnings import warn_caller
 from .data import TreeData
+
+MinSize: TypeAlias = int | float | str | None
+OUTLIER = -1
+MIXED = -2
 
 
 class TiedCutWarning(UserWarning):
@@ -19,83 +32,217 @@ class TiedCutWarning(UserWarning):
     """
 
 
+class NoCoreError(ValueError):
+    """No cluster is as large as ``min_cluster_size``."""
+
+
+class CutRule(NamedTuple):
+    """Checked parameters of a cut: a count or a threshold, and a minimum size."""
+
+    n_clusters: int | None
+    threshold: float | None = None
+    min_size: int | None = 1  # None stands for "auto"
+
+
+class Cut(NamedTuple):
+    cores: Indices  # the node of each label
+    min_size: int  # the one that was used
+
+
 def check_cut(
-    n_clusters: int | None, distance_threshold: float | None, n_samples: int
-) -> None:
+    n_clusters: int | None,
+    distance_threshold: float | None,
+    min_cluster_size: MinSize,
+    n_samples: int,
+) -> CutRule:
+    min_size = _check_min_size(min_cluster_size, n_samples)
     if n_clusters is None and distance_threshold is not None:
-        check_real("distance_threshold", distance_threshold, low=0)
-    elif n_clusters is not None and distance_threshold is None:
-        if check_integer("n_clusters", n_clusters, low=1) > n_samples:
+        if min_size is None:
+            raise ValueError(
+                'min_cluster_size="auto" follows from n_clusters, so it cannot go with '
+                "distance_threshold. Give a number or a share of samples instead."
+            )
+        threshold = check_real("distance_threshold", distance_threshold, low=0)
+        return CutRule(None, threshold, min_size)
+    if n_clusters is not None and distance_threshold is None:
+        if (count := check_integer("n_clusters", n_clusters, low=1)) > n_samples:
             raise ValueError(
                 f"n_clusters={n_clusters} is more than the number of samples "
                 f"(n_samples={n_samples}). Choose a count from 1 to {n_samples}."
             )
-    else:
+        return CutRule(count, None, min_size)
+    raise ValueError(
+        "Exactly one of n_clusters and distance_threshold must be set; got "
+        f"n_clusters={n_clusters!r} and distance_threshold={distance_threshold!r}. "
+        "To cut at a distance, give distance_threshold and set n_clusters=None."
+    )
+
+
+def _check_min_size(value: object, n_samples: int) -> int | None:
+    if value is None:
+        return 1
+    if isinstance(value, str) and value == "auto":
+        return None
+    if isinstance(value, Real) and 0 < float(value) < 1:
+        # Through its decimals, since 0.07 * 100 is above 7 in binary.
+        return math.ceil(Fraction(str(value)) * n_samples)
+    if not is_integer(value):
         raise ValueError(
-            "Exactly one of n_clusters and distance_threshold must be set; got "
-            f"n_clusters={n_clusters!r} and distance_threshold={distance_threshold!r}. "
-            "To cut at a distance, give distance_threshold and set n_clusters=None."
+            "min_cluster_size must be an integer number of samples, a share of them "
+            f'above 0 and below 1, "auto" or None; got {value!r}.'
         )
+    if (size := check_integer("min_cluster_size", value, low=1)) > n_samples:
+        raise NoCoreError(
+            f"min_cluster_size={size} is more than the number of samples "
+            f"(n_samples={n_samples}), so no cluster can be that large. Lower it."
+        )
+    return size
 
 
-def attainable_cuts(tree: TreeData) -> tuple[Indices, Indices]:
-    """Return the attainable counts, ascending, and the merges that each keeps."""
-    counts = tree.n_leaves - (tree.offsets - np.arange(tree.n_merges + 1))
-    attainable = np.ones(tree.n_merges + 1, dtype=bool)
-    if not tree.ties_broken:
-        attainable[1:-1] = tree.heights[1:] != tree.heights[:-1]
-    n_kept = np.flatnonzero(attainable)[::-1]
-    return counts[n_kept], n_kept
+def cut_tree(tree: TreeData, rule: CutRule) -> Cut:
+    if rule.n_clusters is not None:
+        return _cut_by_count(tree, rule.n_clusters, rule.min_size)
+    assert rule.threshold is not None
+    assert rule.min_size is not None
+    clusters = cluster_roots(tree, ~_holds_any(tree, _reaches(tree, rule.threshold)))
+    if (largest := tree.sizes[clusters].max()) < rule.min_size:
+        raise NoCoreError(
+            f"No cluster below distance_threshold={rule.threshold:g} has "
+            f"{rule.min_size} samples; the largest has {largest}. Lower "
+            "min_cluster_size, or raise distance_threshold."
+        )
+    cores = clusters[tree.sizes[clusters] >= rule.min_size]
+    return Cut(_rank(tree, cores), rule.min_size)
 
 
-def kept_nodes(
-    tree: TreeData, n_clusters: int | None, distance_threshold: float | None
-) -> Mask:
-    """Tell for each node whether the cut leaves it whole."""
-    check_cut(n_clusters, distance_threshold, tree.n_leaves)
-    if n_clusters is not None:
-        return kept_by_count(tree, n_clusters, warn=True)
-    kept = (tree.distances < cast(float, distance_threshold)).tolist()
-    kept[: tree.n_leaves] = [True] * tree.n_leaves
-    for node, parent in enumerate(tree.parents.tolist()):
-        if not kept[node]:
-            kept[parent] = False
-    return np.array(kept)
+class Splits:
+    """The merges of two or more large children, which a cut by count undoes."""
+
+    def __init__(self, tree: TreeData, min_size: int = 1) -> None:
+        self.tree, self.min_size = tree, min_size
+        large = tree.parents[tree.sizes[:-1] >= min_size] - tree.n_leaves
+        n_large = np.bincount(large, minlength=tree.n_merges)
+        self.merges = np.flatnonzero(n_large > 1)[::-1]
+        attainable = np.ones(len(self.merges) + 1, dtype=bool)
+        if not tree.ties_broken:
+            heights = tree.heights[self.merges]
+            attainable[1:-1] = heights[1:] != heights[:-1]
+        self.n_undone = np.flatnonzero(attainable)
+        # The attainable numbers of cores, ascending.
+        self.counts = np.append(1, n_large[self.merges] - 1).cumsum()[self.n_undone]
+
+    def step_for(self, n_clusters: int) -> int:
+        """Return the place in ``counts`` of the highest up to ``n_clusters``."""
+        return int(np.searchsorted(self.counts, n_clusters, side="right")) - 1
+
+    def cores(self, n_clusters: int) -> Indices:
+        """Return at most so many cores, from left to right."""
+        tree = self.tree
+        undone = np.zeros(tree.n_merges, dtype=bool)
+        undone[self.merges[: self.n_undone[self.step_for(n_clusters)]]] = True
+        offered = np.append(undone[tree.parents - tree.n_leaves], True)
+        offered &= tree.sizes >= self.min_size
+        return _left_to_right(tree, offered & ~_holds_any(tree, undone))
 
 
-def kept_by_count(tree: TreeData, n_clusters: int, warn: bool) -> Mask:
-    counts, n_kept = attainable_cuts(tree)
-    k = np.searchsorted(counts, n_clusters, side="right") - 1
-    if warn and counts[k] != n_clusters:
+def _cut_by_count(tree: TreeData, n_clusters: int, min_size: int | None) -> Cut:
+    sizes = _auto_sizes(tree.n_leaves, n_clusters) if min_size is None else [min_size]
+    most = 0
+    for size in sizes:
+        splits = Splits(tree, size)
+        if (count := splits.counts[splits.step_for(n_clusters)]) > most:
+            best, most = splits, count
+        if most == n_clusters:
+            break
+    else:
+        _warn_of_fewer(splits, n_clusters, most)
+    return Cut(_rank(tree, best.cores(n_clusters)), best.min_size)
+
+
+def _auto_sizes(n_samples: int, n_clusters: int) -> Iterator[int]:
+    size = max(1, n_samples // (4 * n_clusters))
+    while size > 0:
+        yield size
+        size = 3 * size // 4
+
+
+def _warn_of_fewer(splits: Splits, n_clusters: int, found: int) -> None:
+    size, counts = splits.min_size, splits.counts
+    if counts[-1] < n_clusters:
         warn_caller(
-            f"Tied merges make n_clusters={n_clusters} unattainable: the nearest "
-            f"attainable counts are {counts[k]} and {counts[k + 1]}, and the result "
-            f'has {counts[k]}. Choose one of them, or use ties="break" to get exactly '
-            f"{n_clusters}, which may then depend on the order of the rows.",
-            TiedCutWarning,
+            f"min_cluster_size makes n_clusters={n_clusters} unattainable: the tree "
+            f"has no more than {found} clusters of at least {size} samples, so the "
+            f'result has {found}. Lower min_cluster_size, or set it to "auto".'
         )
-    return np.arange(tree.n_nodes) < tree.n_leaves + int(n_kept[k])
+        return
+    at_size = f" with a min_cluster_size of {size}" if size > 1 else ""
+    warn_caller(
+        f"Tied merges make n_clusters={n_clusters} unattainable{at_size}: the nearest "
+        f"attainable counts are {found} and {counts[splits.step_for(n_clusters) + 1]}, "
+        f'and the result has {found}. Choose one of them, or use ties="break" to get '
+        f"exactly {n_clusters}, which may then depend on the order of the rows.",
+        TiedCutWarning,
+    )
+
+
+def _reaches(tree: TreeData, threshold: float) -> Mask:
+    """Tell for each merge whether it is at the threshold, tied with it, or beyond."""
+    key = threshold - 1 if tree.similarity else threshold
+    return tree.keys[tree.n_leaves :] >= lowest_tied(key)
+
+
+def lowest_tied(keys: float | Floats) -> Floats:
+    """Return the lowest key that is tied with each of these."""
+    with np.errstate(over="ignore"):
+        return np.asarray(keys * (1 - TIE_TOLERANCE * np.sign(keys)))
+
+
+def _holds_any(tree: TreeData, merges: Mask) -> Mask:
+    """Tell for each node whether it is one of these merges, or lies above one."""
+    return _spans_any(tree, merges[tree.meeting_nodes - tree.n_leaves])
+
+
+def _spans_any(tree: TreeData, gaps: Mask) -> Mask:
+    """Tell for each node whether it spans one of these gaps between neighbours."""
+    passed = np.append(0, gaps.cumsum())
+    return np.asarray(passed[tree.starts] != passed[tree.starts + tree.sizes - 1])
+
+
+def _left_to_right(tree: TreeData, chosen: Mask) -> Indices:
+    nodes = np.flatnonzero(chosen)
+    return nodes[np.argsort(tree.starts[nodes])]
 
 
 def cluster_roots(tree: TreeData, kept: Mask) -> Indices:
     """Return the highest kept nodes, from left to right."""
-    roots = np.flatnonzero(kept & np.append(~kept[tree.parents], True))
-    return roots[np.argsort(tree.starts[roots])]
+    return _left_to_right(tree, kept & np.append(~kept[tree.parents], True))
 
 
-def label_leaves(tree: TreeData, kept: Mask) -> Indices:
-    """Number the clusters by falling size, then by height, then by first row."""
-    roots = cluster_roots(tree, kept)
-    first_rows = np.minimum.reduceat(tree.leaf_order, tree.starts[roots])
-    ranking = np.lexsort((first_rows, tree.distances[roots], -tree.sizes[roots]))
-    labels = np.empty(tree.n_leaves, dtype=np.intp)
-    labels[tree.leaf_order] = np.argsort(ranking).repeat(tree.sizes[roots])
-    return labels
+def _rank(tree: TreeData, cores: Indices) -> Indices:
+    """Sort cores, given from the left, by falling size, then height, then first row."""
+    spans = np.column_stack([tree.starts[cores], (tree.starts + tree.sizes)[cores]])
+    first_rows = np.minimum.reduceat(np.append(tree.leaf_order, 0), spans.ravel())[::2]
+    return cores[np.lexsort((first_rows, tree.keys[cores], -tree.sizes[cores]))]
+
+
+def label_leaves(tree: TreeData, cores: Indices) -> Indices:
+    """Give each leaf the number of its core, or ``OUTLIER``."""
+    changes = np.zeros(tree.n_leaves + 1, dtype=np.intp)
+    numbers = np.arange(len(cores)) - OUTLIER
+    changes[tree.starts[cores]] += numbers
+    changes[tree.starts[cores] + tree.sizes[cores]] -= numbers
+    return np.asarray(changes.cumsum()[tree.starts[: tree.n_leaves]] + OUTLIER)
 
 
 def label_nodes(tree: TreeData, labels: Indices) -> Indices:
-    """Return the label that all leaves of a node share, or -1 if they differ."""
+    """Return the label that all leaves of a node share, or ``MIXED``."""
     in_order = labels[tree.leaf_order]
-    n_changes = np.concatenate([[0], np.cumsum(in_order[1:] != in_order[:-1])])
-    uniform = n_changes[tree.starts] == n_changes[tree.starts + tree.sizes - 1]
-    return np.where(uniform, in_order[tree.starts], -1)
+    mixed = _spans_any(tree, in_order[1:] != in_order[:-1])
+    return np.where(mixed, MIXED, in_order[tree.starts])
+
+
+def cores_of(tree: TreeData, labels: Indices) -> Indices:
+    """Return the node of each label of a plain cut."""
+    node_labels = label_nodes(tree, labels)
+    cores = cluster_roots(tree, node_labels != MIXED)
+    return cores[np.argsort(node_labels[cores])]

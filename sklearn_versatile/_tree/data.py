@@ -57,6 +57,14 @@ class TreeData:
         self.sizes, self.starts = lay_out(children, self.parents, self.n_leaves)
         self.leaf_order = np.empty(self.n_leaves, dtype=np.intp)
         self.leaf_order[self.starts[: self.n_leaves]] = np.arange(self.n_leaves)
+        self._freeze()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Worker processes hand trees back, and pickling thaws arrays.
+        vars(self).update(state)
+        self._freeze()
+
+    def _freeze(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
@@ -66,6 +74,13 @@ class TreeData:
         """The height of every node above the leaves, on the distance scale."""
         heights = 1 - self.heights if self.similarity else self.heights
         return np.concatenate([np.zeros(self.n_leaves), heights])
+
+    @property
+    def keys(self) -> Floats:
+        """The height of every node, negated for similarities: the lowest is first."""
+        if self.similarity:
+            return -np.concatenate([np.ones(self.n_leaves), self.heights])
+        return self.distances
 
     @property
     def later_children(self) -> Indices:
@@ -79,3 +94,10 @@ class TreeData:
         nodes = np.empty(len(later), dtype=np.intp)
         nodes[self.starts[later] - 1] = self.parents[later]
         return nodes
+
+
+def meet_from(meetings: Indices, position: int) -> Indices:
+    """Given ``meeting_nodes``, return where one leaf meets each, in ``leaf_order``."""
+    # Two leaves meet at the latest of the merges that lie between them.
+    before = np.maximum.accumulate(meetings[:position][::-1])[::-1]
+    return np.concatenate([before, [0], np.maximum.accumulate(meetings[position:])])

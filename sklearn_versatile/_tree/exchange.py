@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._utils.condensed import condensed_row_starts
 from .._utils.memory import require_memory
 from .._utils.typing import Floats
-from .data import TreeData
+from .data import TreeData, meet_from
 from .storage import check_children
 
 
@@ -63,14 +63,9 @@ def cophenetic(tree: TreeData) -> Floats:
     )
     condensed = np.empty(n * (n - 1) // 2)
     meetings = tree.meeting_nodes - n
-    merges = np.empty(n, dtype=np.intp)
     for leaf, start in enumerate(condensed_row_starts(n)[:-1]):
-        # Two leaves meet at the latest of the merges that lie between them.
-        at = tree.starts[leaf]
-        merges[at + 1 :] = np.maximum.accumulate(meetings[at:])
-        merges[:at] = np.maximum.accumulate(meetings[:at][::-1])[::-1]
-        later = tree.starts[leaf + 1 : n]
-        condensed[start + leaf + 1 : start + n] = tree.heights[merges[later]]
+        merges = meet_from(meetings, tree.starts[leaf])[tree.starts[leaf + 1 : n]]
+        condensed[start + leaf + 1 : start + n] = tree.heights[merges]
     return condensed
 
 

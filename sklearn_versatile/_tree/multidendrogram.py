@@ -76,7 +76,7 @@ class Multidendrogram:
     @property
     def cluster_counts(self) -> Indices:
         """The numbers of clusters that a cut can give, ascending."""
-        return cuts.attainable_cuts(self._data)[0]
+        return cuts.Splits(self._data).counts
 
     def children(self, node: int) -> Indices:
         """Return the children of a node, from left to right.
@@ -113,9 +113,13 @@ class Multidendrogram:
         return data.leaf_order[data.starts[node] : data.starts[node] + data.sizes[node]]
 
     def cut(
-        self, n_clusters: int | None = None, *, distance_threshold: float | None = None
+        self,
+        n_clusters: int | None = None,
+        *,
+        distance_threshold: float | None = None,
+        min_cluster_size: cuts.MinSize = None,
     ) -> Indices:
-        """Label the leaves with flat clusters. Give exactly one of the arguments.
+        """Label the leaves with flat clusters, by a count or by a threshold.
 
         Parameters
         ----------
@@ -125,14 +129,30 @@ class Multidendrogram:
         distance_threshold : float, default=None
             Merges at or above this distance are undone, with all above them. For
             similarities, the distance is 1 - similarity.
+        min_cluster_size : int, float or "auto", default=None
+            The fewest samples in a cluster: a number, or a share between 0 and 1.
+            Smaller branches that lie outside the clusters are outliers. ``"auto"``
+            starts at a quarter of the mean size, and shrinks until there are
+            ``n_clusters``.
 
         Returns
         -------
         ndarray of int of shape (n_leaves,)
-            Labels from 0, the largest cluster first.
+            Labels from 0, the largest cluster first. Outliers are -1.
+
+        Examples
+        --------
+        >>> from sklearn_versatile import build_tree
+        >>> tree = build_tree([[0], [1], [2.5], [10], [11.2], [13], [40]])
+        >>> tree.cut(2)
+        array([0, 0, 0, 0, 0, 0, 1])
+        >>> tree.cut(2, min_cluster_size=2)
+        array([ 0,  0,  0,  1,  1,  1, -1])
         """
-        kept = cuts.kept_nodes(self._data, n_clusters, distance_threshold)
-        return cuts.label_leaves(self._data, kept)
+        rule = cuts.check_cut(
+            n_clusters, distance_threshold, min_cluster_size, self.n_leaves
+        )
+        return cuts.label_leaves(self._data, cuts.cut_tree(self._data, rule).cores)
 
     def cophenetic(self) -> Floats:
         """Return the height at which each pair of leaves meets.

@@ -1,12 +1,11 @@
 from ..._utils.typing import Floats, Indices
 from ..rules.linkage import Linkage
-from ..rules.scale import Scale
 
 def replay(
     rows: Floats,
+    row_of: Indices,
     nodes: Indices,
     parents: Indices,
     merge_terms: Floats,
-    scale: Scale,
     linkage: Linkage,
-) -> Indices: ...
+) -> None: ...

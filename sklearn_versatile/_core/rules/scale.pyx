@@ -129,3 +129,16 @@ cdef class Scale:
         for k in range(values.shape[0]):
             keys[k] = self.key(values[k])
         return np.asarray(keys)
+
+    def tie_limits(self, const double[:] values):
+        """Return the highest working value that is tied with each of these."""
+        cdef double[::1] limits = np.empty(values.shape[0])
+        cdef Py_ssize_t k
+        for k in range(values.shape[0]):
+            limits[k] = self.tie_limit(values[k])
+        return np.asarray(limits)
+
+    def encode_in_place(self, double[::1] proximities):
+        """Turn proximities into working values, or raise ``OutOfRange``."""
+        with nogil:
+            self.encode(&proximities[0], proximities.shape[0])

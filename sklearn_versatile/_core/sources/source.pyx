@@ -80,6 +80,12 @@ cdef class Source:
         """
         return 0
 
+    def arrange(self, const Py_ssize_t[:] samples):
+        """Put these samples at the first positions."""
+        cdef Py_ssize_t k
+        for k in range(samples.shape[0]):
+            self.swap(k, self.position_of[samples[k]])
+
     def paired(self, const Py_ssize_t[:] first, const Py_ssize_t[:] second):
         """Return the proximity of each ``first[k]`` to ``second[k]``."""
         cdef double[::1] out = np.empty(first.shape[0])

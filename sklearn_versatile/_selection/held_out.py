@@ -1,0 +1,152 @@
+"""How faithful a tree is to rows that it has not seen."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._agglomeration.merging import Grown
+from .._core.passes.replay import replay
+from .._core.rules.linkage import Linkage
+from .._core.rules.scale import NOISE_TOLERANCE, Scale
+from .._estimator import read_visitors
+from .._input.proximities import Visitors
+from .._prediction import first_lowest, for_each_block
+from .._training import recall_tree
+from .._tree.cuts import lowest_tied
+from .._tree.data import meet_from
+from .._tree.multidendrogram import data_of
+from .._utils.typing import Data, Floats, Indices
+from .pipelines import fitted_clusterer, split_pipeline, transform
+
+
+def held_out_ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
+    """Score a tree by its cophenetic correlation on new rows.
+
+    Each row of X joins the tree at the lowest height that it can, by the fitted
+    method's formula. The score is over all pairs of a new and a fitted sample, so k
+    folds are real cross-validation.
+
+    Parameters
+    ----------
+    estimator : VersatileAgglomerativeClustering or Pipeline
+        The fitted estimator, or a pipeline that ends in it.
+    X : array-like or sparse matrix
+        New rows, as ``estimator.predict`` takes them.
+    y : Ignored
+        Present for scikit-learn's scorer interface.
+
+    Returns
+    -------
+    float
+        CCC, at most 1.
+
+    Examples
+    --------
+    >>> import sklearn_versatile as sv
+    >>> model = sv.VersatileAgglomerativeClustering().fit([[0], [7], [16], [28]])
+    >>> round(sv.held_out_ccc_scorer(model, [[2], [60]]), 6)
+    0.918197
+    """
+    return _fidelity(estimator, X)["ccc"]
+
+
+def held_out_neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
+    """Score a tree by its mean absolute error on new rows, negated.
+
+    The rows join the tree as in :func:`held_out_ccc_scorer`.
+
+    Parameters
+    ----------
+    estimator : VersatileAgglomerativeClustering or Pipeline
+        The fitted estimator, or a pipeline that ends in it.
+    X : array-like or sparse matrix
+        New rows, as ``estimator.predict`` takes them.
+    y : Ignored
+        Present for scikit-learn's scorer interface.
+
+    Returns
+    -------
+    float
+        -MAE, at most 0.
+    """
+    return -_fidelity(estimator, X)["mae"]
+
+
+def _fidelity(estimator: Any, X: Data) -> dict[str, float]:
+    clusterer, (heads, _) = fitted_clusterer(estimator), split_pipeline(estimator)
+    grown = recall_tree(clusterer._training, data_of(clusterer.tree_))
+    visitors = read_visitors(clusterer, transform(heads, X, fit=False))
+    moments = for_each_block(_Placement(grown, visitors).moments, grown, visitors)
+    with np.errstate(all="ignore"):
+        return _pool(np.concatenate(moments))
+
+
+class _Placement:
+    """Hangs visitors in a tree, each on its own, and compares d with u."""
+
+    def __init__(self, grown: Grown, visitors: Visitors) -> None:
+        self.tree, self.terms, self.visitors = grown.tree, grown.terms, visitors
+        self.keys, self.meetings = grown.tree.keys, grown.tree.meeting_nodes
+
+    def moments(self, block: slice, scale: Scale, linkage: Linkage) -> Floats:
+        """Return a row of ``_moments`` for each visitor of a block."""
+        tree = self.tree
+        proximities = self.visitors.proximities(tree.leaf_order, block)
+        nodes, keys = self._join(proximities, scale, linkage)
+        heights, rows = scale.sign * self.keys, []
+        for d, node, key in zip(proximities.T, nodes, keys, strict=True):
+            start = tree.starts[node]
+            u = heights[meet_from(self.meetings, start)]
+            u[start : start + tree.sizes[node]] = scale.sign * key
+            rows.append(_moments(np.array([d, u])))
+        return np.array(rows)
+
+    def _join(
+        self, proximities: Floats, scale: Scale, linkage: Linkage
+    ) -> tuple[Indices, Floats]:
+        """Return the node that each visitor joins, and the key at which it does."""
+        tree, count = self.tree, proximities.shape[1]
+        values = np.empty((tree.n_nodes, count))
+        values[tree.leaf_order] = proximities
+        scale.encode_in_place(values[: tree.n_leaves].ravel())
+        own_rows = np.arange(tree.n_nodes, dtype=np.intp)
+        replay(
+            values, own_rows, tree.children, tree.parents, self.terms.copy(), linkage
+        )
+
+        levels = scale.sign * np.array([self.keys, lowest_tied(self.keys)])
+        scale.encode_in_place(levels.ravel())
+        floors, ceilings = levels[..., np.newaxis]
+        np.maximum(values, floors, out=values)
+        is_open = np.ones(values.shape, dtype=bool)
+        is_open[:-1] = values[:-1] < ceilings[tree.parents]
+        nodes = first_lowest(values, scale, is_open)
+        return nodes, scale.keys(values[nodes, np.arange(count)])
+
+
+def _moments(pairs: Floats) -> list[float]:
+    """Summarise one visitor's d and u, in a unit that keeps their squares in range."""
+    lows, highs = pairs.min(axis=1), pairs.max(axis=1)
+    unit = max(highs.max(), -lows.min())
+    pairs /= unit or 1
+    error, means = np.abs(pairs[0] - pairs[1]).mean(), pairs.mean(axis=1)
+    d, u = pairs - means[:, np.newaxis]
+    spreads = (np.mean(a * b) for a, b in [(d, d), (u, u), (d, u)])
+    return [unit, *lows, *highs, error, *means, *spreads]
+
+
+def _pool(moments: Floats) -> dict[str, float]:
+    """Combine the visitors' moments, by the law of total covariance."""
+    units, lows, highs, linear, squared = np.split(moments, [1, 3, 5, 8], axis=1)
+    units = units / units.max()
+    error, d, u = (linear * units).T
+    dd, uu, du = (squared * units**2).mean(axis=0)
+    du += np.mean((d - d.mean()) * (u - u.mean()))
+    ccc = np.clip(du / np.sqrt(dd + d.var()) / np.sqrt(uu + u.var()), -1, 1)
+    low, high = lows.min(axis=0), highs.max(axis=0)
+    varies = (high - low > NOISE_TOLERANCE * np.abs(high)).all()
+    return {
+        "ccc": float(ccc) if varies else math.nan,
+        "mae": float(error.sum() / d.sum()),
+    }

@@ -1,0 +1,73 @@
+"""What a fitted estimator keeps, to measure new samples against its tree."""
+
+from typing import Any, TypedDict
+
+import numpy as np
+from scipy import sparse
+
+from ._agglomeration.merging import Grown
+from ._agglomeration.method import Method
+from ._input.features import FeatureProximities
+from ._input.proximities import Proximities, Visitors
+from ._tree.data import TreeData
+from ._utils.typing import Features, Floats, Indices, Metric
+
+
+class Training(TypedDict):
+    """It is pickled, so it holds plain data only."""
+
+    method: dict[str, Any]
+    terms: Floats
+    unit_exponent: int
+    cores: Indices
+    # X is None for a precomputed matrix, which is too large to keep.
+    X: Features | None
+    metric: Metric
+    metric_params: dict[str, Any]
+
+
+def remember(proximities: Proximities, grown: Grown, cores: Indices) -> Training:
+    training = Training(
+        method=grown.method._asdict(),
+        terms=grown.terms,
+        unit_exponent=grown.unit_exponent,
+        cores=cores,
+        X=None,
+        metric="precomputed",
+        metric_params={},
+    )
+    if isinstance(proximities, FeatureProximities):
+        training["X"] = proximities.X.copy()
+        training["metric"] = proximities.metric
+        training["metric_params"] = proximities.metric_params
+    return training
+
+
+def recall_tree(training: Training, tree: TreeData) -> Grown:
+    X, terms = training["X"], training["terms"]
+    if terms.shape[1] != tree.n_merges or (
+        X is not None and X.shape[0] != tree.n_leaves
+    ):
+        raise ValueError(
+            "tree_ is not the tree that this estimator was fitted with. Fit it again."
+        )
+    return Grown(tree, terms, training["unit_exponent"], Method(**training["method"]))
+
+
+def recall_features(training: Training) -> FeatureProximities:
+    return FeatureProximities(
+        training["X"], training["metric"], training["metric_params"]
+    )
+
+
+def new_features(training: Training, X: Features) -> Visitors:
+    """Return checked rows as visitors to the training rows."""
+    known: Features = training["X"]
+    if sparse.issparse(known) or sparse.issparse(X):
+        stacked = sparse.csr_array(sparse.vstack([*map(sparse.csr_array, (known, X))]))
+    else:
+        stacked = np.vstack([known, X])
+    n_known = known.shape[0]
+    return FeatureProximities(
+        stacked, training["metric"], training["metric_params"], first_new=n_known
+    ).visitors(np.arange(n_known, stacked.shape[0], dtype=np.intp))
