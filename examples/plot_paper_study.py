@@ -26,11 +26,11 @@ These hold only as a trend:
 
 import argparse
 import csv
-import io
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from sklearn.datasets import load_iris, load_wine
 from sklearn.preprocessing import scale
 
@@ -38,28 +38,28 @@ from sklearn_versatile import SweepDisplay, VersatileAgglomerativeClustering, sw
 
 
 def read_features(path):
-    """Read the columns before the class; a ``ValueError`` names any bad line."""
-    data = path.read_bytes()
-    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    text = data.decode(encoding, errors="replace")  # only the numbers are used
-    delimiter = max(";\t|,", key=text.strip().rpartition("\n")[2].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
-    lines = [(reader.line_num, row) for row in reader if "".join(row).strip()]
-    if len(lines) < 4 or not any(map(str.isalpha, "".join(lines[0][1][:-1]))):
+    """Read the columns before the class; a ``ValueError`` names any bad entry."""
+    wide = path.read_bytes()[:2] in (b"\xff\xfe", b"\xfe\xff")
+    table = pd.read_csv(
+        path,
+        sep=None,
+        header=None,
+        dtype=str,
+        engine="python",
+        encoding="utf-16" if wide else "utf-8-sig",
+        encoding_errors="replace",  # only the numbers are used
+    )
+    table = table.dropna(how="all").dropna(how="all", axis="columns")
+    header, rows = table.iloc[0], table.iloc[1:]
+    if len(rows) < 3 or not header.iloc[:-1].str.contains(r"[^\W\d]").any():
         raise ValueError("it needs a first line that names the columns, and 3 samples")
-    (_, header), *rows = lines
-    if not header[0].strip():
+    if pd.isna(header.iloc[0]):
         raise ValueError("its first column has no name; drop it if it numbers the rows")
-    n_features = max(k for k, name in enumerate(header) if name.strip())
-    features = []
-    for number, row in rows:
-        try:
-            if len(row) != len(header):
-                raise ValueError(f"its {len(row)} fields do not match the header")
-            features.append(np.asarray_chkfinite(row[:n_features], dtype=float))
-        except ValueError as error:
-            raise ValueError(f"line {number}: {error}") from error
-    return np.array(features)
+    features = rows.iloc[:, :-1].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    for row, column in np.argwhere(~np.isfinite(features))[:1]:
+        place = f"sample {row + 1}, column {header.iloc[column]!r}"
+        raise ValueError(f"{place} holds {rows.iloc[row, column]!r}, not a number")
+    return features
 
 
 parser = argparse.ArgumentParser(description="Compare nine linkages.")

@@ -13,8 +13,9 @@ from ._agglomeration.method import Method, check_method
 from ._descriptors import compute_descriptors
 from ._input import read_input
 from ._input.features import check_features
-from ._input.names import PRECOMPUTED
-from ._input.precomputed import column_order, new_proximities, read_new_rows
+from ._input.labels import align_new_rows
+from ._input.names import PRECOMPUTED, takes_nan
+from ._input.precomputed import new_proximities, read_new_rows
 from ._input.proximities import Visitors
 from ._prediction import label_samples, nearest_cores
 from ._training import new_features, recall_tree, remember
@@ -103,7 +104,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
     n_features_in_ : int
         The number of features, or of samples for a precomputed matrix.
     feature_names_in_ : ndarray of shape (``n_features_in_``,)
-        The names of the columns. Defined only if they are all strings.
+        The names of the columns. Defined only if they are all strings. Those of a
+        precomputed matrix are in the order of its rows.
 
     See Also
     --------
@@ -192,22 +194,48 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         tree = Multidendrogram(grown.tree)
         linkage = tree.to_linkage()
 
-        # Nothing is set before this point, so an interrupted fit changes nothing.
-        if feature_names is not None:
-            self.feature_names_in_ = feature_names
-        elif hasattr(self, "feature_names_in_"):
-            del self.feature_names_in_
-        self.n_features_in_ = proximities.n_features
-        self.n_leaves_ = tree.n_leaves
-        self.tree_, self.descriptors_ = tree, descriptors
-        self.labels_, self.outlier_mask_ = labelling
-        self.n_clusters_ = len(cores)
-        self.children_ = linkage[:, :2].astype(np.intp)
-        self.distances_ = linkage[:, 2].copy()
-        self._fitted_threshold = rule.threshold
-        self._fitted_min_size = min_size
-        self._training = remember(proximities, grown, cores)
+        fitted = {
+            "n_features_in_": proximities.n_features,
+            "n_leaves_": tree.n_leaves,
+            "tree_": tree,
+            "descriptors_": descriptors,
+            "labels_": labelling.labels,
+            "outlier_mask_": labelling.outlier_mask,
+            "n_clusters_": len(cores),
+            "children_": linkage[:, :2].astype(np.intp),
+            "distances_": linkage[:, 2].copy(),
+            "_fitted_threshold": rule.threshold,
+            "_fitted_min_size": min_size,
+            "_training": remember(proximities, grown, cores),
+        }
+        self._replace_fit(fitted, feature_names)
         return self
+
+    def fit_predict(self, X: Data, y: object = None, **kwargs: Any) -> Indices:
+        """Fit, and return a copy of ``labels_``.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            The data, as :meth:`fit` takes them.
+        y : Ignored
+            Present for the sake of pipelines.
+        **kwargs : dict
+            Further arguments of :meth:`fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The cluster of each sample.
+        """
+        return np.array(self.fit(X, **kwargs).labels_)
+
+    def _replace_fit(self, fitted: dict[str, Any], names: NDArray[Any] | None) -> None:
+        state = vars(self) | fitted | {"feature_names_in_": names}
+        if names is None:
+            del state["feature_names_in_"]
+        # One assignment, so that no error or interrupt leaves half of a fit.
+        self.__dict__ = _with_columns_in_order(state)
 
     def predict(self, X: Data) -> Indices:
         """Give each new sample the nearest cluster, by the fitted method's formula.
@@ -239,6 +267,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         )
         tags.input_tags.pairwise = tags.input_tags.positive_only = precomputed
         tags.input_tags.sparse = not precomputed
+        tags.input_tags.allow_nan = takes_nan(self.metric)
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
@@ -247,7 +276,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
         check_format(state.pop("format", None), "estimator")
-        super().__setstate__(_with_defaults(state))
+        super().__setstate__(_with_columns_in_order(_with_defaults(state)))
 
 
 def _with_defaults(state: dict[str, Any]) -> dict[str, Any]:
@@ -258,6 +287,15 @@ def _with_defaults(state: dict[str, Any]) -> dict[str, Any]:
         state["_training"] = state["_training"] | {"cores": cores}
         state["outlier_mask_"] = np.zeros(state["n_leaves_"], dtype=bool)
         state["_fitted_min_size"] = 1
+    return state
+
+
+def _with_columns_in_order(state: dict[str, Any]) -> dict[str, Any]:
+    """Name a precomputed matrix's columns in the order in which they were read."""
+    if "feature_names_in_" in state and state["_training"]["X"] is None:
+        leaves = state["tree_"].leaf_names
+        if leaves is not None and sorted(leaves) == sorted(state["feature_names_in_"]):
+            return state | {"feature_names_in_": leaves.copy()}
     return state
 
 
@@ -294,14 +332,14 @@ def cut_rule_of(estimator: VersatileAgglomerativeClustering, n_samples: int) -> 
 def read_visitors(fitted: VersatileAgglomerativeClustering, X: Data) -> Visitors:
     """Check new samples against what the estimator was fitted on."""
     if fitted._training["X"] is not None:
-        features = check_features(X)
+        features = check_features(X, fitted._training["metric"])
         validate_data(fitted, X, skip_check_array=True, reset=False)
         return new_features(fitted._training, features)
 
     tree = data_of(fitted.tree_)
     matrix = read_new_rows(X, tree.similarity)
     names = None if tree.leaf_names is None else tree.leaf_names.tolist()
-    if (order := column_order(X, names)) is None:
+    if (order := align_new_rows(X, names)) is None:
         validate_data(fitted, X, skip_check_array=True, reset=False)
     else:
         matrix = matrix[:, order]

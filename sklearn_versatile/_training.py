@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ._agglomeration.merging import Grown
 from ._agglomeration.method import Method
+from ._input.arrays import stored_values
 from ._input.features import FeatureProximities
 from ._input.proximities import Proximities, Visitors
 from ._tree.data import TreeData
@@ -63,6 +64,8 @@ def recall_features(training: Training) -> FeatureProximities:
 def new_features(training: Training, X: Features) -> Visitors:
     """Return checked rows as visitors to the training rows."""
     known: Features = training["X"]
+    if known.dtype == bool and np.isin(stored_values(X), (0, 1)).all():
+        X = X.astype(bool)
     if sparse.issparse(known) or sparse.issparse(X):
         stacked = sparse.csr_array(sparse.vstack([*map(sparse.csr_array, (known, X))]))
     else:

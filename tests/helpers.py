@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import textwrap
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +73,16 @@ def assert_same_nodes(actual, expected, rtol=1e-11, atol=0):
     assert_allclose(
         [actual[leaves] for leaves in expected], list(expected.values()), rtol, atol
     )
+
+
+def peak_memory(function):
+    """Return the most bytes that Python and NumPy held while a function ran."""
+    tracemalloc.start()
+    try:
+        function()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def run_python(code, *arguments, cwd=None, **environment):

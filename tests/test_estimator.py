@@ -10,7 +10,7 @@ from scipy.spatial.distance import squareform
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
-from sklearn_versatile import build_tree, describe
+from sklearn_versatile import _estimator, build_tree, describe
 
 from .helpers import LINE, distances
 
@@ -133,3 +133,31 @@ def test_bad_parameters(params, message):
 
 def test_a_parameter_that_is_not_read_is_ignored():
     assert build_tree(LINE, method="average", p=None, beta=9) == build_tree(LINE)
+
+
+def test_an_interrupted_refit_leaves_the_old_fit_whole(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    model = Clustering().fit(pd.DataFrame(LINE, columns=["x"]))
+    before = dict(vars(model))
+    monkeypatch.setattr(_estimator, "remember", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        model.fit(np.random.default_rng(0).normal(size=(500, 3)))
+    assert vars(model).keys() == before.keys()
+    assert all(vars(model)[name] is value for name, value in before.items())
+
+
+def test_changing_the_labels_changes_no_prediction():
+    model = Clustering()
+    model.fit_predict(LINE)[:] = 7
+    assert_array_equal(model.labels_, [0, 0, 1, 1])
+    model.labels_[:] = [1, 0, 1, 0]
+    assert_array_equal(model.predict(LINE), [0, 0, 1, 1])
+
+
+def test_a_foreign_tree_is_refused():
+    model = Clustering().fit(LINE)
+    model.tree_ = build_tree(np.random.default_rng(0).normal(size=(500, 1)))
+    with pytest.raises(ValueError, match="not the tree that this estimator"):
+        model.predict(LINE)

@@ -27,6 +27,13 @@ def run(monkeypatch, capsys):
 def test_quickstart():
     output = run_python(EXAMPLES / "quickstart.py")
     assert "Best: p=-1, weighted=False, CCC=0.760679" in output
+    assert "Versatile: clusters of [63, 60, 55] wines, ARI 0.82" in output
+    assert "Ward: clusters of [58, 56, 64] wines, ARI 0.79" in output
+
+
+def test_usable_clusters(run):
+    lines = run("plot_usable_clusters.py").splitlines()
+    assert [line[-4:] for line in lines] == ["0.00", "0.69", "1.00"]
 
 
 def test_four_points(run):
@@ -74,10 +81,11 @@ def test_the_study_reads_files_as_spreadsheets_save_them(run, tmp_path):
     ("text", "cause"),
     [
         (CSV.partition("\n")[2] * 2, "names the columns"),
-        (CSV.replace(",", ";").replace(".", ","), "line 2: could not convert"),
+        (CSV.replace(",", ";").replace(".", ","), "sample 1, column 'b' holds '1,5'"),
         (CSV[1:], "first column has no name"),
-        (CSV.replace("10", "nan"), "line 4: array must not contain"),
-        (CSV.replace("1,0", "1"), "line 3: its 2 fields"),
+        (CSV.replace("10", "nan"), "sample 3, column 'a' holds nan"),
+        (CSV.replace("1,0", "1"), "sample 2, column 'b' holds 'x'"),
+        (CSV.replace("1,0", "1,0,0"), "Expected 3 fields in line 3"),
     ],
 )
 def test_the_study_names_the_fault_in_a_file(text, cause, run, tmp_path, capsys):

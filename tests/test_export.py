@@ -104,3 +104,21 @@ def test_seaborn_orders_a_clustermap_by_our_linkage():
     Z = build_tree(LATTICE, p=0).to_linkage()
     grid = seaborn.clustermap(LATTICE, row_linkage=Z, col_cluster=False)
     assert grid.dendrogram_row.reordered_ind == hierarchy.leaves_list(Z).tolist()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_linkage_matrix_can_keep_the_leaf_order(kind):
+    tree = build_tree(make_features(kind, np.random.default_rng(0), 25))
+    Z = tree.to_linkage(keep_order=True)
+    assert hierarchy.dendrogram(Z, no_plot=True)["leaves"] == tree.leaf_order.tolist()
+    assert_array_equal(hierarchy.cophenet(Z), tree.cophenetic())
+
+
+def test_at_half_scale_a_newick_path_is_a_height():
+    tree = build_tree(LINE)
+    parsed = parse(tree.to_newick(scale=0.5))
+    a, d = map(parsed.taxon_namespace.get_taxon, "03")
+    assert parsed.phylogenetic_distance_matrix().distance(a, d) == 10.5
+    for scale in (0, -1, np.inf, np.nan, 1e308, "1"):
+        with pytest.raises(ValueError, match="scale must be"):
+            tree.to_newick(scale=scale)

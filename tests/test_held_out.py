@@ -1,7 +1,5 @@
 """The held-out scorers, against the definitions."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -22,6 +20,7 @@ from .helpers import (
     distances,
     make_features,
     name_of,
+    peak_memory,
 )
 from .plain import plain_held_out
 
@@ -101,8 +100,4 @@ def test_memory_is_linear(monkeypatch):
     monkeypatch.setattr(_prediction, "_BLOCK_VALUES", 2**15)
     known, new = np.random.default_rng(0).normal(size=(2, 2000, 2))
     model = Clustering().fit(known)
-    tracemalloc.start()
-    held_out_ccc_scorer(model, new)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 8 * 2000**2 / 8
+    assert peak_memory(lambda: held_out_ccc_scorer(model, new)) < 8 * 2000**2 / 8

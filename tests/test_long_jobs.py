@@ -1,6 +1,10 @@
 """Ctrl-C, threads, progress bars and memory limits."""
 
+import contextlib
+import os
 import sys
+import time
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,10 +12,9 @@ import pytest
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 from sklearn_versatile import build_tree
-from sklearn_versatile._agglomeration import allocation
 from sklearn_versatile._utils import memory as _memory
 
-from .helpers import LINE, SOME_METHODS, run_python
+from .helpers import LINE, SOME_METHODS, peak_memory, run_python
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits")
 
@@ -107,14 +110,35 @@ def test_jobs_beyond_an_address_space_limit():
     assert afterwards == "3999"
 
 
-def test_rows_are_taken_as_they_open(monkeypatch):
-    taken = []
-    monkeypatch.setattr(
-        allocation, "require_memory", lambda size, *_: taken.append(size)
-    )
+def test_rows_are_taken_as_they_open():
     centres = np.arange(20).repeat(250)[:, np.newaxis] ** 2 * 100
-    build_tree(np.random.default_rng(0).normal(size=(5000, 10)) + centres)
-    assert 0 < sum(taken) < 8 * 5000**2 / 20
+    X = np.random.default_rng(0).normal(size=(5000, 10)) + centres
+    assert peak_memory(lambda: build_tree(X)) < 8 * 5000**2 / 20
+
+
+def test_threads_cannot_together_take_more_than_there_is(monkeypatch):
+    def available():
+        left = 100e6 - tracemalloc.get_traced_memory()[0]
+        time.sleep(0.05)  # the others would ask meanwhile
+        return left
+
+    def take(_):
+        with contextlib.suppress(MemoryError):
+            return _memory.take_memory(5 * 10**6, "", "")
+
+    monkeypatch.setattr(_memory, "available_memory", available)
+    with ThreadPoolExecutor(4) as pool:
+        assert 80e6 < peak_memory(lambda: list(pool.map(take, range(4)))) < 100e6
+
+
+@pytest.mark.skipif(not os.path.exists("/bin/ps"), reason="needs ps")
+@pytest.mark.address_space
+def test_without_proc_the_current_use_counts_and_not_the_peak(tmp_path, monkeypatch):
+    monkeypatch.setattr(_memory, "_ROOT", tmp_path)
+    block = np.ones(40 * 10**6)
+    during = _memory.available_memory()
+    del block
+    assert _memory.available_memory() > during + 200e6
 
 
 def test_the_cophenetic_matrix_is_guarded(monkeypatch):
@@ -128,6 +152,16 @@ def test_the_cophenetic_matrix_is_guarded(monkeypatch):
     ("files", "gigabytes"),
     [
         ({}, 8.192),
+        (
+            {
+                "proc/self/cgroup": "0::/",
+                "sys/fs/cgroup/memory.max": "6000000000",
+                "sys/fs/cgroup/memory.high": "4000000000",
+                "sys/fs/cgroup/memory.current": "3000000000",
+                "sys/fs/cgroup/memory.stat": "slab_reclaimable 700000000\nslab 9",
+            },
+            1.7,
+        ),
         (
             {
                 "proc/self/cgroup": "0::/a/b",

@@ -110,3 +110,30 @@ def test_bad_arguments():
         SweepDisplay.from_estimator(Clustering(), X, {})
     with pytest.raises(ValueError, match="Pass the result of"):
         SweepDisplay({"params": []}).plot()
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"metric": [lambda a, b: abs(a - b)[0], lambda a, b: abs(a - b).sum()]},
+        {"metric_params": [{"w": np.array([1, 1, w])} for w in (1e-12, 2e-12)]},
+        {"p": [1, 1 + 1e-7]},
+        {"p": [1e17, INF]},
+    ],
+)
+@pytest.mark.parametrize("others", [{}, {"weighted": [False, True]}])
+def test_values_that_print_alike_stay_apart(grid, others):
+    results = sweep(Clustering(), X, grid | others)
+    for name in grid | others:
+        ax = SweepDisplay(results).plot(descriptors="ccc", param_name=name).ax_
+        drawn = np.concatenate([line.get_ydata() for line in ax.lines])
+        assert sorted(drawn) == sorted(results["ccc"])
+        assert marked(ax)[1] == results["ccc"].max()
+
+
+def test_the_legend_leaves_other_lines_alone():
+    ax = plt.subplots()[1]
+    ax.axhline(0.5, color="k")
+    SweepDisplay(RESULTS).plot(ax, descriptors="ccc")
+    colors = [line.get_color() for line in ax.get_legend().get_lines()]
+    assert_array_equal(colors, [line.get_color() for line in ax.lines[1:]])

@@ -123,7 +123,10 @@ def test_truncation_gives_sizes():
     display = MultidendrogramDisplay(tree, n_clusters=5)
     display.plot(max_leaves=3, leaf_names=list("abcdef"))
     assert texts(display.ax_.xaxis) == ["(3)", "(2)", "f"]
-    assert texts(MultidendrogramDisplay(TREE).plot(max_leaves=2).ax_.xaxis) == ["(4)"]
+    assert texts(MultidendrogramDisplay(TREE).plot(max_leaves=2).ax_.xaxis) == [
+        "(2)",
+        "(2)",
+    ]
     assert len(texts(display.plot(max_leaves=99).ax_.xaxis)) == 6
 
 
@@ -177,3 +180,65 @@ def test_cores_are_coloured_and_outliers_grey(k):
         model.tree_, n_clusters=k, min_cluster_size=model.min_cluster_size
     )
     assert_array_equal(again.plot().lines_.get_colors(), display.lines_.get_colors())
+
+
+@pytest.mark.parametrize("orientation", ["top", "bottom", "left", "right"])
+@pytest.mark.parametrize("layout", ["own", None, "constrained"])
+@pytest.mark.parametrize("length", [70, 300])
+def test_long_names_stay_inside_the_figure(orientation, layout, length):
+    names = [f"{k} {'Wide name ' * 30}"[:length] for k in range(4)]
+    ax = None if layout == "own" else plt.subplots(layout=layout)[1]
+    display = MultidendrogramDisplay(TREE).plot(
+        ax, orientation=orientation, leaf_names=names
+    )
+    display.figure_.canvas.draw()
+    ax, page = display.ax_, display.figure_.bbox
+    for label in (
+        ax.xaxis if orientation in ("top", "bottom") else ax.yaxis
+    ).get_ticklabels():
+        assert page.count_contains(label.get_window_extent().corners()) == 4
+    assert min(ax.get_position().size) > 0.15
+
+
+def test_a_root_with_too_many_children_is_still_drawn():
+    tree = build_tree(np.r_[np.arange(40), 7, 7][:, np.newaxis])
+    display = MultidendrogramDisplay(tree).plot(max_leaves=30)
+    assert texts(display.ax_.xaxis) == [
+        *"0123456",
+        "(3)",
+        *map(str, range(8, 29)),
+        "(11)",
+    ]
+    assert len(segments(display)) == 31
+    cut = MultidendrogramDisplay(tree, n_clusters=40).plot(max_leaves=30)
+    assert tuple(cut.lines_.get_colors()[28]) == to_rgba("k")  # of several clusters
+
+
+@pytest.mark.parametrize("first", [False, True])
+@pytest.mark.parametrize("metric", ["precomputed", "precomputed_similarity"])
+def test_a_logarithmic_axis_shows_every_merge(first, metric):
+    tree, ax = build_tree([0.001, 0.5, 0.9], metric=metric, p=0), plt.subplots()[1]
+    if first:
+        ax.set_yscale("log")
+    MultidendrogramDisplay(tree).plot(ax).ax_.set_yscale("log")
+    ax.figure.canvas.draw()
+    low, high = sorted(ax.get_ylim())
+    assert (
+        tree.heights.min() / 10
+        < low
+        < tree.heights.min()
+        < tree.heights.max()
+        < high
+        < 2
+    )
+
+
+def test_one_colour_a_sample_is_refused():
+    display = MultidendrogramDisplay(build_tree(X), n_clusters=2)
+    for colors in (["r", "b"] * 30, plt.cm.viridis(np.linspace(0, 1, 60))):
+        with pytest.raises(ValueError, match="60 colours for 2 clusters"):
+            display.plot(colors=colors)
+    for colors in ({1: "b", 0: "r"}, pd.Series(["b", "r"], [1, 0])):
+        assert_array_equal(
+            display.plot(colors=colors).colors_, to_rgba_array(["r", "b"])
+        )

@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 from sklearn.datasets import load_iris, make_blobs
 from sklearn.metrics import pairwise_distances
+from sklearn.metrics.pairwise import cosine_similarity
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 from sklearn_versatile import build_tree, describe
@@ -167,3 +168,19 @@ def test_a_memory_map_is_not_copied(square, tmp_path):
     tracemalloc.stop()
     assert peak < condensed.nbytes / 3
     assert model.tree_ == build_tree(condensed, metric="precomputed", p=2.7)
+
+
+@pytest.mark.parametrize("spread", [1e-4, 1e-2, 0.1])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_the_noise_of_one_minus_a_similarity_is_relative_to_one(spread, dtype):
+    rng = np.random.default_rng(0)
+    E = (rng.normal(size=384) + spread * rng.normal(size=(40, 384))).astype("f4")
+    noisy = (1 - cosine_similarity(np.vstack([E, E]))).astype(dtype)
+    assert noisy.min() < 0
+    model = Clustering(1, metric="precomputed").fit(noisy)
+    assert model.distances_[-1] == pytest.approx(
+        build_tree(E, metric="cosine").heights[-1], abs=1e-6
+    )
+    assert model.predict(noisy[:2]).shape == (2,)
+    with pytest.raises(ValueError, match="cannot be negative"):
+        model.fit(changed(noisy, -1e-4, (0, 1), (1, 0)))

@@ -17,7 +17,7 @@ from sklearn_versatile import Descriptors, TiedCutWarning, sweep
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 from sklearn_versatile._selection import sweep as _sweep
 
-from .helpers import INF, LINE
+from .helpers import INF, LINE, distances
 
 X = np.random.default_rng(0).normal(size=(40, 4)) * [1, 2, 5, 9]
 PIPELINE = Pipeline([("first", StandardScaler()), ("last", Clustering(3))])
@@ -145,3 +145,23 @@ def test_progress_with_any_backend(backend, capsys):
         results = sweep(Clustering(), LINE, {"p": [1, INF]}, n_jobs=2, verbose=True)
     assert [tree.heights[-1] for tree in results["tree"]] == [10.5, 12]
     assert "Sweeping: 100%" in capsys.readouterr().err
+
+
+def test_a_transformer_that_works_in_place_gets_a_copy():
+    given, grid = X.copy(), {"first__with_std": [True, False]}
+    results = sweep(clone(PIPELINE).set_params(first__copy=False), given, grid)
+    assert_array_equal(given, X)
+    assert results["tree"] == sweep(PIPELINE, X, grid)["tree"]
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("view", [np.transpose, np.flip, np.asarray])
+@pytest.mark.parametrize("metric", ["precomputed", "euclidean"])
+def test_views_of_a_memory_map_reach_other_processes(order, view, metric, tmp_path):
+    data = np.triu(distances(X)) if metric == "precomputed" else X
+    np.save(tmp_path / "X.npy", np.asarray(data, order=order))
+    mapped, model = view(np.load(tmp_path / "X.npy", "r")), Clustering(metric=metric)
+    with joblib.parallel_config("loky"):
+        results = sweep(model, mapped, {"p": [0, 1]}, n_jobs=2)
+    assert results["tree"] == sweep(model, np.array(mapped), {"p": [0, 1]})["tree"]
+    assert not results["tree"][0].heights.flags.writeable

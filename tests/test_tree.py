@@ -126,3 +126,31 @@ def test_a_deep_tree_needs_no_recursion():
     assert tree.to_newick().startswith("(" * 2999)
     assert Multidendrogram.from_dict(tree.to_dict()) == tree
     assert_array_equal(np.bincount(tree.cut(2)), [2999, 1])
+
+
+@pytest.mark.parametrize(
+    ("X", "metric", "threshold", "count"),
+    [
+        ([[0.1], [0.2], [0.3], [0.7]], "euclidean", 0.5, 2),
+        ([[0.2], [0.1], [0.3], [0.7]], "euclidean", 0.5, 2),
+        ([[0.1], [0.2], [0.3]], "euclidean", 0.1, 3),
+        ([0.9], "precomputed_similarity", 0.1, 2),
+        ([0.9], "precomputed_similarity", 0.1 + 1e-9, 1),
+        ([1e-20], "precomputed_similarity", 1, 1),
+        ([0.0], "precomputed_similarity", 1, 2),
+    ],
+)
+def test_a_merge_tied_with_the_threshold_is_undone(X, metric, threshold, count):
+    model = Clustering(None, distance_threshold=threshold, metric=metric)
+    assert model.fit(X).n_clusters_ == count
+
+
+@pytest.mark.parametrize("method", SOME_METHODS, ids=name_of)
+@pytest.mark.parametrize("unit", [0.1, 1 / 3, 7e-9, 1e12])
+def test_threshold_cuts_survive_shuffling_and_rescaling(method, unit):
+    rng = np.random.default_rng(0)
+    X, rows = rng.integers(30, size=(40, 1)), rng.permutation(40)
+    tree, other = build_tree(X, **method), build_tree(X[rows] * unit, **method)
+    for t in (*np.arange(0, 9, 0.5), *np.abs(tree.heights)):
+        labels = other.cut(distance_threshold=t * unit)
+        assert partition(labels, rows) == partition(tree.cut(distance_threshold=t))

@@ -1,8 +1,6 @@
 """Memory for the rows of open clusters, taken as it is needed."""
 
-import numpy as np
-
-from .._utils.memory import format_bytes, require_memory
+from .._utils.memory import format_bytes, require_memory, take_memory
 from .._utils.typing import Floats
 
 # In values. NumPy asks for huge pages from 4 MB on, which makes columns faster.
@@ -21,8 +19,7 @@ class RowAllocator:
         wanted = min(max(self.n_values // 2, smallest), largest)
         count = min(max(wanted // width, 8), self.n_samples) * width
         try:
-            require_memory(8 * count, "The next rows", _SUBSAMPLE)
-            chunk = np.empty(count)
+            chunk = take_memory(count, "The next rows", _SUBSAMPLE)
         except MemoryError:
             raise MemoryError(
                 f"Clustering these {self.n_samples:,} samples needs at least "

@@ -94,7 +94,7 @@ def check_method(
         family, parameter = "versatile", NAMED_POWERS[family]
         if similarity and math.isinf(parameter):
             parameter = -parameter  # the nearest pair has the largest similarity
-    elif metric not in ("euclidean", "precomputed"):
+    elif metric not in ("euclidean", "nan_euclidean", "precomputed"):
         raise ValueError(
             f"method={method!r} is defined for Euclidean distances only; got "
             f"metric={metric!r}. Use metric='euclidean' or 'precomputed', or a method "

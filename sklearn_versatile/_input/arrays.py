@@ -1,6 +1,7 @@
 """From lists, data frames and arrays of any type to numbers."""
 
 import datetime
+from numbers import Complex, Integral, Real
 from typing import Any, NoReturn
 
 import numpy as np
@@ -8,27 +9,15 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._utils.typing import Data
+from .labels import column_labels, is_pandas_frame
 
-_NOT_NUMBERS = (
-    str,
-    bytes,
-    datetime.date,
-    datetime.time,
-    datetime.timedelta,
-    np.datetime64,
-    np.timedelta64,
-)
+_TIMES = datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64
 _LARGEST_EXACT_INTEGER = 2**53
+_ENCODE = "Drop that column, or encode it as numbers, for example with OneHotEncoder."
 
 
-def row_labels(X: Data) -> list[str] | None:
-    """Return the index of a pandas data frame as strings."""
-    return [str(label) for label in X.index] if _is_pandas_frame(X) else None
-
-
-def column_labels(X: Data) -> list[str] | None:
-    """Return the columns of a pandas or polars data frame as strings."""
-    return [str(label) for label in X.columns] if hasattr(X, "columns") else None
+class _NotANumberError(ValueError, TypeError):
+    """A ``TypeError`` too, as scikit-learn expects for an object of another type."""
 
 
 def to_numbers(X: Data) -> NDArray[Any]:
@@ -36,40 +25,43 @@ def to_numbers(X: Data) -> NDArray[Any]:
 
     Missing values become NaN. Floats keep their type, which tells their precision.
     """
+    if isinstance(X, list | tuple) and any(map(_has_masked, X)):
+        X = [_unmask(row) for row in X]
     if np.ma.is_masked(X):
-        X = np.ma.filled(X.astype(np.result_type(X.dtype, np.float32)), np.nan)
-    array = _pandas_to_array(X) if _is_pandas_frame(X) else _to_array(X)
-    if array.dtype.kind == "c":
+        return _fill_masked(X)
+    array = _pandas_to_array(X) if is_pandas_frame(X) else _to_array(X)
+    if array.dtype.kind in "biuf":
+        refuse_inexact_integers(array, X)
+        return array
+    if array.dtype.kind == "V" or (array.dtype.kind != "O" and array.size == 0):
         raise ValueError(
-            "Complex data not supported. Give the real and imaginary parts as "
-            "separate columns."
+            f"X has the dtype {array.dtype}, which is not numeric. Convert it to an "
+            "array of floats."
         )
-    if array.dtype.kind not in "biuf":
-        _refuse_text(array if array.dtype.kind in "OMm" else np.asarray(X, object), X)
-        if array.dtype.kind != "O":
-            raise ValueError(
-                f"X has the dtype {array.dtype}, which is not numeric. Convert it to "
-                "an array of floats."
-            )
-        try:
-            array = array.astype(np.float64)
-        except OverflowError as error:
-            raise ValueError(
-                "X holds a number too large for float64. Rescale the data."
-            ) from error
-    refuse_inexact_integers(array)
-    return array
+    # One text or complex number in a list turns all of its numbers into such.
+    return _objects_to_floats(
+        array if array.dtype.kind in "OMm" else np.asarray(X, object), X
+    )
 
 
-def refuse_inexact_integers(values: NDArray[Any]) -> None:
+def refuse_inexact_integers(values: Any, X: Data = None) -> None:
+    """Refuse an array, dense or sparse, whose integers float64 would round."""
     if values.dtype.kind in "iu" and values.dtype.itemsize == 8 and values.size:
-        for extreme in (int(values.min()), int(values.max())):
-            if abs(extreme) > _LARGEST_EXACT_INTEGER:
-                raise ValueError(
-                    f"X holds the integer {extreme}, and float64 cannot tell such "
-                    "large integers apart. Subtract an offset, or accept the "
-                    "rounding with X.astype(float)."
-                )
+        for find in (values.argmin, values.argmax):
+            index = tuple(map(int, np.unravel_index(find(), values.shape)))
+            _check_integer(values[index], index, X)
+
+
+def stored_values(X: Any) -> NDArray[Any]:
+    return np.asarray(X.data if sparse.issparse(X) else X)
+
+
+def first_place(X: Any, faults: NDArray[np.bool_]) -> tuple[int, int]:
+    """Return the row and column of the first fault among the stored values."""
+    first = int(faults.argmax())
+    if sparse.issparse(X):
+        return int(np.searchsorted(X.indptr, first, "right")) - 1, int(X.indices[first])
+    return divmod(first, int(X.shape[1]))
 
 
 def refuse_not_finite(row: int, column: int, value: float, remedy: str) -> NoReturn:
@@ -80,24 +72,36 @@ def refuse_not_finite(row: int, column: int, value: float, remedy: str) -> NoRet
     )
 
 
-def require_finite(X: Any, remedy: str) -> None:
+def require_finite(X: Any, remedy: str, allow_nan: bool = False) -> None:
     """Refuse NaN and infinity in a 2-D array or a CSR array."""
-    finite = np.isfinite(X.data if sparse.issparse(X) else X)
-    if finite.all():
-        return
-    first = int(finite.argmin())
-    if sparse.issparse(X):
-        row, column = np.searchsorted(X.indptr, first, "right") - 1, X.indices[first]
-    else:
-        row, column = divmod(first, X.shape[1])
-    refuse_not_finite(int(row), int(column), X[row, column], remedy)
+    values = stored_values(X)
+    if (faults := np.isinf(values) if allow_nan else ~np.isfinite(values)).any():
+        row, column = first_place(X, faults)
+        refuse_not_finite(row, column, X[row, column], remedy)
 
 
-def _is_pandas_frame(X: Data) -> bool:
-    return hasattr(X, "iloc") and hasattr(X, "columns")
+def _has_masked(row: object) -> bool:
+    if isinstance(row, list | tuple):
+        return type(np.ma.masked) in map(type, row)
+    return isinstance(row, np.ma.MaskedArray) and bool(np.ma.is_masked(row))
+
+
+def _unmask(row: Any) -> Any:
+    if isinstance(row, list | tuple):
+        return [_unmask(value) for value in row]
+    return row.tolist() if isinstance(row, np.ma.MaskedArray) else row
+
+
+def _fill_masked(X: Any) -> NDArray[Any]:
+    values = to_numbers(np.where(X.mask, np.zeros((), X.dtype), X.data))
+    filled = values.astype(np.result_type(values.dtype, np.float32), copy=False)
+    filled[X.mask] = np.nan
+    return filled
 
 
 def _to_array(X: Data) -> NDArray[Any]:
+    if hasattr(X, "get_columns"):
+        _check_polars_columns(X)
     try:
         array = np.asarray(X)
     except ValueError as error:
@@ -109,43 +113,103 @@ def _to_array(X: Data) -> NDArray[Any]:
             f"X is a {type(X).__name__}, not a table of numbers. Pass an array, a list "
             "of rows, or a data frame."
         )
-    if hasattr(X, "schema"):
-        # polars turns dates into numbers if they stand beside numbers.
-        for column, dtype in enumerate(getattr(X, "dtypes", ())):
-            if hasattr(dtype, "is_temporal") and dtype.is_temporal() and len(array):
-                _refuse_value(X[0, column], (0, column), X)
+    if isinstance(X, list | tuple) and array.dtype.kind == "f":
+        # A float beside them has rounded any large integers already.
+        large = np.abs(array) >= np.float64(_LARGEST_EXACT_INTEGER)
+        if large.any():
+            return np.asarray(X, dtype=object)
     return array
+
+
+def _check_polars_columns(X: Data) -> None:
+    """polars turns dates and integers into floats if they stand beside floats."""
+    for k, column in enumerate(X.get_columns()):
+        if column.null_count() == len(column):
+            continue
+        if column.dtype.is_temporal():
+            row = column.is_not_null().arg_max()
+            _refuse_value(column[row], (row, k), X)
+        if column.dtype.is_integer():
+            for row in (column.arg_min(), column.arg_max()):
+                _check_integer(column[row], (row, k), X)
 
 
 def _pandas_to_array(X: Data) -> NDArray[Any]:
     dtypes = set(X.dtypes)
-    if len(dtypes) == 1 and all(isinstance(dtype, np.dtype) for dtype in dtypes):
-        if (array := X.to_numpy()).dtype.kind != "O":
-            return np.asarray(array)
-    elif all(dtype.kind in "biuf" for dtype in dtypes):
-        for column, dtype in enumerate(X.dtypes):
-            if dtype.kind in "iu":
-                refuse_inexact_integers(X.iloc[:, column].dropna().to_numpy(dtype.type))
+    if all(dtype.kind in "biuf" for dtype in dtypes):
+        if len(dtypes) == 1 and isinstance(next(iter(dtypes)), np.dtype):
+            return np.asarray(X.to_numpy())
+        for k, dtype in enumerate(X.dtypes):
+            if dtype.kind in "iu" and (column := X.iloc[:, k]).notna().any():
+                for row in (column.argmin(), column.argmax()):
+                    _check_integer(column.iloc[row], (int(row), k), X)
+        if all(dtype.kind == "b" for dtype in dtypes) and X.notna().all(axis=None):
+            return np.asarray(X.to_numpy(bool))
         single = all(dtype.type is np.float32 for dtype in dtypes)
         return np.asarray(X.to_numpy(np.float32 if single else float, na_value=np.nan))
-    return np.where(X.isna(), np.nan, X.to_numpy(object))
+    return np.where(X.isna(), np.nan, X.astype(object).to_numpy())
 
 
-def _refuse_text(array: NDArray[Any], X: Data) -> None:
-    # Even "12" is refused: it is as likely to be a code as a quantity.
+def _objects_to_floats(array: NDArray[Any], X: Data) -> NDArray[Any]:
+    floats = np.empty(array.shape)
     for index, value in np.ndenumerate(array):
-        if isinstance(value, _NOT_NUMBERS):
-            _refuse_value(value, index, X)
+        floats[index] = value if type(value) is float else _to_float(value, index, X)
+    return floats
+
+
+def _to_float(value: Any, index: tuple[int, ...], X: Data) -> float:
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
+        return np.nan
+    # Even "12" is refused: it is as likely to be a code as a quantity.
+    if isinstance(value, (str, bytes, *_TIMES)) or _is_complex(value):
+        _refuse_value(value, index, X)
+    if isinstance(value, Integral):
+        _check_integer(value, index, X)
+    try:
+        return float(value)
+    except OverflowError as error:
+        raise ValueError(
+            f"X holds a number too large for float64{_place(index, X)}. Rescale it."
+        ) from error
+    except (TypeError, ValueError) as error:
+        raise _NotANumberError(
+            f"X must be numeric, but holds a {type(value).__name__}{_place(index, X)} "
+            f"({error}). {_ENCODE}"
+        ) from error
+
+
+def _is_complex(value: object) -> bool:
+    return isinstance(value, Complex) and not isinstance(value, Real)
+
+
+def _check_integer(value: Any, index: tuple[int, ...], X: Data) -> None:
+    if abs(int(value)) > _LARGEST_EXACT_INTEGER:
+        raise ValueError(
+            f"X holds the integer {value}{_place(index, X)}, and float64 cannot tell "
+            "such large integers apart. Subtract an offset, or accept the rounding by "
+            "converting X to floats."
+        )
+
+
+def _place(index: tuple[int, ...], X: Data) -> str:
+    if len(index) != 2:
+        return f" at entry {index[0]}" if len(index) == 1 else ""
+    labels = column_labels(X)
+    return (
+        f" at row {index[0]}, column {repr(labels[index[1]]) if labels else index[1]}"
+    )
 
 
 def _refuse_value(value: object, index: tuple[int, ...], X: Data) -> NoReturn:
-    place = ""
-    if len(index) == 2:
-        labels = column_labels(X)
-        column = repr(labels[index[1]]) if labels else index[1]
-        place = f" at row {index[0]}, column {column}"
-    kind = "text" if isinstance(value, str | bytes) else "a date or time"
-    raise ValueError(
-        f"X must be numeric, but holds {kind}{place}: {value!r}. Drop that column, "
-        "or encode it as numbers, for example with OneHotEncoder."
-    )
+    found = f"{_place(index, X)}: {value!r}"
+    if _is_complex(value):
+        raise ValueError(
+            f"Complex data not supported, and X holds some{found}. Give the real and "
+            "imaginary parts as separate columns."
+        )
+    if isinstance(value, str | bytes):
+        raise ValueError(
+            f"X must be numeric, but holds text{found}. {_ENCODE} To cluster texts by "
+            "a distance of their own, compute it and use metric='precomputed'."
+        )
+    raise ValueError(f"X must be numeric, but holds a date or time{found}. {_ENCODE}")

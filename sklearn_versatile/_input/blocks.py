@@ -1,18 +1,13 @@
 """Distances that are computed outside the core, a block at a time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import cdist
-from sklearn.metrics.pairwise import haversine_distances, manhattan_distances
 
 from .._utils.typing import Features, Floats, Indices
 
-# The metrics that sum powers of differences, and so can underflow.
-_POWER_SUMS = ("euclidean", "sqeuclidean", "seuclidean", "mahalanobis", "minkowski")
 UNDERFLOW = 1e-280
 OUT_OF_RANGE = "Its terms overflow or underflow float64; rescale the features."
 
@@ -75,106 +70,3 @@ class BlockMetric(ABC):
             for i, j in np.argwhere(~((tile >= 0) & (tile < np.inf)))[:1]:
                 self.refuse(rows[i], columns[j], tile[i, j], self.remedy)
         return tile
-
-
-class CallableMetric(BlockMetric):
-    """The user's function of two rows."""
-
-    batch_size = 1
-    tile_size = 64
-    remedy = "Make the metric return a finite number that is not negative."
-
-    def __init__(
-        self,
-        X: Features,
-        function: Callable[..., float],
-        params: dict[str, Any],
-        first_new: int,
-    ) -> None:
-        super().__init__(X, "callable metric's", first_new)
-        self.function, self.params = function, params
-
-    def tile(self, rows: Indices, columns: Indices) -> Floats:
-        (row,), (point,) = rows.tolist(), self.dense(rows)
-        values = []
-        for column, other in zip(columns.tolist(), self.dense(columns), strict=True):
-            # The earlier row comes first, as in pdist.
-            pair = (point, other) if row < column else (other, point)
-            values.append(0 if row == column else self.function(*pair, **self.params))
-        try:
-            return np.array(values, dtype=np.float64).reshape(1, len(columns))
-        except (TypeError, ValueError) as error:
-            raise ValueError(
-                f"A callable metric must return one number; it returned {values[-1]!r}."
-            ) from error
-
-
-class LibraryMetric(BlockMetric):
-    """A metric of SciPy's or scikit-learn's, by name."""
-
-    batch_size = 16
-    remedy = (
-        "The metric is undefined there, or overflows: drop or rescale these rows, "
-        "check metric_params, or choose another metric."
-    )
-
-    def __init__(
-        self, X: Features, name: str, params: dict[str, Any], first_new: int
-    ) -> None:
-        super().__init__(X, name, first_new)
-        self.params = params
-        self.stays_sparse = sparse.issparse(X) and name == "cityblock" and not params
-        cost = X.nnz // X.shape[0] + 1 if self.stays_sparse else X.shape[1]
-        cost *= cost if name == "mahalanobis" else 1
-        self.tile_size = min(max(2**19 // cost, 1), 4096)
-        self._check_params()
-
-    def tile(self, rows: Indices, columns: Indices) -> Floats:
-        tile = self._compute(rows, columns)
-        if self.name in ("cosine", "correlation"):
-            tile[np.abs(tile) < 1e-15] = 0  # the noise of 1 - cos
-        elif self.name in _POWER_SUMS:
-            self._refuse_underflow(tile, rows, columns)
-        return tile
-
-    def _compute(self, rows: Indices, columns: Indices) -> Floats:
-        if self.stays_sparse:
-            return np.asarray(manhattan_distances(self.X[rows], self.X[columns]))
-        A, B = self.dense(rows), self.dense(columns)
-        with np.errstate(all="ignore"):
-            if self.name == "haversine":
-                return np.asarray(haversine_distances(A, B, **self.params))
-            return np.asarray(cdist(A, B, self.name, **self.params))
-
-    def _check_params(self) -> None:
-        first = np.zeros(1, dtype=np.intp)
-        try:
-            if "out" in self.params:
-                raise TypeError("'out' is not a parameter of a metric")
-            self._compute(first, first)
-        except (TypeError, ValueError) as error:
-            reason = str(error).splitlines()[0].partition(". ")[0].rstrip(".:")
-            raise ValueError(
-                f"metric={self.name!r} with the metric_params {sorted(self.params)} "
-                f"cannot be computed: {reason}. Use a name and parameters that "
-                "scipy.spatial.distance.pdist takes, such as 'euclidean', 'cityblock' "
-                "or 'cosine'; 'precomputed'; 'precomputed_similarity'; or a callable."
-            ) from error
-
-    def _refuse_underflow(self, tile: Floats, rows: Indices, columns: Indices) -> None:
-        """Refuse a pair whose rows differ, but by too little to raise to the power."""
-        power = self.params.get("p", 2)
-        if not 1 < power < np.inf:
-            return
-        smallest = UNDERFLOW ** (1 / power)
-        suspect = tile < (UNDERFLOW if self.name == "sqeuclidean" else smallest)
-        if suspect.any():
-            suspect &= rows[:, np.newaxis] != columns
-        for i in np.flatnonzero(suspect.any(axis=1)):
-            others = columns[suspect[i]]
-            gaps = np.abs(self.dense(others) - self.dense(rows[i : i + 1]))
-            if "w" in self.params:
-                gaps *= np.asarray(self.params["w"]) > 0
-            widest = gaps.max(axis=1)
-            for j in np.flatnonzero((widest > 0) & (widest < smallest))[:1]:
-                self.refuse(rows[i], others[j], tile[i, suspect[i]][j], OUT_OF_RANGE)

@@ -10,9 +10,15 @@ from sklearn.utils import check_array
 from .._core.sources.source import FORMULAS, BlockSource, FeatureSource, Source
 from .._utils.typing import Data, Features, Metric, MetricParams
 from .._utils.warnings import warn_caller
-from .arrays import refuse_inexact_integers, require_finite, row_labels, to_numbers
-from .blocks import BlockMetric, CallableMetric, LibraryMetric
+from .arrays import refuse_inexact_integers, require_finite, stored_values, to_numbers
+from .blocks import BlockMetric
+from .callables import CallableMetric
+from .domains import check_domain
+from .labels import row_labels
+from .library import library_metric
 from .matrix_checks import looks_like_distances
+from .missing import NanEuclidean
+from .names import takes_nan
 from .preparation import fit_metric_params, scale_rows, to_unit_rows
 from .products import ProductMetric
 from .proximities import Proximities
@@ -43,12 +49,23 @@ class FeatureProximities(Proximities):
         self.n_samples, self.n_features = X.shape
         self.leaf_names = leaf_names
 
+        if metric == "nan_euclidean" and not np.isnan(stored_values(X)).any():
+            metric = "euclidean"
         if metric in ("cosine", "correlation"):
             X = scale_rows(X, str(metric), first_new)
             if not metric_params and (metric == "cosine" or not sparse.issparse(X)):
                 X, metric = to_unit_rows(X, centre=metric == "correlation"), "cosine"
         self._rows, self._formula = X, str(metric)
         self._blocks = _choose_blocks(X, metric, metric_params, first_new)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy, since joblib would lose the transposition of a memory map.
+        return type(self), (
+            self.X.copy(),
+            self.metric,
+            self.metric_params,
+            self.leaf_names,
+        )
 
     def source(self) -> Source:
         if self._blocks is None:
@@ -64,7 +81,7 @@ def read_features(
         raise ValueError(
             f"metric_params must be a dict or None; got {metric_params!r}."
         )
-    features = check_features(X)
+    features = check_features(X, metric)
     if not sparse.issparse(features) and looks_like_distances(features):
         warn_caller(
             "X looks like a distance matrix (square, symmetric, zero diagonal), but "
@@ -75,12 +92,19 @@ def read_features(
     return FeatureProximities(features, metric, fitted, row_labels(X))
 
 
-def check_features(X: Data) -> Features:
-    """Return finite float64 features, as a C-ordered array or a canonical CSR array."""
+def check_features(X: Data, metric: Metric) -> Features:
+    """Return features that suit a metric: a C-ordered array or a canonical CSR array.
+
+    They are float64, but a callable gets booleans as they are.
+    """
+
+    def dtype_for(X: Features) -> type:
+        return bool if callable(metric) and X.dtype == bool else np.float64
+
     if sparse.issparse(X):
         X = check_array(X, accept_sparse="csr", ensure_all_finite=False)
-        refuse_inexact_integers(X.data)
-        X = sparse.csr_array(X, dtype=np.float64, copy=True)
+        refuse_inexact_integers(sparse.csr_array(X, copy=True))
+        X = sparse.csr_array(X, dtype=dtype_for(X), copy=True)
         X.sum_duplicates()
         X.eliminate_zeros()
         if X.shape[1] < _MANY_FEATURES:
@@ -90,8 +114,10 @@ def check_features(X: Data) -> Features:
         if X.ndim != 2 or X.size == 0:
             _refuse_shape(X)
         with np.errstate(over="ignore"):
-            X = np.require(X, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
-    require_finite(X, "Drop that sample, or fill the value in, as SimpleImputer does.")
+            X = np.require(X, dtype_for(X), ["C_CONTIGUOUS", "ALIGNED"])
+    remedy = "Drop that sample, or fill the value in, as SimpleImputer does."
+    require_finite(X, remedy, allow_nan=takes_nan(metric))
+    check_domain(X, metric)
     return X
 
 
@@ -111,6 +137,8 @@ def _choose_blocks(
     """Return what computes blocks of distances, or None if the core's loops can."""
     if not isinstance(metric, str):
         return CallableMetric(X, metric, params, first_new)
+    if metric == "nan_euclidean":
+        return NanEuclidean(X, params, first_new)
     if metric in FORMULAS and not params:
         by_product = metric in _BY_PRODUCT
         wide = by_product and X.shape[1] >= _MANY_FEATURES
@@ -118,7 +146,7 @@ def _choose_blocks(
             return None
         if by_product:
             return ProductMetric(X, metric, first_new)
-    return LibraryMetric(X, metric, params, first_new)
+    return library_metric(X, metric, params, first_new)
 
 
 def _in_safe_range(X: Features) -> bool:

@@ -54,9 +54,14 @@ def check_entries(matrix: NDArray[Any], similarity: bool) -> None:
             limits.refuse(row, column, values[column])
 
 
-def check_square(matrix: NDArray[Any], similarity: bool) -> tuple[Form, float]:
-    """Return the form of a square matrix and its largest entry."""
-    limits = _Limits(matrix, similarity)
+def check_square(
+    matrix: NDArray[Any], similarity: bool, note: str = ""
+) -> tuple[Form, float]:
+    """Return the form of a square matrix and its largest entry.
+
+    A ``note`` about the labels is the likelier remedy for any fault.
+    """
+    limits = _Limits(matrix, similarity, note)
     form, blank = _find_form(matrix)
     agree = True
     for upper, lower in _mirrored_tiles(matrix):
@@ -79,8 +84,8 @@ def check_square(matrix: NDArray[Any], similarity: bool) -> tuple[Form, float]:
         )
         raise ValueError(
             f"The precomputed matrix is not symmetric: X[{i}, {j}] is {matrix[i, j]} "
-            f"but X[{j}, {i}] is {matrix[j, i]}. Correct it, pass one triangle only, "
-            "or average them with (X + X.T) / 2."
+            f"but X[{j}, {i}] is {matrix[j, i]}. "
+            + (note or "Correct it, pass one triangle only, or use (X + X.T) / 2.")
         )
     return form, limits.largest
 
@@ -98,8 +103,8 @@ def looks_like_distances(X: Floats) -> bool:
 class _Limits:
     """The range of valid entries, widened by noise."""
 
-    def __init__(self, matrix: NDArray[Any], similarity: bool) -> None:
-        self.similarity = similarity
+    def __init__(self, matrix: NDArray[Any], similarity: bool, note: str = "") -> None:
+        self.similarity, self.note = similarity, note
         self.noise = Noise(matrix, similarity)
         self.low = -self.noise.absolute
         self.high = 1 + self.noise.absolute if similarity else np.finfo(float).max
@@ -119,7 +124,7 @@ class _Limits:
     def refuse(
         self, row: int, column: int, value: float, index: int | None = None
     ) -> None:
-        entry, remedy = f"X[{row}, {column}]", FILL_IN
+        entry, remedy = f"X[{row}, {column}]", f"{FILL_IN} {self.note}".strip()
         if index is not None:
             entry = f"X[{index}], the pair ({row}, {column}),"
             remedy = f"It is entry {index} of the condensed matrix. {remedy}"
@@ -130,11 +135,12 @@ class _Limits:
         if self.similarity:
             raise ValueError(
                 f"{cause}{entry} is {value}, but similarities must lie in [0, 1]. "
-                "Rescale them, or use metric='precomputed' if they are distances."
+                "Rescale them, or use metric='precomputed' if they are distances. "
+                f"{self.note}".strip()
             )
         raise ValueError(
             f"{cause}{entry} is {value}, but a distance cannot be negative. Correct "
-            "it; correlations r become distances as 1 - r."
+            f"it; correlations r become distances as 1 - r. {self.note}".strip()
         )
 
 
@@ -190,12 +196,15 @@ def _check_diagonal(diagonal: Floats, limits: _Limits) -> None:
     if limits.violated_by(diagonal)[i]:
         limits.refuse(i, i, diagonal[i])
     if limits.similarity:
-        raise ValueError(
-            f"The diagonal of a similarity matrix must be 1 or 0, but X[{i}, {i}] is "
-            f"{diagonal[i]}. Normalise the matrix, or use numpy.fill_diagonal(X, 1)."
+        rule = "similarity matrix must be 1 or 0"
+        remedy = "Normalise the matrix, or use numpy.fill_diagonal(X, 1)."
+    else:
+        rule = "distance matrix must be 0"
+        remedy = (
+            "If X holds similarities, use metric='precomputed_similarity'; otherwise "
+            "use numpy.fill_diagonal(X, 0)."
         )
     raise ValueError(
-        f"The diagonal of a distance matrix must be 0, but X[{i}, {i}] is "
-        f"{diagonal[i]}. If X holds similarities, use metric='precomputed_similarity'; "
-        "otherwise use numpy.fill_diagonal(X, 0)."
+        f"The diagonal of a {rule}, but X[{i}, {i}] is {diagonal[i]}. "
+        f"{limits.note or remedy}"
     )

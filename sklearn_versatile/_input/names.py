@@ -5,9 +5,15 @@ from .._utils.typing import Metric
 SIMILARITY = "precomputed_similarity"
 PRECOMPUTED = ("precomputed", SIMILARITY)
 
+# These are defined on presence and absence.
+BOOLEAN = (
+    *("dice", "jaccard", "kulczynski1", "rogerstanimoto", "russellrao"),
+    *("sokalmichener", "sokalsneath", "yule"),
+)
+
 # Other names, in SciPy or scikit-learn, of the metrics that we treat specially.
 _ALIASES = {
-    "euclidean": ("l2", "nan_euclidean", "euclid", "eu", "e"),
+    "euclidean": ("l2", "euclid", "eu", "e"),
     "sqeuclidean": ("sqeuclid", "sqe"),
     "cityblock": ("manhattan", "l1", "cblock", "cb", "c"),
     "chebyshev": ("chebychev", "cheby", "cheb", "ch"),
@@ -15,6 +21,8 @@ _ALIASES = {
     "cosine": ("cos",),
     "correlation": ("co",),
     "minkowski": ("pnorm", "mi", "m"),
+    "jaccard": ("jacc", "ja", "j"),
+    "jensenshannon": ("js",),
     "seuclidean": ("se", "s"),
     "mahalanobis": ("mahal", "mah"),
 }
@@ -31,3 +39,7 @@ def canonical_metric(metric: Metric) -> Metric:
             f"function of two rows; got {metric!r}."
         )
     return metric
+
+
+def takes_nan(metric: object) -> bool:
+    return callable(metric) or str(metric).lower() == "nan_euclidean"

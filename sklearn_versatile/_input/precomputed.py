@@ -1,7 +1,6 @@
 """Precomputed distances and similarities: their forms, and how they are read."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +11,8 @@ from scipy import sparse
 from .._core.sources.source import MatrixSource, Source
 from .._utils.condensed import condensed_row_starts
 from .._utils.typing import Data, Floats, Indices
-from .arrays import column_labels, require_finite, row_labels, to_numbers
+from .arrays import require_finite, to_numbers
+from .labels import align_square
 from .matrix_checks import FILL_IN, Form, check_condensed, check_entries, check_square
 from .proximities import Proximities, Visitors
 
@@ -48,6 +48,16 @@ class MatrixProximities(Proximities):
         ceiling = 1 if self.similarity else math.inf
         return MatrixSource(self.matrix, layouts, ceiling, self.form is Form.SYMMETRIC)
 
+    def __getstate__(self) -> dict[str, Any]:
+        # joblib maps a view of a memory map anew, and gets only flat ones right.
+        order = "F" if self.matrix.flags.f_contiguous else "C"
+        flat = self.matrix.ravel(order)  # type: ignore[arg-type]
+        return vars(self) | {"matrix": (flat, self.matrix.shape, order)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        flat, shape, order = state["matrix"]
+        vars(self).update(state, matrix=flat.reshape(shape, order=order))
+
     def submatrix(self, samples: Indices) -> NDArray[Any]:
         """Return a copy of the matrix among some samples, which must be in order."""
         if self.form is not Form.CONDENSED:
@@ -60,7 +70,7 @@ class MatrixProximities(Proximities):
 
 def read_matrix(X: Data, similarity: bool) -> MatrixProximities:
     """Check a square, triangular or condensed matrix."""
-    matrix, names = _to_dense(X), row_labels(X)
+    matrix, (names, order, note) = _to_dense(X), align_square(X)
     if matrix.ndim == 1:
         form = Form.CONDENSED
         n_samples, largest = check_condensed(matrix, similarity)
@@ -73,11 +83,10 @@ def read_matrix(X: Data, similarity: bool) -> MatrixProximities:
                 f"{matrix.shape}. If its rows are features, name a metric such as "
                 "'euclidean'."
             )
-        order = column_order(X, names)
-        if order is not None and order != sorted(order):
+        if order is not None:
             matrix = matrix[:, order]
         n_samples = len(matrix)
-        form, largest = check_square(matrix, similarity)
+        form, largest = check_square(matrix, similarity, note)
     if not (matrix.dtype.char in _NATIVE_TYPES and matrix.dtype.isnative):
         single = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
         matrix = matrix.astype(np.float32 if single else np.float64)
@@ -102,24 +111,6 @@ def new_proximities(matrix: NDArray[Any], similarity: bool) -> Visitors:
         return np.clip(values, 0, 1 if similarity else None, out=values)
 
     return Visitors(len(matrix), without_noise)
-
-
-def column_order(X: Data, names: list[str] | None) -> list[int] | None:
-    """Return the column of each name, or None if the columns have other labels."""
-    columns = column_labels(X)
-    if names is None or columns is None or Counter(columns) != Counter(names):
-        return None
-    if columns == names:
-        return list(range(len(names)))
-    label, count = Counter(columns).most_common(1)[0]
-    if count > 1:
-        raise ValueError(
-            "The columns of X are in another order than the samples, and cannot be "
-            f"aligned because the label {label!r} is repeated. Make the labels "
-            "unique, or put the columns in order."
-        )
-    positions = {label: position for position, label in enumerate(columns)}
-    return [positions[name] for name in names]
 
 
 def _to_dense(X: Data) -> NDArray[Any]:

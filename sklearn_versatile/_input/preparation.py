@@ -1,6 +1,6 @@
 """What some metrics need from all of the data before any distance is computed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from typing import Any
 
@@ -10,6 +10,15 @@ from sklearn.preprocessing import normalize
 from sklearn.utils.sparsefuncs import mean_variance_axis
 
 from .._utils.typing import Features, Floats, Metric
+from .arrays import to_numbers
+
+# The number of dimensions of each of SciPy's parameters, and its valid entries.
+_PARAMETERS: dict[str, tuple[int, str, Callable[[Floats], Any]]] = {
+    "p": (0, "above 0", lambda p: p > 0),
+    "w": (1, "finite and not negative", lambda w: np.isfinite(w) & (w >= 0)),
+    "V": (1, "above 0", lambda V: V > 0),
+    "VI": (2, "finite", np.isfinite),
+}
 
 
 def fit_metric_params(
@@ -19,11 +28,48 @@ def fit_metric_params(
     if not isinstance(metric, str):
         return dict(given)
     params = {key: deepcopy(value) for key, value in given.items() if value is not None}
+    for name in params.keys() & _PARAMETERS.keys():
+        _check_parameter(name, params[name], X.shape[1])
     if metric == "seuclidean" and "V" not in params:
         params["V"] = _variances(X, metric)
     if metric == "mahalanobis" and "VI" not in params:
         params["VI"] = _inverse_covariance(X, np.sqrt(_variances(X, metric)))
     return params
+
+
+def _check_parameter(name: str, value: Any, n_features: int) -> None:
+    """SciPy reads as many entries as it expects, whatever it has been given."""
+    n_dimensions, rule, is_valid = _PARAMETERS[name]
+    shape, label = (n_features,) * n_dimensions, f"metric_params[{name!r}]"
+    try:
+        array = to_numbers(np.asarray(value).reshape(-1)).reshape(np.shape(value))
+    except ValueError as error:
+        raise ValueError(
+            f"{label} must hold real numbers, in the shape {shape}. Give a NumPy array."
+        ) from error
+    # With one feature, numpy.cov and numpy.var give a bare number.
+    if array.shape != shape and not (array.size == n_features == 1):
+        needed = (
+            f"the shape {shape}, as X has {n_features} features"
+            if shape
+            else "one number"
+        )
+        raise ValueError(f"{label} has the shape {array.shape}. Give {needed}.")
+    if not (valid := is_valid(array)).all():
+        raise ValueError(
+            f"{label} holds {array[~valid][0]}. Give values that are {rule}."
+        )
+
+
+def drop_empty_columns(X: Features) -> Features:
+    """Narrow hashed features, since sparse kernels take time for every column.
+
+    The indices become 32-bit if they can, which scikit-learn's kernels need.
+    """
+    used, indices = np.unique(X.indices, return_inverse=True)
+    dtype = np.int32 if max(X.nnz, X.shape[0]) < 2**31 else np.int64
+    arrays = X.data, indices.astype(dtype), X.indptr.astype(dtype)
+    return sparse.csr_array(arrays, shape=(X.shape[0], max(len(used), 1)))
 
 
 def scale_rows(X: Features, metric: str, first_new: int) -> Features:
@@ -69,12 +115,13 @@ def _extremes(X: Features, axis: int) -> tuple[Floats, Floats]:
 
 
 def _variances(X: Features, metric: str) -> Floats:
-    """Return each column's variance, or 1 for a constant one, which adds nothing."""
+    """Return each column's variance, or inf for a constant one, which never counts."""
     n = X.shape[0]
     with np.errstate(all="ignore"):
         spread = mean_variance_axis(X, axis=0)[1] if sparse.issparse(X) else X.var(0)
-        variances = np.where(np.equal(*_extremes(X, 0)), 1, spread * n / max(n - 1, 1))
-    usable = (variances > 1e-280) & (variances < 1e280)
+        constant = np.equal(*_extremes(X, 0))
+        variances = np.where(constant, np.inf, spread * n / max(n - 1, 1))
+    usable = constant | ((variances > 1e-280) & (variances < 1e280))
     if not usable.all():
         raise ValueError(
             f"The variance of column {usable.argmin()} overflows or underflows under "

@@ -7,7 +7,9 @@ from scipy import sparse
 
 from .._core.sources.source import COSINE_FLOOR, squared_gaps
 from .._utils.typing import Features, Floats, Indices
+from .arrays import stored_values
 from .blocks import OUT_OF_RANGE, UNDERFLOW, BlockMetric
+from .preparation import drop_empty_columns
 
 # |a|² + |b|² - 2 a·b is trusted while it keeps this share of |a|² + |b|², which
 # bounds its relative error near 1e-13. Closer pairs are computed directly.
@@ -23,9 +25,9 @@ class ProductMetric(BlockMetric):
 
     def __init__(self, X: Features, name: str, first_new: int) -> None:
         if sparse.issparse(X):
-            X = _drop_empty_columns(X)
+            X = drop_empty_columns(X)
         super().__init__(X, name, first_new)
-        values = X.data if sparse.issparse(X) else X
+        values = stored_values(X)
         largest = max(-values.min(initial=0), values.max(initial=0))
         self.unit = 2.0 ** min(max(math.frexp(largest)[1], -1000), 1000)
         self.scaled = X * (1 / self.unit)
@@ -87,10 +89,3 @@ class ProductMetric(BlockMetric):
                 gaps.data = np.square(gaps.data * factor)
                 squares[part] = np.asarray(gaps.sum(axis=1)).ravel()
         return squares
-
-
-def _drop_empty_columns(X: Features) -> Features:
-    """Narrow hashed features, since a sparse product takes time for every column."""
-    used, indices = np.unique(X.indices, return_inverse=True)
-    shape = X.shape[0], max(len(used), 1)
-    return sparse.csr_array((X.data, indices, X.indptr), shape=shape)

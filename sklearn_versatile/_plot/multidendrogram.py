@@ -1,6 +1,6 @@
 """The picture of a tree."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -8,23 +8,18 @@ import numpy as np
 from .._selection.pipelines import fitted_clusterer
 from .._tree import cuts
 from .._tree.data import TreeData
-from .._tree.exchange import names_of_leaves
 from .._tree.multidendrogram import Multidendrogram, data_of
+from .._tree.names import names_of_leaves
 from .._utils.scalars import check_choice, check_integer
 from .._utils.typing import Floats, Indices
-from .style import LITERAL, OUTLIER_COLOR, distinct_colors, import_pyplot
-from .tree_geometry import Geometry, cut_height, lay_out, leaf_level
+from .style import OUTLIER_COLOR, distinct_colors, import_pyplot
+from .tree_axes import LEAF_SIDES, figure_size, frame, write_tips
+from .tree_geometry import Geometry, cut_height, lay_out, line_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Where the root is, and where the leaves then are.
-_LEAF_SIDES = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
-# More names than this take seconds to draw, and fit no page.
-_MOST_NAMES = 400
-_SMALLEST_ROW_NUMBER = 5  # points
-_INCHES_A_NAME = 0.15
-_LONGEST_FIGURE = 24  # inches
+_LONGEST_PALETTE = 10
 
 
 class MultidendrogramDisplay:
@@ -132,14 +127,17 @@ class MultidendrogramDisplay:
             Where to draw. By default, in a new figure with room for the names.
         orientation : {"top", "bottom", "left", "right"}, default="top"
             The side on which the root is.
-        leaf_names : iterable, default=None
-            One name a row; by default the tree's own. Up to 400 are drawn, as large
-            as they fit. Without names, row numbers are drawn if they can be read.
+        leaf_names : iterable, dict or Series, default=None
+            One name a row; by default the tree's own. A dict or a Series is aligned
+            by label. Up to 400 are drawn, as large as they fit.
+            Without names, row numbers are drawn if they can be read.
         max_leaves : int, default=None
             Draw only the top of the tree, down to this many clusters, or fewer if
-            merges are tied. Each is labelled with its size, in brackets.
+            merges are tied. Each is labelled with its size, in brackets. If even the
+            root has more children, its smallest share the last tip.
         colors : sequence of colours, default=None
-            The colour of each label. By default ``"C0"``, ``"C1"`` and so on, and
+            The colour of each label, not of each sample.
+            By default ``"C0"``, ``"C1"`` and so on, and
             further hues once these run out.
 
         Returns
@@ -148,27 +146,24 @@ class MultidendrogramDisplay:
             The display.
         """
         plt, tree = import_pyplot(type(self)), data_of(self.tree)
-        check_choice("orientation", orientation, tuple(_LEAF_SIDES))
+        check_choice("orientation", orientation, tuple(LEAF_SIDES))
         upright = orientation in ("top", "bottom")
         n_tips = tree.n_leaves
         if max_leaves is not None:
             n_tips = min(check_integer("max_leaves", max_leaves, low=1), n_tips)
         geometry = lay_out(tree, n_tips)
-        texts = _tip_texts(tree, geometry.tips, leaf_names)
+        texts = _tip_texts(tree, geometry, leaf_names)
         named = any(x is not None for x in (leaf_names, tree.leaf_names, max_leaves))
         node_labels, height = self._cut(tree)
         self.colors_ = _label_colors(node_labels[: tree.n_leaves], colors)
 
         if ax is None:
-            size = list(plt.rcParams["figure.figsize"])
-            if named and len(texts) <= _MOST_NAMES:
-                needed = min(len(texts) * _INCHES_A_NAME, _LONGEST_FIGURE)
-                size[not upright] = max(size[not upright], needed)
+            size = figure_size(texts if named else [], upright)
             ax = plt.subplots(figsize=size, layout="constrained")[1]
         self.ax_, self.figure_ = ax, ax.figure
-        self._draw(geometry, node_labels, height, upright)
-        _frame(ax, tree, geometry, height, orientation)
-        _write_tips(ax, texts, named, upright)
+        self._draw(geometry, line_labels(tree, geometry, node_labels), height, upright)
+        frame(ax, tree, geometry, height, orientation)
+        write_tips(ax, texts, named, orientation)
         return self
 
     def _cut(self, tree: TreeData) -> tuple[Indices, float | None]:
@@ -216,82 +211,34 @@ class MultidendrogramDisplay:
             self.cut_line_ = draw_line(height, color="0.5", linestyle="--", linewidth=1)
 
 
-def _label_colors(labels: Indices, given: Sequence[Any] | None) -> Floats:
+def _label_colors(labels: Indices, given: Any) -> Floats:
+    """Return the colour of each cluster, given the label of each leaf."""
     from matplotlib.colors import to_rgba_array
 
     n_clusters = max(int(labels.max()) + 1, 0)
     if given is None:
         return distinct_colors(n_clusters, greys=cuts.OUTLIER not in labels)
+    if hasattr(given, "keys") and set(given.keys()) == set(range(len(given))):
+        given = [given[label] for label in range(len(given))]
+    elif isinstance(given, Mapping):
+        raise ValueError("A dict of colors needs the labels 0, 1, ... as its keys.")
     colors = np.asarray(to_rgba_array(given), dtype=np.float64)
-    if len(colors) < n_clusters:
+    # A palette may be longer than needed, but it is short and repeats no colour.
+    is_palette = len(np.unique(colors, axis=0)) == len(colors) <= _LONGEST_PALETTE
+    one_a_sample = len(colors) == len(labels) > n_clusters and not is_palette
+    if len(colors) < n_clusters or one_a_sample:
         raise ValueError(
             f"colors holds {len(colors)} colours for {n_clusters} clusters. Give one "
-            "for each label."
+            "for each label of the cut, not for each sample."
         )
     return colors[:n_clusters]
 
 
 def _tip_texts(
-    tree: TreeData, tips: Indices, leaf_names: Iterable[object] | None
+    tree: TreeData, geometry: Geometry, leaf_names: Iterable[object] | None
 ) -> list[str]:
     names = names_of_leaves(tree, leaf_names)
     return [
-        names[tip] if tip < tree.n_leaves else f"({tree.sizes[tip]:,})" for tip in tips
+        names[tip] if size == 1 else f"({size:,})"
+        for tip, size in zip(geometry.tips, geometry.tip_sizes, strict=True)
     ]
-
-
-def _frame(
-    ax: "Axes",
-    tree: TreeData,
-    geometry: Geometry,
-    cut: float | None,
-    orientation: str,
-) -> None:
-    """Set the limits, and keep only the axis of the heights."""
-    heights = np.concatenate(
-        [
-            [leaf_level(tree)] + ([] if cut is None else [cut]),
-            geometry.lines[..., 1].ravel(),
-            geometry.bands[..., 1].ravel(),
-        ]
-    )
-    ends = heights.min(), heights.max()
-    base, summit = ends[::-1] if tree.similarity else ends
-    reach = (summit - base) or (-1 if tree.similarity else 1)
-    margin = max(0.5, len(geometry.tips) / 200)
-    corners = [
-        (-margin, base - reach / 200),
-        (len(geometry.tips) - 1 + margin, base + 1.04 * reach),
-    ]
-    upright = orientation in ("top", "bottom")
-    # Unlike fixed limits, these leave room for every tree on shared axes.
-    ax.update_datalim(corners if upright else np.flip(corners, axis=1))
-    ax.margins(0)
-    ax.autoscale()
-
-    leaf_axis: Any = ax.xaxis if upright else ax.yaxis
-    height_axis = ax.yaxis if upright else ax.xaxis
-    height_axis.set_inverted((orientation in ("bottom", "left")) != tree.similarity)
-    height_axis.set_label_text("Similarity" if tree.similarity else "Distance")
-    leaf_axis.set_inverted(not upright)
-    for side, spine in ax.spines.items():
-        spine.set_visible(side == ("left" if upright else "bottom"))
-    leaf_axis.set_ticks_position(_LEAF_SIDES[orientation])
-    leaf_axis.set_label_position(_LEAF_SIDES[orientation])
-    leaf_axis.set_tick_params(length=0)
-    leaf_axis.grid(False)
-
-
-def _write_tips(ax: "Axes", texts: list[str], named: bool, upright: bool) -> None:
-    from matplotlib.font_manager import FontProperties
-
-    axis, box = ax.xaxis if upright else ax.yaxis, ax.get_window_extent()
-    room = (box.width if upright else box.height) * 72 / ax.figure.dpi / len(texts)
-    size = min(FontProperties().get_size_in_points(), 0.75 * room)
-    if len(texts) > _MOST_NAMES or not (named or size >= _SMALLEST_ROW_NUMBER):
-        axis.set_ticks([])
-        axis.set_label_text(f"{len(texts):,} leaves")
-        return
-    too_wide = 0.7 * size * max(map(len, texts)) > room
-    rotation = 90 if upright and too_wide else 0
-    axis.set_ticks(range(len(texts)), texts, size=size, rotation=rotation, **LITERAL)

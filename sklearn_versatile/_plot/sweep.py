@@ -17,6 +17,7 @@ from .sweep_series import Series, arrange, format_value, power_position
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 _PANEL_INCHES = 4.6, 3.1
 # These are unbounded, and get a logarithmic axis once they span this ratio.
@@ -133,13 +134,14 @@ class SweepDisplay:
             )
         series = arrange(list(self.results["params"]), param_name)
         panels = _make_panels(ax, len(names))
+        lines = []
         for panel, name in zip(panels, names, strict=True):
             values = np.asarray(self.results[name], dtype=np.float64)
-            _draw_panel(panel, series, name, values)
+            lines.append(_draw_lines(panel, series, values))
+            _mark_best(panel, series, name, values)
             _label_parameter(panel, series)
         if len(series.lines) > 1:
-            lines = panels[0].lines[: len(series.lines)]
-            legend = panels[0].legend(lines, list(series.lines), fontsize="small")
+            legend = panels[0].legend(lines[0], list(series.lines), fontsize="small")
             for text in legend.get_texts():
                 text.update(LITERAL)
         self.ax_: Any = np.array(panels) if len(panels) > 1 else panels[0]
@@ -169,14 +171,14 @@ def _make_panels(given: "Axes | Sequence[Axes] | None", count: int) -> list["Axe
     return [panels[0].figure.add_subplot(cells[k]) for k in range(count)]
 
 
-def _draw_panel(ax: "Axes", series: Series, name: str, values: Floats) -> None:
+def _draw_lines(ax: "Axes", series: Series, values: Floats) -> list["Line2D"]:
     styles = zip(distinct_colors(len(series.lines)), cycle("os^vD"), cycle(["-", "--"]))
-    points: dict[int, float] = {}
+    lines = []
     for (label, line), style in zip(series.lines.items(), styles, strict=True):
         color, marker, dashes = style
-        ax.plot(
-            list(line),
-            values[list(line.values())],
+        lines += ax.plot(
+            [series.positions[k] for k in line],
+            values[line],
             color=color,
             marker=marker,
             markersize=4,
@@ -184,7 +186,11 @@ def _draw_panel(ax: "Axes", series: Series, name: str, values: Floats) -> None:
             linewidth=1.2,
             label=label,
         )
-        points |= {k: x for x, k in line.items() if not np.isnan(values[k])}
+    return lines
+
+
+def _mark_best(ax: "Axes", series: Series, name: str, values: Floats) -> None:
+    points = {k: x for k, x in series.positions.items() if not np.isnan(values[k])}
     ax.set_ylabel(name.upper() if len(name) == 3 else name.capitalize())
     ax.margins(y=0.1)
     ax.grid(alpha=0.3)

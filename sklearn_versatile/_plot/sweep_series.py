@@ -1,10 +1,14 @@
 """Which candidates of a sweep form a line, and where each lies along the axis."""
 
 import math
+import pickle
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
+
+import joblib
+import numpy as np
 
 from .._agglomeration.method import PARAMETER_READ
 
@@ -24,9 +28,10 @@ class Series(NamedTuple):
     parameter: str
     # The texts at the positions 0, 1, ..., or None if the values are numbers.
     categories: list[str] | None
-    # For each line's label, the candidate at each position, in ascending order.
-    lines: dict[str, dict[float, int]]
-    # For each candidate that is drawn, what tells it from the others.
+    # For each line's label, its candidates from left to right.
+    lines: dict[str, list[int]]
+    # For each candidate that is drawn, its place, and what tells it from the others.
+    positions: dict[int, float]
     captions: dict[int, str]
 
 
@@ -44,10 +49,9 @@ def format_value(value: object) -> str:
 def arrange(grid: Sequence[Candidate], param_name: str | None) -> Series:
     short = _short_names(grid)
     candidates = [{short[name]: row[name] for name in row} for row in grid]
+    shown = _tell_apart(candidates)
     varied = [
-        name
-        for name in short.values()
-        if len({repr(row.get(name)) for row in candidates}) > 1
+        name for name in short.values() if len({row.get(name) for row in shown}) > 1
     ]
     parameter = _choose_parameter(short, varied, param_name)
     on_axis = {parameter} | ({"p", "beta"} if parameter == "method" else set())
@@ -55,21 +59,50 @@ def arrange(grid: Sequence[Candidate], param_name: str | None) -> Series:
 
     drawn = {k: row for k, row in enumerate(candidates) if on_axis & row.keys()}
     numeric = all(_is_number(row.get(parameter)) for row in drawn.values())
-    texts = {k: _axis_text(row, parameter) for k, row in drawn.items()}
+    texts = {k: _axis_text(shown[k], parameter) for k in drawn}
     categories = list(dict.fromkeys(texts.values()))
-    lines: dict[str, dict[float, int]] = {}
-    captions = {}
+    lines: dict[str, dict[object, int]] = {}
+    positions, captions = {}, {}
     for k, row in drawn.items():
-        label = ", ".join(_setting(name, row) for name in others)
+        label = ", ".join(_setting(name, shown[k]) for name in others)
         position = float(row[parameter]) if numeric else categories.index(texts[k])
         if numeric and parameter == "p":
             position = power_position(position)
-        lines.setdefault(label, {}).setdefault(position, k)
-        place = _setting(parameter, row) if numeric else texts[k]
+        if lines.setdefault(label, {}).setdefault(texts[k], k) != k:
+            continue  # it has the same tree as an earlier one
+        positions[k] = position
+        place = _setting(parameter, shown[k]) if numeric else texts[k]
         captions[k] = f"{place}, {label}" if label else place
-    lines = {label: dict(sorted(line.items())) for label, line in lines.items()}
+    ordered = {
+        label: sorted(line.values(), key=positions.__getitem__)
+        for label, line in lines.items()
+    }
     symbol = _SYMBOLS.get(parameter, parameter)
-    return Series(symbol, None if numeric else categories, lines, captions)
+    return Series(symbol, None if numeric else categories, ordered, positions, captions)
+
+
+def _tell_apart(candidates: Sequence[Candidate]) -> list[dict[str, str]]:
+    """Give each value a text, numbered where unlike values would share one."""
+    seen: dict[tuple[str, str], list[object]] = {}
+
+    def text_of(name: str, value: object) -> str:
+        text = format_value(bool(value) if name == "weighted" else value)
+        alike, identity = seen.setdefault((name, text), []), _identity(value)
+        if identity not in alike:
+            alike.append(identity)
+        number = alike.index(identity) + 1
+        return text if number == 1 else f"{text} ({number})"
+
+    return [{name: text_of(name, row[name]) for name in row} for row in candidates]
+
+
+def _identity(value: object) -> object:
+    if isinstance(value, str | Real | np.bool_):
+        return value
+    try:
+        return joblib.hash(value)
+    except (AttributeError, TypeError, pickle.PicklingError):  # a lambda, say
+        return id(value)
 
 
 def _is_number(value: object) -> bool:
@@ -106,7 +139,7 @@ def _choose_parameter(
 def _axis_text(row: Candidate, parameter: str) -> str:
     """Name a value or, for a method, also the parameter that it reads."""
     if parameter != "method":
-        return format_value(row[parameter])
+        return str(row[parameter])
     method = row.get("method")
     read = PARAMETER_READ.values() if method is None else [PARAMETER_READ.get(method)]
     settings = [_setting(name, row) for name in read if name and name in row]
@@ -117,5 +150,5 @@ def _setting(name: str, row: Candidate) -> str:
     if name not in row:
         return f"{name} not set"
     if name == "weighted":
-        return "weighted" if row[name] else "unweighted"
-    return f"{_SYMBOLS.get(name, name)} = {format_value(row[name])}"
+        return "weighted" if row[name] == "True" else "unweighted"
+    return f"{_SYMBOLS.get(name, name)} = {row[name]}"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._tree.cuts import Splits
+from .._tree.cuts import MIXED, Splits
 from .._tree.data import TreeData
 from .._utils.typing import Floats, Indices
 
@@ -13,6 +13,7 @@ class Geometry(NamedTuple):
     """Shapes, each with the node that gives it its colour."""
 
     tips: Indices  # the nodes drawn as leaves, at the positions 0, 1, ...
+    tip_sizes: Indices  # the last may stand for its smaller siblings too
     lines: Floats  # shape (n_lines, 2, 2): the stems of children, then the crossbars
     line_nodes: Indices
     bands: Floats  # shape (n_bands, 4, 2)
@@ -26,10 +27,15 @@ def leaf_level(tree: TreeData) -> float:
 def lay_out(tree: TreeData, n_tips: int) -> Geometry:
     """Lay out the top of a tree, down to at most ``n_tips`` clusters."""
     n, tips = tree.n_leaves, Splits(tree).cores(n_tips)
-    collapsed = np.arange(tree.n_nodes) <= tips.max()
-    nodes = np.flatnonzero(~collapsed)
-    firsts = tree.children[tree.offsets[nodes - n]]
-    lasts = tree.children[tree.offsets[nodes - n + 1] - 1]
+    if len(tips) == 1 < n:
+        tips, nodes = _children_of_root(tree, n_tips), tips
+        firsts, lasts = tips[:1], tips[-1:]
+    else:
+        nodes = _above(tree, tips)
+        firsts = tree.children[tree.offsets[nodes - n]]
+        lasts = tree.children[tree.offsets[nodes - n + 1] - 1]
+    tip_sizes = tree.sizes[tips]
+    tip_sizes[-1] += n - tip_sizes.sum()
 
     x = np.zeros(tree.n_nodes)
     x[tips] = np.arange(len(tips))
@@ -38,18 +44,45 @@ def lay_out(tree: TreeData, n_tips: int) -> Geometry:
     y = np.full(tree.n_nodes, leaf_level(tree))
     y[nodes] = tree.heights[nodes - n]
 
-    children = np.flatnonzero(~collapsed[tree.parents])
+    children = np.union1d(tips, nodes)[:-1]
     stems = [x[children], y[children]], [x[children], y[tree.parents[children]]]
     left, right, low, high = x[firsts], x[lasts], y[nodes], tree.band_tops[nodes - n]
     corners = [left, low], [right, low], [right, high], [left, high]
     boxes, banded = np.moveaxis(np.array(corners), -1, 0), low != high
     return Geometry(
         tips,
+        tip_sizes,
         np.concatenate([np.moveaxis(np.array(stems), -1, 0), boxes[:, :2]]),
         np.concatenate([children, nodes]),
         boxes[banded],
         nodes[banded],
     )
+
+
+def _above(tree: TreeData, clusters: Indices) -> Indices:
+    """Return the merges that hold two or more of some disjoint nodes."""
+    firsts = np.sort(tree.starts[clusters])
+    before, through = np.searchsorted(firsts, [tree.starts, tree.starts + tree.sizes])
+    return np.flatnonzero(through - before > 1)
+
+
+def _children_of_root(tree: TreeData, n_tips: int) -> Indices:
+    """Return the largest, from left to right, and then one to stand for the rest."""
+    children = tree.children[tree.offsets[-2] :]
+    if len(children) <= n_tips:
+        return children
+    ranking = np.argsort(-tree.sizes[children], kind="stable")
+    return children[np.append(np.sort(ranking[: n_tips - 1]), ranking[n_tips - 1])]
+
+
+def line_labels(tree: TreeData, geometry: Geometry, node_labels: Indices) -> Indices:
+    """Return the labels of the nodes, with ``MIXED`` for a tip of unlike siblings."""
+    labels, last = node_labels.copy(), geometry.tips[-1]
+    if geometry.tip_sizes[-1] > tree.sizes[last]:
+        shared = np.setdiff1d(tree.children[tree.offsets[-2] :], geometry.tips[:-1])
+        if np.ptp(labels[shared]):
+            labels[last] = MIXED
+    return labels
 
 
 def cut_height(
@@ -59,11 +92,8 @@ def cut_height(
     if node_labels[-1] >= 0:
         return None
     if threshold is None:
-        firsts = np.sort(tree.starts[cores])
-        held = np.searchsorted(firsts, [tree.starts, tree.starts + tree.sizes])
-        n_cores_below = held[1] - held[0]
         highest_kept = tree.distances[node_labels >= 0].max()
-        lowest_undone = tree.distances[n_cores_below > 1].min()
+        lowest_undone = tree.distances[_above(tree, cores)].min()
         if lowest_undone < highest_kept:
             return None
         threshold = highest_kept / 2 + lowest_undone / 2

@@ -102,8 +102,9 @@ def to_score(descriptor: str, value: float) -> float:
 
 def _descriptors_of(estimator: Any) -> Descriptors:
     clusterer = fitted_clusterer(estimator)
-    if clusterer.descriptors_ is not None:
-        return clusterer.descriptors_
+    descriptors: Descriptors | None = clusterer.descriptors_
+    if descriptors is not None:
+        return descriptors
     training = clusterer._training
     if training["X"] is None:
         raise ValueError(

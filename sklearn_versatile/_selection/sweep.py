@@ -148,8 +148,8 @@ def _needs(
 
 def _identity(value: object) -> Hashable:
     """Stand for a grid value, which may be neither hashable nor comparable."""
-    if isinstance(value, str | Real | np.generic):
-        return type(value).__name__, value
+    if isinstance(value, str | int | float | np.generic):
+        return type(value).__name__, repr(value)
     return id(value)
 
 

@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._utils.condensed import condensed_row_starts
-from .._utils.memory import require_memory
+from .._utils.memory import take_memory
 from .._utils.typing import Floats
 from .data import TreeData, meet_from
+from .names import names_of_leaves
 from .storage import check_children
 
 
-def to_linkage(tree: TreeData) -> Floats:
+def to_linkage(tree: TreeData, keep_order: bool) -> Floats:
     n, later = tree.n_leaves, tree.later_children
     parents = tree.parents[later]
     # A merge of k children becomes k - 1 rows, and its last row stands for it.
@@ -22,8 +23,8 @@ def to_linkage(tree: TreeData) -> Floats:
     left[row_ends[:-1]] = renamed[tree.children[tree.offsets[:-1]]]
     return np.column_stack(
         [
-            np.minimum(left, right),
-            np.maximum(left, right),
+            left if keep_order else np.minimum(left, right),
+            right if keep_order else np.maximum(left, right),
             np.maximum(tree.distances[parents], 0),
             tree.starts[later] + tree.sizes[later] - tree.starts[parents],
         ]
@@ -56,12 +57,11 @@ def from_linkage(Z: ArrayLike) -> TreeData:
 
 def cophenetic(tree: TreeData) -> Floats:
     n = tree.n_leaves
-    require_memory(
-        4 * n * (n - 1),
+    condensed = take_memory(
+        n * (n - 1) // 2,
         f"The cophenetic matrix of {n:,} leaves",
         "describe() compares a tree with its data without this matrix.",
     )
-    condensed = np.empty(n * (n - 1) // 2)
     meetings = tree.meeting_nodes - n
     for leaf, start in enumerate(condensed_row_starts(n)[:-1]):
         merges = meet_from(meetings, tree.starts[leaf])[tree.starts[leaf + 1 : n]]
@@ -69,23 +69,15 @@ def cophenetic(tree: TreeData) -> Floats:
     return condensed
 
 
-def names_of_leaves(tree: TreeData, given: Iterable[object] | None) -> list[str]:
-    """Return the names given, or else the tree's own, or else the row numbers."""
-    if given is None:
-        given = range(tree.n_leaves) if tree.leaf_names is None else tree.leaf_names
-    names = [given] if isinstance(given, str) else [str(name) for name in given]
-    if len(names) != tree.n_leaves:
-        raise ValueError(
-            f"leaf_names holds {len(names)} names for {tree.n_leaves} leaves. Give "
-            "one name a sample, in the order of the rows."
-        )
-    return names
-
-
-def to_newick(tree: TreeData, leaf_names: Iterable[object] | None) -> str:
+def to_newick(tree: TreeData, leaf_names: Iterable[object] | None, scale: float) -> str:
     names, distances = names_of_leaves(tree, leaf_names), tree.distances
-    lengths = (distances[tree.parents] - distances[:-1]).tolist()
-    endings = [f":{length!r}" for length in lengths] + [";"]
+    with np.errstate(all="ignore"):
+        lengths = (distances[tree.parents] - distances[:-1]) * scale
+    if not (0 < scale < np.inf and np.isfinite(lengths).all()):
+        raise ValueError(
+            f"scale must be above 0, and keep the branch lengths finite; got {scale}."
+        )
+    endings = [f":{length!r}" for length in lengths.tolist()] + [";"]
     # Each node opens before its first leaf and closes after its last, inner first.
     pieces = [
         ["'" + names[leaf].replace("'", "''") + "'", endings[leaf]]

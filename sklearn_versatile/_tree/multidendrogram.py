@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._utils.scalars import check_integer
+from .._utils.scalars import check_flag, check_integer, check_real
 from .._utils.typing import Floats, Indices
 from . import cuts, exchange, storage
 from .data import TreeData
@@ -70,7 +70,7 @@ class Multidendrogram:
 
     @property
     def leaf_names(self) -> NDArray[Any] | None:
-        """The index of the input as strings, if it was a pandas DataFrame."""
+        """A data frame's index as strings, or the header of a matrix without one."""
         return self._data.leaf_names
 
     @property
@@ -164,19 +164,25 @@ class Multidendrogram:
         """
         return exchange.cophenetic(self._data)
 
-    def to_linkage(self) -> Floats:
+    def to_linkage(self, *, keep_order: bool = False) -> Floats:
         """Return the tree as a SciPy linkage matrix.
 
         A multiway node becomes binary merges of one height, and its band is lost.
         Similarities become 1 - similarity. SciPy refuses negative distances, which
         flexible linkage can give after a tie, so those become 0.
 
+        Parameters
+        ----------
+        keep_order : bool, default=False
+            If True, SciPy and seaborn draw the leaves in :attr:`leaf_order`. If
+            False, the lower node number comes first in each row, as in SciPy's own.
+
         Returns
         -------
         ndarray of shape (n_leaves - 1, 4)
             Two children, a distance and a size in each row.
         """
-        return exchange.to_linkage(self._data)
+        return exchange.to_linkage(self._data, check_flag("keep_order", keep_order))
 
     @classmethod
     def from_linkage(cls, Z: ArrayLike) -> Self:
@@ -194,13 +200,20 @@ class Multidendrogram:
         """
         return cls(exchange.from_linkage(Z))
 
-    def to_newick(self, leaf_names: Iterable[object] | None = None) -> str:
+    def to_newick(
+        self, leaf_names: Iterable[object] | None = None, *, scale: float = 1.0
+    ) -> str:
         """Write the tree in the Newick format, with its multiway nodes.
 
         Parameters
         ----------
-        leaf_names : iterable, default=None
+        leaf_names : iterable, dict or Series, default=None
             One name a row. By default :attr:`leaf_names`, or else the row numbers.
+            A dict or a Series is aligned with those by label.
+        scale : float, default=1.0
+            Multiplies the branch lengths. At 1, the path between two leaves is twice
+            the height at which they meet. At 0.5 it is that height, as in the UPGMA
+            trees of phylogenetics tools.
 
         Returns
         -------
@@ -213,7 +226,7 @@ class Multidendrogram:
         >>> build_tree([[0], [1], [2]]).to_newick(["a", "b c", "it's"])
         "('a':1.0,'b c':1.0,'it''s':1.0);"
         """
-        return exchange.to_newick(self._data, leaf_names)
+        return exchange.to_newick(self._data, leaf_names, check_real("scale", scale))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole tree as data for ``json.dumps``.

@@ -2,19 +2,50 @@
 
 import math
 import os
+import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from pathlib import Path
+
+import numpy as np
+
+from .typing import Floats
 
 _ROOT = Path("/")
 # Asking takes longer than using this much.
 _NEGLIGIBLE = 16 * 2**20
 # Left for the interpreter, other threads and the work that follows.
 _RESERVE = 96 * 2**20
+_VALUES_A_PAGE = 512
 
-# The files of a control group's limit and usage, and the prefix in its statistics.
-_CGROUP_V2 = "memory.max", "memory.current", ""
-_CGROUP_V1 = "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"
+# A control group's files of limits and of usage, and what the system can reclaim.
+_CGROUP_V2 = (
+    ("memory.max", "memory.high"),
+    "memory.current",
+    ("inactive_file", "active_file", "slab_reclaimable"),
+)
+_CGROUP_V1 = (
+    ("memory.limit_in_bytes",),
+    "memory.usage_in_bytes",
+    ("total_inactive_file", "total_active_file"),
+)
+
+
+class _Turnstile:
+    """Lets one thread at a time check for memory and take it."""
+
+    def __init__(self) -> None:
+        self.reset()
+        if hasattr(os, "register_at_fork"):  # the holder would not live in the child
+            os.register_at_fork(after_in_child=self.reset)
+
+    def reset(self) -> None:
+        self.lock = threading.Lock()
+        self.unchecked = 0  # the bytes taken since the system was last asked
+
+
+_turnstile = _Turnstile()
 
 
 def available_memory() -> float:
@@ -25,7 +56,29 @@ def available_memory() -> float:
 
 def require_memory(n_bytes: int, job: str, remedy: str) -> None:
     """Raise a ``MemoryError`` unless ``n_bytes`` are available."""
-    if n_bytes > _NEGLIGIBLE and n_bytes > (available := available_memory()):
+    if n_bytes > _NEGLIGIBLE:
+        _require(n_bytes, job, remedy)
+
+
+def take_memory(count: int, job: str, remedy: str) -> Floats:
+    """Return so many values, or raise a ``MemoryError``.
+
+    The system counts a page once it is written to, so each is before the next
+    thread may ask.
+    """
+    with _turnstile.lock:
+        _turnstile.unchecked += 8 * count
+        if _turnstile.unchecked > _NEGLIGIBLE:
+            _require(8 * count, job, remedy)
+            _turnstile.unchecked = 0
+        values = np.empty(count)
+        for begin in range(0, count, _NEGLIGIBLE):  # in parts, for Ctrl-C's sake
+            values[begin : begin + _NEGLIGIBLE : _VALUES_A_PAGE] = 0
+    return values
+
+
+def _require(n_bytes: int, job: str, remedy: str) -> None:
+    if n_bytes > (available := available_memory()):
         raise MemoryError(
             f"{job} needs {format_bytes(n_bytes)} of memory, and "
             f"{format_bytes(available)} is available. {remedy}"
@@ -58,11 +111,17 @@ def _system_headroom() -> Iterator[int]:
     if "MemAvailable" in sizes:
         yield sizes["MemAvailable"]
     elif sys.platform != "win32":  # Windows refuses what it cannot provide
-        import resource
+        # macOS has no cheap figure for free memory.
+        yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") - _resident()
 
-        # macOS has no cheap figure for free memory; it gives ru_maxrss in bytes.
-        total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        yield total - resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+def _resident() -> int:
+    """Return the bytes in use now, where ``getrusage`` knows only the peak."""
+    command = ["/bin/ps", "-o", "rss=", "-p", str(os.getpid())]
+    try:
+        return 1024 * int(subprocess.check_output(command, timeout=5))
+    except (OSError, ValueError, subprocess.SubprocessError):
+        return 0
 
 
 def _cgroup_headroom() -> Iterator[int]:
@@ -70,20 +129,18 @@ def _cgroup_headroom() -> Iterator[int]:
         _, controllers, group = line.split(":", 2)
         if controllers and "memory" not in controllers.split(","):
             continue
-        limit_file, usage_file, prefix = _CGROUP_V1 if controllers else _CGROUP_V2
+        limit_files, usage_file, reclaimable = _CGROUP_V1 if controllers else _CGROUP_V2
         relative = Path(group.lstrip("/"))
         # Every enclosing group can set a limit; a container may see only the top.
         for level in (relative, *relative.parents):
             folder = _ROOT / "sys/fs/cgroup" / controllers / level
-            limit = _read(folder / limit_file).strip()
+            limits = [_read(folder / name).strip() for name in limit_files]
             usage = _read(folder / usage_file).strip()
-            if limit.isdigit() and usage.isdigit():
-                sizes = _read_sizes(folder / "memory.stat")
-                file_cache = sum(
-                    sizes.get(prefix + kind, 0)
-                    for kind in ("inactive_file", "active_file")
-                )
-                yield int(limit) - int(usage) + file_cache
+            for limit in limits:
+                if limit.isdigit() and usage.isdigit():
+                    sizes = _read_sizes(folder / "memory.stat")
+                    spare = sum(sizes.get(kind, 0) for kind in reclaimable)
+                    yield int(limit) - int(usage) + spare
 
 
 def _rlimit_headroom() -> Iterator[int]:

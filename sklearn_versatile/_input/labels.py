@@ -1,0 +1,116 @@
+"""The labels of a data frame, and how a matrix's columns follow its samples."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from .._utils.typing import Data
+from .._utils.warnings import warn_caller
+
+_MAKE_SQUARE = (
+    "If X is a pivot of pairs, make it square with labels = X.index.union(X.columns); "
+    "X = X.reindex(index=labels, columns=labels); X = X.combine_first(X.T); "
+    "X = X.mask(numpy.eye(len(X), dtype=bool), 0). "
+    "If its columns are in the order of its rows, pass "
+    "X.to_numpy()."
+)
+
+
+class Alignment(NamedTuple):
+    """How to read a square matrix."""
+
+    names: list[str] | None
+    order: list[int] | None = None  # the column of each sample, if not its own
+    note: str = ""  # what an error about the entries must add
+
+
+def is_pandas_frame(X: Data) -> bool:
+    return hasattr(X, "iloc") and hasattr(X, "columns")
+
+
+def is_default_index(index: Data) -> bool:
+    """Tell whether pandas or polars made up these labels, for want of any."""
+    if isinstance(index, list):
+        return index == [f"column_{k}" for k in range(len(index))]
+    numbering = getattr(index, "start", None), getattr(index, "step", None)
+    return numbering == (0, 1) and index.name is None
+
+
+def row_labels(X: Data) -> list[str] | None:
+    """Return the index of a pandas data frame as strings."""
+    return [str(label) for label in X.index] if is_pandas_frame(X) else None
+
+
+def column_labels(X: Data) -> list[str] | None:
+    """Return the columns of a pandas or polars data frame as strings."""
+    return [str(label) for label in X.columns] if hasattr(X, "columns") else None
+
+
+def align_square(X: Data) -> Alignment:
+    rows, columns = row_labels(X), column_labels(X)
+    if columns is None:
+        return Alignment(None)
+    header = None if is_default_index(X.columns) else columns
+    if rows is None or rows == columns:
+        return Alignment(rows or header)
+    if Counter(rows) == Counter(columns):
+        return Alignment(
+            rows,
+            _column_order(columns, rows),
+            "The columns of X were reordered to match the labels of its rows; if they "
+            "were in order already, pass X.to_numpy() or set X.columns = X.index.",
+        )
+    names = (header or rows) if is_default_index(X.index) else rows
+    if set(rows).isdisjoint(columns):
+        return Alignment(names)
+    mismatch = f"{_mismatch(columns, rows, 'rows')} {_MAKE_SQUARE}"
+    if header and not is_default_index(X.index):
+        raise ValueError(mismatch)
+    return Alignment(names, None, mismatch)
+
+
+def align_new_rows(X: Data, names: list[str] | None) -> list[int] | None:
+    """Return the column of each training sample, or None if labels do not tell."""
+    if names is None or (columns := column_labels(X)) is None:
+        return None
+    unlabelled = is_default_index(X.columns)
+    if Counter(columns) == Counter(names):
+        if unlabelled and columns != names:
+            warn_caller(
+                "X has default column labels, which are also those of the training "
+                "samples in another order, so its columns were reordered by label. If "
+                "they were in the order of the training rows, pass X.to_numpy(); if "
+                "not, name them, as with X.rename_axis(columns='sample')."
+            )
+        return _column_order(columns, names)
+    unlabelled |= names == [str(k) for k in range(len(names))]
+    if not (unlabelled or set(names).isdisjoint(columns)):
+        raise ValueError(
+            f"{_mismatch(columns, names, 'training samples')} Give one column for each "
+            "training sample, or pass X.to_numpy() if they are in that order."
+        )
+    return None
+
+
+def _mismatch(columns: list[str], names: list[str], what: str) -> str:
+    missing, extra = (
+        Counter(names) - Counter(columns),
+        Counter(columns) - Counter(names),
+    )
+    faults = [f"{label!r} has no column" for label in list(missing)[:1]]
+    faults += [f"the column {label!r} has no match" for label in list(extra)[:1]]
+    cause = " and ".join(faults)
+    return f"The column labels of X only partly agree with its {what}: {cause}."
+
+
+def _column_order(columns: list[str], names: list[str]) -> list[int]:
+    if columns == names:
+        return list(range(len(names)))
+    label, count = Counter(columns).most_common(1)[0]
+    if count > 1:
+        raise ValueError(
+            "The columns of X are in another order than the samples, and cannot be "
+            f"aligned because the label {label!r} is repeated. Make the labels "
+            "unique, or put the columns in order."
+        )
+    positions = {label: position for position, label in enumerate(columns)}
+    return [positions[name] for name in names]

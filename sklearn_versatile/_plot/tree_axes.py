@@ -1,0 +1,136 @@
+"""The axes around a tree: their limits, and the names at its tips."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._tree.data import TreeData
+from .style import LITERAL
+from .tree_geometry import Geometry, leaf_level
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Where the root is, and where the leaves then are.
+LEAF_SIDES = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
+# More names than this take seconds to draw, and fit no page.
+_MOST_NAMES = 400
+_SMALLEST_ROW_NUMBER = 5  # points
+_PADDING = 8  # points
+_INCHES_A_NAME = 0.15
+_LONGEST_FIGURE = 24  # inches
+# The most of the space across the leaves that their names may take.
+_SHARE_OF_NAMES = 0.6
+
+
+def figure_size(texts: list[str], upright: bool) -> list[float]:
+    """Return a size with room for so many names, and for the longest of them."""
+    from matplotlib import rcParams
+
+    size = list(rcParams["figure.figsize"])
+    if 0 < len(texts) <= _MOST_NAMES:
+        along = len(texts) * _INCHES_A_NAME
+        across = _longest(texts) * rcParams["font.size"] / 72 / _SHARE_OF_NAMES
+        size[not upright] = max(size[not upright], min(along, _LONGEST_FIGURE))
+        size[upright] = max(size[upright], min(across, _LONGEST_FIGURE))
+    return size
+
+
+def frame(
+    ax: "Axes",
+    tree: TreeData,
+    geometry: Geometry,
+    cut: float | None,
+    orientation: str,
+) -> None:
+    """Set the limits, and keep only the axis of the heights."""
+    heights = np.concatenate(
+        [
+            [leaf_level(tree)] + ([] if cut is None else [cut]),
+            geometry.lines[..., 1].ravel(),
+            geometry.bands[..., 1].ravel(),
+        ]
+    )
+    ends = heights.min(), heights.max()
+    base, summit = ends[::-1] if tree.similarity else ends
+    reach = (summit - base) or (-1 if tree.similarity else 1)
+    margin = max(0.5, len(geometry.tips) / 200)
+    corners = [
+        (-margin, base - reach / 200),
+        (len(geometry.tips) - 1 + margin, base + 1.04 * reach),
+    ]
+    if (heights > 0).any():  # where a logarithmic axis starts
+        lowest = heights[heights > 0].min()
+        corners.append((0, max(lowest / 2, min(y for _, y in corners))))
+    upright = orientation in ("top", "bottom")
+    # Unlike fixed limits, these leave room for every tree on shared axes.
+    ax.update_datalim(corners if upright else np.flip(corners, axis=1))
+    ax.margins(0)
+    ax.autoscale()
+
+    leaf_axis: Any = ax.xaxis if upright else ax.yaxis
+    height_axis = ax.yaxis if upright else ax.xaxis
+    height_axis.set_inverted((orientation in ("bottom", "left")) != tree.similarity)
+    height_axis.set_label_text("Similarity" if tree.similarity else "Distance")
+    leaf_axis.set_inverted(not upright)
+    for side, spine in ax.spines.items():
+        spine.set_visible(side == ("left" if upright else "bottom"))
+    leaf_axis.set_ticks_position(LEAF_SIDES[orientation])
+    leaf_axis.set_label_position(LEAF_SIDES[orientation])
+    leaf_axis.set_tick_params(length=0)
+    leaf_axis.grid(False)
+
+
+def write_tips(ax: "Axes", texts: list[str], named: bool, orientation: str) -> None:
+    from matplotlib.font_manager import FontProperties
+
+    upright = orientation in ("top", "bottom")
+    axis, points = ax.xaxis if upright else ax.yaxis, 72 / ax.figure.dpi
+    room = ax.get_window_extent().size[int(not upright)] * points / len(texts)
+    size = min(FontProperties().get_size_in_points(), 0.75 * room)
+    if len(texts) > _MOST_NAMES or not (named or size >= _SMALLEST_ROW_NUMBER):
+        axis.set_ticks([])
+        axis.set_label_text(f"{len(texts):,} leaves")
+        return
+    length = _longest(texts)
+    turned = upright and 1.1 * size * length > room
+    if turned or not upright:
+        across = _space(ax).size[int(upright)] * points
+        size = min(size, _SHARE_OF_NAMES * across / max(length, 1))
+    axis.set_ticks(range(len(texts)), texts, size=size, rotation=90 * turned, **LITERAL)
+    figure: Any = ax.figure
+    if figure.get_layout_engine() is None:
+        boxes = [label.get_window_extent() for label in axis.get_ticklabels()]
+        needed = max(box.size[int(upright)] for box in boxes) + _PADDING / points
+        _make_room(ax, LEAF_SIDES[orientation], needed)
+
+
+def _longest(texts: list[str]) -> float:
+    """Return the width of the widest text, in units of the font's size."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    font = FontProperties(size=1)
+    lines = [line for text in texts for line in text.split("\n")]
+    measure = text_to_path.get_text_width_height_descent
+    return float(max(measure(line, font, ismath=False)[0] for line in lines))
+
+
+def _space(ax: "Axes") -> Any:
+    """Return the box, in pixels, that the axes share with their names."""
+    return ax.figure.bbox if len(ax.figure.axes) == 1 else ax.get_window_extent()
+
+
+def _make_room(ax: "Axes", side: str, pixels: float) -> None:
+    """Shrink axes whose names would leave a figure that does not lay itself out."""
+    from matplotlib.transforms import Bbox
+
+    figure: Any = ax.figure
+    box, page = ax.get_window_extent().get_points().copy(), figure.bbox.get_points()
+    end, direction = int(side in ("top", "right")), int(side in ("top", "bottom"))
+    inward = -1 if end else 1
+    lacking = pixels - inward * (box[end, direction] - page[end, direction])
+    if lacking > 0:
+        most = 0.8 * (box[1, direction] - box[0, direction])
+        box[end, direction] += inward * min(lacking, most)
+        ax.set_position(Bbox(figure.transSubfigure.inverted().transform(box)))
