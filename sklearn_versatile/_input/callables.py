@@ -60,6 +60,7 @@ class CallableMetric(BlockMetric):
     def _takes_matrices(self, rows: Floats) -> bool:
         for arguments in ([rows, rows], [rows]):
             with suppress(Exception):  # then the first error is the one to report
-                if np.shape(self.function(*arguments, **self.params)) in ((2, 2), (1,)):
+                result: Any = self.function(*arguments, **self.params)
+                if result.shape in ((2, 2), (1,)):
                     return True
         return False

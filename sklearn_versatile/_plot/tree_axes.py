@@ -92,17 +92,21 @@ def write_tips(ax: "Axes", texts: list[str], named: bool, orientation: str) -> N
         axis.set_ticks([])
         axis.set_label_text(f"{len(texts):,} leaves")
         return
-    length = _longest(texts)
-    turned = upright and 1.1 * size * length > room
-    if turned or not upright:
-        across = _space(ax).size[int(upright)] * points
-        size = min(size, _SHARE_OF_NAMES * across / max(length, 1))
+    turned = upright and 1.1 * size * _longest(texts) > room
     axis.set_ticks(range(len(texts)), texts, size=size, rotation=90 * turned, **LITERAL)
+
+    def depth() -> float:
+        boxes = [label.get_window_extent() for label in axis.get_ticklabels()]
+        return float(max(box.size[int(upright)] for box in boxes))
+
+    # Hinting rounds the letters' widths, so one correction may fall short.
+    allowed = _SHARE_OF_NAMES * _space(ax).size[int(upright)]
+    while (needed := depth()) > allowed and size > 1:
+        size *= min(allowed / needed, 0.95)
+        axis.set_tick_params(labelsize=size)
     figure: Any = ax.figure
     if figure.get_layout_engine() is None:
-        boxes = [label.get_window_extent() for label in axis.get_ticklabels()]
-        needed = max(box.size[int(upright)] for box in boxes) + _PADDING / points
-        _make_room(ax, LEAF_SIDES[orientation], needed)
+        _make_room(ax, LEAF_SIDES[orientation], needed + _PADDING / points)
 
 
 def _longest(texts: list[str]) -> float:
