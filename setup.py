@@ -1,6 +1,8 @@
 """Builds the compiled core. All other settings are in pyproject.toml."""
 
 import os
+import re
+import subprocess
 import sysconfig
 from pathlib import Path
 
@@ -29,12 +31,20 @@ class BuildCore(build_ext):
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
 
+    def is_recent_gcc(self):
+        command = [*self.compiler.compiler_so, "-v"]
+        report = subprocess.run(command, capture_output=True, text=True).stderr
+        return re.search(r"^gcc.version (?![4-7]\.)", report, re.M | re.I) is not None
+
     def build_extension(self, extension):
         flags = ["/O2"]
         if self.compiler.compiler_type != "msvc":
             flags = ["-O3", "-fno-math-errno", "-fno-trapping-math"]
             if "-g" not in os.environ.get("CFLAGS", "").split():
                 flags.append("-g0")
+            if self.is_recent_gcc():
+                # It would keep the sums of a distance in memory, not in registers.
+                flags.append("-fno-loop-unroll-and-jam")
             if ".sources." in extension.name:
                 # Without fused multiply-add, distances are SciPy's on any processor.
                 flags.append("-ffp-contract=off")

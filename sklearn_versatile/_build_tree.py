@@ -1,5 +1,6 @@
 """A tree without an estimator."""
 
+from ._agglomeration.allocation import check_resources
 from ._agglomeration.merging import grow_tree
 from ._agglomeration.method import check_method
 from ._input import read_input
@@ -19,6 +20,8 @@ def build_tree(
     metric_params: MetricParams = None,
     ties: str = "merge",
     digits: int | None = None,
+    n_jobs: int | None = None,
+    max_memory: float | None = None,
     verbose: bool = False,
 ) -> Multidendrogram:
     """Build the multidendrogram of some samples.
@@ -47,6 +50,10 @@ def build_tree(
         Whether tied clusters merge at once, or one pair at a time.
     digits : int, default=None
         The decimals at which distances are compared and heights reported.
+    n_jobs : int, default=None
+        The number of threads. None is 1, and -1 is all cores.
+    max_memory : int or float, default=None
+        The bytes that the merger may keep rows of distances in. None chooses.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -70,6 +77,8 @@ def build_tree(
         ties=ties,
         digits=digits,
     )
+    resources = check_resources(n_jobs, max_memory)
     proximities = read_input(X, metric, metric_params)
     with progress_bar(verbose, "Merging") as on_progress:
-        return Multidendrogram(grow_tree(proximities, checked, on_progress).tree)
+        grown = grow_tree(proximities, checked, resources, on_progress)
+    return Multidendrogram(grown.tree)

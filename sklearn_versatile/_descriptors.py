@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._core.monitor import Monitor
 from ._core.passes.pair_sums import sum_pairs
 from ._core.rules.scale import NOISE_TOLERANCE
+from ._core.team import Team
 from ._input import read_input
 from ._input.proximities import Proximities
 from ._tree.data import TreeData
 from ._tree.multidendrogram import Multidendrogram, data_of
-from ._utils.progress import reporter
+from ._utils.threads import check_n_jobs, start_team
 from ._utils.typing import Data, Metric, MetricParams, OnProgress
 
 
@@ -47,6 +47,7 @@ def describe(
     *,
     metric: Metric = "euclidean",
     metric_params: MetricParams = None,
+    n_jobs: int | None = None,
 ) -> Descriptors:
     """Compare a tree with the data that it was built from.
 
@@ -62,6 +63,8 @@ def describe(
         As in :func:`build_tree`.
     metric_params : dict, default=None
         Keyword arguments of the metric.
+    n_jobs : int, default=None
+        The number of threads. None is 1, and -1 is all cores.
 
     Returns
     -------
@@ -77,16 +80,19 @@ def describe(
     """
     data, proximities = data_of(tree), read_input(X, metric, metric_params)
     _check_match(data, proximities)
-    return compute_descriptors(data, proximities)
+    return compute_descriptors(data, proximities, check_n_jobs(n_jobs))
 
 
 def compute_descriptors(
-    tree: TreeData, proximities: Proximities, on_progress: OnProgress = None
+    tree: TreeData,
+    proximities: Proximities,
+    n_threads: int,
+    on_progress: OnProgress = None,
 ) -> Descriptors:
     if tree.n_merges == 0:
         return Descriptors(*[math.nan] * 8)._replace(chaining=0.0)
-    with np.errstate(all="ignore"):
-        values = _fidelity(tree, proximities, on_progress) | _shape(tree)
+    with start_team(n_threads, on_progress) as team, np.errstate(all="ignore"):
+        values = _fidelity(tree, proximities, team) | _shape(tree)
     return Descriptors(**{name: float(value) for name, value in values.items()})
 
 
@@ -122,9 +128,7 @@ def _check_match(tree: TreeData, proximities: Proximities) -> None:
             )
 
 
-def _fidelity(
-    tree: TreeData, proximities: Proximities, on_progress: OnProgress
-) -> dict[str, float]:
+def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str, float]:
     # Units near the largest d keep squares in range, and shifts keep their digits.
     row = proximities.first_row()
     exponent = math.frexp(max(row.max(), proximities.largest_seen))[1]
@@ -148,7 +152,7 @@ def _fidelity(
         per_unit,
         d_shift,
         u_shift,
-        Monitor(reporter(on_progress)),
+        team,
     )
     sum_d, sum_dd, sum_du, error, squared_error = map(np.sum, rows.T[:5])
     d_max = rows[:, 6].max()

@@ -8,22 +8,26 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ._agglomeration.allocation import check_resources
 from ._agglomeration.merging import grow_tree
 from ._agglomeration.method import Method, check_method
-from ._descriptors import compute_descriptors
+from ._descriptors import Descriptors, compute_descriptors
 from ._input import read_input
 from ._input.features import check_features
 from ._input.labels import align_new_rows
 from ._input.names import PRECOMPUTED, takes_nan
 from ._input.precomputed import new_proximities, read_new_rows
-from ._input.proximities import Visitors
+from ._input.proximities import Proximities, Visitors
 from ._prediction import label_samples, nearest_cores
-from ._training import new_features, recall_tree, remember
+from ._training import new_features, recall_features, recall_tree, remember
 from ._tree.cuts import CutRule, MinSize, check_cut, cores_of, cut_tree
+from ._tree.data import TreeData
 from ._tree.multidendrogram import Multidendrogram, data_of
 from ._tree.storage import FORMAT, check_format
+from ._utils.deferred import Deferred
 from ._utils.progress import progress_bar
 from ._utils.scalars import check_flag
+from ._utils.threads import check_n_jobs
 from ._utils.typing import Data, Indices, Metric, MetricParams
 
 
@@ -79,7 +83,13 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         The decimals at which distances are compared and heights reported. With
         None, distances within 1e-10 of each other, relatively, are tied.
     compute_descriptors : bool, default=True
-        Whether to take a second pass over the pairs for ``descriptors_``.
+        Whether to offer ``descriptors_``, which take a second pass over the pairs.
+    n_jobs : int, default=None
+        The number of threads for the merger, the descriptors and :meth:`predict`.
+        None is 1, and -1 is all cores. The result does not depend on it.
+    max_memory : int or float, default=None
+        The bytes that the merger may keep rows of distances in. With less, versatile
+        linkage computes more of them again. None allows about 12 kB a sample.
     verbose : bool, default=False
         Whether to show progress bars. This needs tqdm.
 
@@ -94,7 +104,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
     tree_ : Multidendrogram
         The whole tree, which can be cut again without a refit.
     descriptors_ : Descriptors or None
-        The measures of the tree, or None if ``compute_descriptors`` is False.
+        The measures of the tree, or None if ``compute_descriptors`` is False. After a
+        fit on features, they are computed when they are first read.
     children_ : ndarray of shape (n_samples - 1, 2)
         The tree as binary merges, as in ``AgglomerativeClustering``.
     distances_ : ndarray of shape (n_samples - 1,)
@@ -144,6 +155,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         ties: str = "merge",
         digits: int | None = None,
         compute_descriptors: bool = True,
+        n_jobs: int | None = None,
+        max_memory: float | None = None,
         verbose: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
@@ -159,6 +172,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         self.ties = ties
         self.digits = digits
         self.compute_descriptors = compute_descriptors
+        self.n_jobs = n_jobs
+        self.max_memory = max_memory
         self.verbose = verbose
 
     def fit(self, X: Data, y: object = None) -> Self:
@@ -179,18 +194,21 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         """
         method = method_of(self)
         check_flag("compute_descriptors", self.compute_descriptors)
+        resources = check_resources(self.n_jobs, self.max_memory)
         proximities = read_input(X, self.metric, self.metric_params)
         rule = cut_rule_of(self, proximities.n_samples)
         feature_names = _feature_names(X)
 
         with progress_bar(self.verbose, "Merging") as on_progress:
-            grown = grow_tree(proximities, method, on_progress)
+            grown = grow_tree(proximities, method, resources, on_progress)
         cores, min_size = cut_tree(grown.tree, rule)
-        labelling = label_samples(grown, cores, proximities, self.assign_outliers)
-        descriptors = None
-        if self.compute_descriptors:
-            with progress_bar(self.verbose, "Describing") as on_progress:
-                descriptors = compute_descriptors(grown.tree, proximities, on_progress)
+        labelling = label_samples(
+            grown, cores, proximities, self.assign_outliers, resources.n_threads
+        )
+        training = remember(proximities, grown, cores)
+        descriptors = Deferred[Descriptors](pending=self.compute_descriptors)
+        if training["X"] is None:  # a matrix is not kept, so they cannot wait
+            descriptors.get(lambda: self._describe(grown.tree, proximities))
         tree = Multidendrogram(grown.tree)
         linkage = tree.to_linkage()
 
@@ -198,7 +216,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             "n_features_in_": proximities.n_features,
             "n_leaves_": tree.n_leaves,
             "tree_": tree,
-            "descriptors_": descriptors,
+            "_descriptors": descriptors,
             "labels_": labelling.labels,
             "outlier_mask_": labelling.outlier_mask,
             "n_clusters_": len(cores),
@@ -206,7 +224,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             "distances_": linkage[:, 2].copy(),
             "_fitted_threshold": rule.threshold,
             "_fitted_min_size": min_size,
-            "_training": remember(proximities, grown, cores),
+            "_training": training,
         }
         self._replace_fit(fitted, feature_names)
         return self
@@ -229,6 +247,33 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             The cluster of each sample.
         """
         return np.array(self.fit(X, **kwargs).labels_)
+
+    @property
+    def descriptors_(self) -> Descriptors | None:
+        """The measures of the tree, computed on first use."""
+        check_is_fitted(self)
+
+        def describe_features() -> Descriptors:
+            tree = recall_tree(self._training, data_of(self.tree_)).tree
+            return self._describe(tree, recall_features(self._training))
+
+        descriptors: Deferred[Descriptors] = self._descriptors
+        return descriptors.get(describe_features)
+
+    @descriptors_.setter
+    def descriptors_(self, value: Descriptors | None) -> None:
+        self._descriptors = Deferred(value=value)
+
+    def _describe(self, tree: TreeData, proximities: Proximities) -> Descriptors:
+        n_threads = check_n_jobs(self.n_jobs)
+        with progress_bar(self.verbose, "Describing") as on_progress:
+            return compute_descriptors(tree, proximities, n_threads, on_progress)
+
+    def __dir__(self) -> list[str]:
+        # scikit-learn's own reads every attribute, as its HTML does all that are listed.
+        pending = "_descriptors" not in vars(self) or self._descriptors.pending
+        names = set(object.__dir__(self)) - ({"descriptors_"} if pending else set())
+        return [name for name in names if hasattr(self, name)]
 
     def _replace_fit(self, fitted: dict[str, Any], names: NDArray[Any] | None) -> None:
         state = vars(self) | fitted | {"feature_names_in_": names}
@@ -258,7 +303,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         """
         check_is_fitted(self)
         grown = recall_tree(self._training, data_of(self.tree_))
-        return nearest_cores(grown, self._training["cores"], read_visitors(self, X))
+        visitors, n_threads = read_visitors(self, X), check_n_jobs(self.n_jobs)
+        return nearest_cores(grown, self._training["cores"], visitors, n_threads)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -271,11 +317,18 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "format": FORMAT}
+        state = {**super().__getstate__(), "format": FORMAT}
+        if descriptors := state.pop("_descriptors", None):
+            state["descriptors_"] = descriptors.value
+            state["_descriptors_pending"] = descriptors.pending
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
         check_format(state.pop("format", None), "estimator")
+        if "descriptors_" in state:
+            pending = state.pop("_descriptors_pending", False)
+            state["_descriptors"] = Deferred(pending, state.pop("descriptors_"))
         super().__setstate__(_with_columns_in_order(_with_defaults(state)))
 
 

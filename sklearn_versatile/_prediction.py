@@ -11,9 +11,10 @@ from ._core.rules.linkage import Linkage
 from ._core.rules.scale import OutOfRange, Scale
 from ._input.proximities import Proximities, Visitors
 from ._tree.cuts import OUTLIER, label_leaves, label_nodes
+from ._utils.threads import start_team
 from ._utils.typing import Floats, Indices, Mask
 
-_BLOCK_VALUES = 2**21
+_BLOCK_VALUES = 2**20
 _Result = TypeVar("_Result")
 
 
@@ -23,18 +24,24 @@ class Labelling(NamedTuple):
 
 
 def label_samples(
-    grown: Grown, cores: Indices, proximities: Proximities, assign_outliers: bool
+    grown: Grown,
+    cores: Indices,
+    proximities: Proximities,
+    assign_outliers: bool,
+    n_threads: int,
 ) -> Labelling:
     """Label the tree's own samples, and give outliers the nearest core if asked."""
     labels = label_leaves(grown.tree, cores)
     outlier_mask = labels == OUTLIER
     if assign_outliers and outlier_mask.any():
         outliers = proximities.visitors(np.flatnonzero(outlier_mask))
-        labels[outlier_mask] = nearest_cores(grown, cores, outliers)
+        labels[outlier_mask] = nearest_cores(grown, cores, outliers, n_threads)
     return Labelling(labels, outlier_mask)
 
 
-def nearest_cores(grown: Grown, cores: Indices, visitors: Visitors) -> Indices:
+def nearest_cores(
+    grown: Grown, cores: Indices, visitors: Visitors, n_threads: int
+) -> Indices:
     """Give each visitor the number of its nearest core; the lowest, on a tie."""
     if len(cores) == 1:
         return np.zeros(visitors.n_samples, dtype=np.intp)
@@ -52,7 +59,7 @@ def nearest_cores(grown: Grown, cores: Indices, visitors: Visitors) -> Indices:
         replay(rows, row_of, nodes, tree.parents, grown.terms.copy(), linkage)
         return first_lowest(rows[row_of[cores]], scale)
 
-    return np.concatenate(for_each_block(choose, grown, visitors))
+    return np.concatenate(for_each_block(choose, grown, visitors, n_threads))
 
 
 def first_lowest(values: Floats, scale: Scale, allowed: Mask | bool = True) -> Indices:
@@ -64,14 +71,17 @@ def first_lowest(values: Floats, scale: Scale, allowed: Mask | bool = True) -> I
 
 
 def for_each_block(
-    work: Callable[[slice, Scale, Linkage], _Result], grown: Grown, visitors: Visitors
+    work: Callable[[slice, Scale, Linkage], _Result],
+    grown: Grown,
+    visitors: Visitors,
+    n_threads: int,
 ) -> list[_Result]:
     """Work through the visitors in linear memory, by the first rule that has room."""
     method = grown.method._replace(digits=None)
     step = max(_BLOCK_VALUES // grown.tree.n_leaves, 16)
 
-    def work_in_range(begin: int) -> _Result:
-        block = slice(begin, min(begin + step, visitors.n_samples))
+    def work_in_range(k: int) -> _Result:
+        block = slice(k * step, min((k + 1) * step, visitors.n_samples))
         for scale, linkage in method.rules(grown.unit_exponent):
             try:
                 return work(block, scale, linkage)
@@ -79,4 +89,5 @@ def for_each_block(
                 continue
         raise out_of_range_error(method)
 
-    return [work_in_range(begin) for begin in range(0, visitors.n_samples, step)]
+    with start_team(n_threads if visitors.suits_threads else 1) as team:
+        return team.map(work_in_range, -(-visitors.n_samples // step))

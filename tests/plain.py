@@ -276,3 +276,14 @@ def plain_held_out(tree, D, to_new, **params):
     varies = np.ptp(U) > 1e-13 * U.max()
     ccc = np.corrcoef(to_new.ravel(), U.ravel())[0, 1] if varies else np.nan
     return ccc, np.abs(to_new - U).sum() / to_new.sum()
+
+
+def assert_merges_closest_pairs(tree, D, **params):
+    """Follow a tree with broken ties, and check that each merge was a closest pair."""
+    state = Procedure(D, **params)
+    for node, height in enumerate(tree.heights, start=len(D)):
+        pair = [frozenset(tree.leaves(c).tolist()) for c in tree.children(node)]
+        h, tied = state.tied_pairs()
+        assert tuple(sorted(map(state.clusters.index, pair))) in tied
+        assert math.isclose(height, h, rel_tol=1e-10, abs_tol=1e-13)
+        state.merge_clusters(pair)

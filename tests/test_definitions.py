@@ -22,7 +22,7 @@ from .helpers import (
     name_of,
     nodes_of,
 )
-from .plain import Procedure, plain_descriptors, plain_tree
+from .plain import assert_merges_closest_pairs, plain_descriptors, plain_tree
 
 
 def cases(kind, params):
@@ -73,13 +73,7 @@ def test_broken_ties_merge_a_closest_pair_each_time(kind, method):
         tree = build_tree(X, ties="break", **params)
         assert tree == build_tree(X, ties="break", **params)
         assert_array_equal(tree.cluster_counts, np.arange(1, len(X) + 1))
-        state = Procedure(distances(X), **params)
-        for node, height in enumerate(tree.heights, start=len(X)):
-            pair = [frozenset(tree.leaves(c).tolist()) for c in tree.children(node)]
-            h, tied = state.tied_pairs()
-            assert tuple(sorted(map(state.clusters.index, pair))) in tied
-            assert height == pytest.approx(h, rel=1e-10, abs=1e-13)
-            state.merge_clusters(pair)
+        assert_merges_closest_pairs(tree, distances(X), **params)
 
 
 @pytest.mark.parametrize("kind", KINDS)

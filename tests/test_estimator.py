@@ -1,12 +1,16 @@
 """The estimator's contract, with scikit-learn and with its users."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from scipy.spatial.distance import squareform
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from sklearn.utils import estimator_html_repr
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
@@ -161,3 +165,25 @@ def test_a_foreign_tree_is_refused():
     model.tree_ = build_tree(np.random.default_rng(0).normal(size=(500, 1)))
     with pytest.raises(ValueError, match="not the tree that this estimator"):
         model.predict(LINE)
+
+
+def test_descriptors_are_computed_once_and_only_when_they_are_read(monkeypatch):
+    calls, compute = [], _estimator.compute_descriptors
+    monkeypatch.setattr(
+        _estimator, "compute_descriptors", lambda *a: calls.append(a) or compute(*a)
+    )
+    X = LINE.copy()
+    model = Clustering().fit(X)
+    X[:] = 0
+    repr(model), estimator_html_repr(make_pipeline(model)), dir(model), clone(model)
+    restored = pickle.loads(pickle.dumps(model))
+    model.set_params(metric="cosine").predict(LINE)
+    assert calls == []
+    with ThreadPoolExecutor(4) as pool:
+        values = set(pool.map(lambda _: model.descriptors_, range(4)))
+    assert pickle.loads(pickle.dumps(model)).descriptors_ in values
+    assert len(calls) == 1
+    assert "descriptors_" in dir(model)
+    assert values == {restored.descriptors_} == {describe(model.tree_, LINE)}
+    assert restored.fit(LINE[:3]).descriptors_ not in values
+    assert not hasattr(Clustering(), "descriptors_")

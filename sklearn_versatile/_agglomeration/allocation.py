@@ -1,47 +1,106 @@
-"""Memory for the rows of open clusters, taken as it is needed."""
+"""Memory for the rows of open clusters, taken as it is needed, within a budget."""
+
+import math
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
 
 from .._utils.memory import format_bytes, require_memory, take_memory
+from .._utils.threads import check_n_jobs
 from .._utils.typing import Floats
 
 # In values. NumPy asks for huge pages from 4 MB on, which makes columns faster.
 _CHUNK_SIZES = 2**19, 2**23
-_SUBSAMPLE = "You can fit on a subsample and predict the rest, or allow more memory."
+_FEWEST_ROWS = 8
+_ALIGNMENT = 8
+_OTHER_WAYS = (
+    'Use method="versatile" (average linkage by default), which keeps to any budget, '
+    "fit on a subsample and predict the rest, or allow more memory."
+)
+
+
+class Resources(NamedTuple):
+    """What a fit may use."""
+
+    n_threads: int = 1
+    max_memory: float | None = None
+
+
+def check_resources(n_jobs: int | None, max_memory: float | None) -> Resources:
+    is_number = isinstance(max_memory, Real) and not isinstance(max_memory, bool)
+    if not (max_memory is None or (is_number and max_memory >= 0)):
+        raise ValueError(
+            "max_memory must be a number of bytes, such as 2e9 for 2 GB, or None; got "
+            f"{max_memory!r}."
+        )
+    return Resources(check_n_jobs(n_jobs), max_memory)
+
+
+def default_budget(n_samples: int, is_dear: bool) -> float:
+    """Return bytes for 4,000 rows, or for the largest fits about 800."""
+    budget = min(32_000 * n_samples, 6_000 * n_samples + 700e6)
+    return 4 * budget if is_dear else budget
 
 
 class RowAllocator:
-    """Hands out growing chunks, and refuses one that the system could not back."""
+    """Hands out growing chunks. Once there is no more, it says so, or it raises."""
 
-    def __init__(self, n_samples: int) -> None:
+    def __init__(self, n_samples: int, budget: float, can_do_without: bool) -> None:
         self.n_samples, self.n_values = n_samples, 0
+        self.budget, self.can_do_without = budget, can_do_without
 
-    def __call__(self, width: int) -> Floats:
+    def __call__(self, width: int) -> Floats | None:
         smallest, largest = _CHUNK_SIZES
         wanted = min(max(self.n_values // 2, smallest), largest)
-        count = min(max(wanted // width, 8), self.n_samples) * width
+        affordable = (min(self.budget, 2**62) // 8 - self.n_values) // width
+        n_rows = int(
+            min(max(wanted // width, _FEWEST_ROWS), self.n_samples, affordable)
+        )
+        if self.can_do_without and self.n_values == 0:
+            n_rows = max(n_rows, _FEWEST_ROWS)
         try:
-            chunk = take_memory(count, "The next rows", _SUBSAMPLE)
+            chunk = self._take(n_rows * width + _ALIGNMENT) if n_rows > 0 else None
         except MemoryError:
+            chunk = None
+        if chunk is not None:
+            self.n_values += len(chunk)
+        elif not (self.can_do_without and self.n_values):
+            limit = "is available" if n_rows > 0 else "max_memory allows"
             raise MemoryError(
                 f"Clustering these {self.n_samples:,} samples needs at least "
-                f"{format_bytes(8 * (self.n_values + count))} of memory, which is more "
-                f"than is available, and at worst {format_bytes(8 * self.n_samples**2)}"
-                f". {_SUBSAMPLE}"
-            ) from None
-        self.n_values += count
+                f"{format_bytes(8 * (self.n_values + width))} of memory, which is more "
+                f"than {limit}, and at worst {format_bytes(8 * self.n_samples**2)}. "
+                f"{_OTHER_WAYS}"
+            )
         return chunk
 
+    def _take(self, count: int) -> Floats:
+        if not self.can_do_without:
+            return take_memory(count, "The next rows", _OTHER_WAYS)
+        if self.n_values == 0:
+            return np.empty(count)
+        # A cache leaves others a part of what it could have.
+        return take_memory(count, "The next rows", _OTHER_WAYS, spare=2 * self.n_values)
 
-def require_stepwise_memory(family: str, n_samples: int, keeps_all: bool) -> None:
-    """Refuse at once a step-by-step merger whose rows may not fit.
 
-    Without ties, at most half of the samples' rows are open at a time.
-    """
-    job = f"method={family!r} on {n_samples:,} samples"
-    remedy = (
-        'Use method="versatile" (average linkage by default), which usually needs a '
-        f"small part of that. {_SUBSAMPLE}"
-    )
+def allocator_for(
+    family: str, n_samples: int, is_dear: bool, max_memory: float | None
+) -> RowAllocator:
+    """Refuse at once a method whose rows cannot be closed, and may not fit."""
     if family == "versatile":
-        job = f"Ordering the near-ties among these {n_samples:,} samples"
-        remedy = f'Set digits, or ties="break". {_SUBSAMPLE}'
-    require_memory((8 if keeps_all else 4) * n_samples**2, job, remedy)
+        budget = (
+            default_budget(n_samples, is_dear) if max_memory is None else max_memory
+        )
+        return RowAllocator(n_samples, budget, can_do_without=True)
+    # Without ties, at most half of the rows are open, unless all are kept as dear.
+    needed = (8 if is_dear else 4) * n_samples**2
+    job = f"method={family!r} on {n_samples:,} samples"
+    budget = math.inf if max_memory is None else max_memory
+    if needed > budget:
+        raise MemoryError(
+            f"{job} needs {format_bytes(needed)} of memory, and max_memory allows "
+            f"{format_bytes(budget)}. {_OTHER_WAYS}"
+        )
+    require_memory(needed, job, _OTHER_WAYS)
+    return RowAllocator(n_samples, budget, can_do_without=False)

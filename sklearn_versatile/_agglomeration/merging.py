@@ -1,6 +1,7 @@
 """Runs the core, and puts its merges in the order of the procedure."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +9,14 @@ import numpy as np
 from .._core.mergers.chain import AmbiguousTies, merge_by_chain
 from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
-from .._core.monitor import Monitor
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
-from .._core.sources.source import Source
 from .._core.stores.rows import Rows
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
-from .._utils.progress import reporter
+from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices, OnProgress
-from .allocation import RowAllocator, require_stepwise_memory
+from .allocation import Resources, allocator_for
 from .heights import find_steps, level_steps, same_number, snap_to_decimals
 from .method import Method
 
@@ -29,6 +28,15 @@ class Grown(NamedTuple):
     terms: Floats  # shape (3, n_merges): see Terms in the core
     unit_exponent: int  # that of the Scale which the terms are on
     method: Method
+
+
+class _Job(NamedTuple):
+    proximities: Proximities
+    method: Method
+    scale: Scale
+    linkage: Linkage
+    resources: Resources
+    on_progress: OnProgress
 
 
 class _Merges(NamedTuple):
@@ -43,12 +51,17 @@ class _Merges(NamedTuple):
 
 
 def grow_tree(
-    proximities: Proximities, method: Method, on_progress: OnProgress = None
+    proximities: Proximities,
+    method: Method,
+    resources: Resources,
+    on_progress: OnProgress = None,
 ) -> Grown:
     unit_exponent = _choose_unit_exponent(proximities) if method.takes_powers else 0
     for scale, linkage in method.rules(unit_exponent):
         try:
-            merges = _merge(proximities, method, scale, linkage, on_progress)
+            merges = _merge(
+                _Job(proximities, method, scale, linkage, resources, on_progress)
+            )
         except OutOfRange:
             continue
         return Grown(*_assemble(merges, proximities, method), unit_exponent, method)
@@ -72,42 +85,28 @@ def _choose_unit_exponent(proximities: Proximities) -> int:
     return min(max(middle, -1000), 1000)
 
 
-def _merge(
-    proximities: Proximities,
-    method: Method,
-    scale: Scale,
-    linkage: Linkage,
-    on_progress: OnProgress,
-) -> _Merges:
-    arguments = method, scale, linkage, Monitor(reporter(on_progress))
-    if method.family == "versatile":
+def _merge(job: _Job) -> _Merges:
+    if job.method.family == "versatile":
+        with suppress(AmbiguousTies):
+            return _run_merger(job, by_chain=True)
+    return _run_merger(job, by_chain=False)
+
+
+def _run_merger(job: _Job, by_chain: bool) -> _Merges:
+    source, method, scale = job.proximities.source(), job.method, job.scale
+    allocator = allocator_for(
+        method.family, source.n_samples, source.is_dear, job.resources.max_memory
+    )
+    with start_team(job.resources.n_threads, job.on_progress) as team:
+        forest = Forest(Rows(source, scale, job.linkage, team, allocator))
         try:
-            return _run_merger(proximities.source(), *arguments, by_chain=True)
-        except AmbiguousTies:
-            pass
-    source = proximities.source()
-    require_stepwise_memory(method.family, source.n_samples, source.batch_size > 0)
-    return _run_merger(source, *arguments, by_chain=False)
-
-
-def _run_merger(
-    source: Source,
-    method: Method,
-    scale: Scale,
-    linkage: Linkage,
-    monitor: Monitor,
-    by_chain: bool,
-) -> _Merges:
-    allocator = RowAllocator(source.n_samples)
-    forest = Forest(Rows(source, scale, monitor, allocator), linkage)
-    try:
-        if by_chain:
-            reaches = merge_by_chain(forest, method.break_ties)
-        else:
-            steps = merge_stepwise(forest, method.break_ties)
-        parents, first_rows, levels, tops, witnesses, terms = forest.record()
-    finally:
-        del forest  # or a stored traceback would keep all of the rows alive
+            if by_chain:
+                reaches = merge_by_chain(forest, method.break_ties)
+            else:
+                steps = merge_stepwise(forest, method.break_ties)
+            parents, first_rows, levels, tops, witnesses, terms = forest.record()
+        finally:
+            del forest  # or a stored traceback would keep all of the rows alive
 
     keys, band_keys = both = np.array([scale.keys(levels), scale.keys(tops)])
     if not np.isfinite(both).all():

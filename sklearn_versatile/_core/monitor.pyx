@@ -32,17 +32,17 @@ cdef class Monitor:
         self.on_progress = on_progress
         self.last_report = seconds_now()
 
-    cdef int tick(self, double work, double fraction_done) except -1 nogil:
+    cdef int tick(self, double work) except -1 nogil:
         self.work += work
         if self.work >= WORK_BETWEEN_CLOCK_READS:
             self.work = 0
             if fabs(seconds_now() - self.last_report) >= SECONDS_BETWEEN_REPORTS:
-                self.report(fraction_done)
+                self.report()
         return 0
 
-    cdef int report(self, double fraction_done) except -1 with gil:
+    cdef int report(self) except -1 with gil:
         PyErr_CheckSignals()
         if self.on_progress is not None:
-            self.on_progress(fraction_done)
+            self.on_progress(self.fraction_done)
         self.last_report = seconds_now()
         return 0

@@ -18,6 +18,8 @@ class BlockMetric(ABC):
     # The rows worth computing at once, and the other rows to take at a time.
     batch_size: int
     tile_size: int
+    # Whether several threads may compute tiles at once.
+    suits_threads = True
     # What to do about a distance that is negative or not finite.
     remedy: str
 

@@ -20,6 +20,7 @@ class CallableMetric(BlockMetric):
 
     batch_size = 1
     tile_size = 64
+    suits_threads = False  # it holds the GIL, and may not expect them
     remedy = "Make the metric return a finite number that is not negative."
 
     def __init__(

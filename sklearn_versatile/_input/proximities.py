@@ -16,6 +16,7 @@ class Visitors(NamedTuple):
     n_samples: int
     # Gives a new array, with a row for each of some leaves, for a range of visitors.
     proximities: Callable[[Indices, slice], Floats]
+    suits_threads: bool = True
 
 
 class Proximities(ABC):
@@ -30,14 +31,16 @@ class Proximities(ABC):
 
     @abstractmethod
     def source(self) -> Source:
-        """Return a new source of rows, for one pass by one thread."""
+        """Return a new source of rows, for one pass."""
 
     def visitors(self, samples: Indices) -> Visitors:
         """Return some of the samples, to be measured against the others."""
         source = self.source()
         source.arrange(samples)
         return Visitors(
-            len(samples), lambda rows, part: source.block(rows, part.start, part.stop)
+            len(samples),
+            lambda rows, part: source.block(rows, part.start, part.stop),
+            source.suits_threads,
         )
 
     def first_row(self) -> Floats:

@@ -16,6 +16,7 @@ from .._training import recall_tree
 from .._tree.cuts import lowest_tied
 from .._tree.data import meet_from
 from .._tree.multidendrogram import data_of
+from .._utils.threads import check_n_jobs
 from .._utils.typing import Data, Floats, Indices
 from .pipelines import fitted_clusterer, split_pipeline, transform
 
@@ -77,7 +78,12 @@ def _fidelity(estimator: Any, X: Data) -> dict[str, float]:
     clusterer, (heads, _) = fitted_clusterer(estimator), split_pipeline(estimator)
     grown = recall_tree(clusterer._training, data_of(clusterer.tree_))
     visitors = read_visitors(clusterer, transform(heads, X, fit=False))
-    moments = for_each_block(_Placement(grown, visitors).moments, grown, visitors)
+    moments = for_each_block(
+        _Placement(grown, visitors).moments,
+        grown,
+        visitors,
+        check_n_jobs(clusterer.n_jobs),
+    )
     with np.errstate(all="ignore"):
         return _pool(np.concatenate(moments))
 

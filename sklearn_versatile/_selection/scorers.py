@@ -5,6 +5,7 @@ from typing import Any
 from .._descriptors import Descriptors, compute_descriptors, normalised_balance
 from .._training import recall_features
 from .._tree.multidendrogram import data_of
+from .._utils.threads import check_n_jobs
 from .._utils.typing import Data
 from .pipelines import fitted_clusterer
 
@@ -111,4 +112,8 @@ def _descriptors_of(estimator: Any) -> Descriptors:
             "This scorer needs the training matrix, which a precomputed fit does not "
             "keep. Fit with compute_descriptors=True."
         )
-    return compute_descriptors(data_of(clusterer.tree_), recall_features(training))
+    return compute_descriptors(
+        data_of(clusterer.tree_),
+        recall_features(training),
+        check_n_jobs(clusterer.n_jobs),
+    )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
+from .._agglomeration.allocation import Resources, check_resources
 from .._agglomeration.merging import Grown, grow_tree
 from .._agglomeration.method import Method
 from .._descriptors import Descriptors, compute_descriptors
@@ -36,6 +37,7 @@ class _Candidate(NamedTuple):
     proximities: Proximities
     method: Method
     rule: CutRule
+    resources: Resources
 
 
 def sweep(
@@ -88,8 +90,9 @@ def sweep(
         raise ValueError("param_grid has no candidate. Give one such as {'p': [0, 1]}.")
     with progress_bar(verbose, "Sweeping") as on_progress:
         candidates = _prepare(estimator, X, grid)
-        jobs = list(dict.fromkeys((c.proximities, c.method) for c in candidates))
-        built = run_jobs(_fit, jobs, len(jobs), n_jobs, on_progress)
+        jobs = {(c.proximities, c.method): c.resources for c in candidates}
+        arguments = [(*job, resources) for job, resources in jobs.items()]
+        built = run_jobs(_fit, arguments, len(jobs), n_jobs, on_progress)
     fits = dict(zip(jobs, built, strict=True))
     trees = {fit.grown.tree: Multidendrogram(fit.grown.tree) for fit in built}
     fitted = [fits[c.proximities, c.method] for c in candidates]
@@ -116,6 +119,7 @@ def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candi
         model = clone(estimator).set_params(**clone(params, safe=False))
         heads, clusterer = split_pipeline(model)
         method = method_of(clusterer)
+        resources = check_resources(clusterer.n_jobs, clusterer.max_memory)
         data_key, metric_key = _needs(params, model, clusterer)
         if data_key not in transformed:
             transformed[data_key] = transform(heads, X, fit=True)
@@ -123,7 +127,7 @@ def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candi
             data = transformed[data_key]
             read[key] = read_input(data, clusterer.metric, clusterer.metric_params)
         rule = cut_rule_of(clusterer, read[key].n_samples)
-        candidates.append(_Candidate(clusterer, read[key], method, rule))
+        candidates.append(_Candidate(clusterer, read[key], method, rule, resources))
     return candidates
 
 
@@ -153,15 +157,22 @@ def _identity(value: object) -> Hashable:
     return id(value)
 
 
-def _fit(proximities: Proximities, method: Method) -> _Fit:
-    grown = grow_tree(proximities, method)
-    return _Fit(grown, compute_descriptors(grown.tree, proximities))
+def _fit(proximities: Proximities, method: Method, resources: Resources) -> _Fit:
+    grown = grow_tree(proximities, method, resources)
+    return _Fit(
+        grown, compute_descriptors(grown.tree, proximities, resources.n_threads)
+    )
 
 
 def _label(candidate: _Candidate, grown: Grown) -> Indices:
     cores = cut_tree(grown.tree, candidate.rule).cores
-    assign_outliers = candidate.clusterer.assign_outliers
-    return label_samples(grown, cores, candidate.proximities, assign_outliers).labels
+    return label_samples(
+        grown,
+        cores,
+        candidate.proximities,
+        candidate.clusterer.assign_outliers,
+        candidate.resources.n_threads,
+    ).labels
 
 
 def _column(values: list[Any]) -> NDArray[Any]:

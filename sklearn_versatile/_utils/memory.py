@@ -60,8 +60,8 @@ def require_memory(n_bytes: int, job: str, remedy: str) -> None:
         _require(n_bytes, job, remedy)
 
 
-def take_memory(count: int, job: str, remedy: str) -> Floats:
-    """Return so many values, or raise a ``MemoryError``.
+def take_memory(count: int, job: str, remedy: str, spare: int = 0) -> Floats:
+    """Return so many values if ``spare`` bytes remain, or raise a ``MemoryError``.
 
     The system counts a page once it is written to, so each is before the next
     thread may ask.
@@ -69,7 +69,7 @@ def take_memory(count: int, job: str, remedy: str) -> Floats:
     with _turnstile.lock:
         _turnstile.unchecked += 8 * count
         if _turnstile.unchecked > _NEGLIGIBLE:
-            _require(8 * count, job, remedy)
+            _require(8 * count + spare, job, remedy)
             _turnstile.unchecked = 0
         values = np.empty(count)
         for begin in range(0, count, _NEGLIGIBLE):  # in parts, for Ctrl-C's sake
@@ -86,6 +86,8 @@ def _require(n_bytes: int, job: str, remedy: str) -> None:
 
 
 def format_bytes(n_bytes: float) -> str:
+    if n_bytes < 1e6:
+        return f"{n_bytes:,.0f} bytes"
     return f"{n_bytes / 1e9:,.1f} GB" if n_bytes >= 1e9 else f"{n_bytes / 1e6:.0f} MB"
 
 

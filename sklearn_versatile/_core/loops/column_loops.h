@@ -1,46 +1,44 @@
-/* Reads down a column of rows. Each entry lies in a page of its own, and finding
- * that page is the cost, so it is asked for well ahead of its turn. */
+/* Reads and writes down a column of rows, of which some are NULL. Each entry lies
+ * in a page of its own, and finding that page is the cost, so it is asked for well
+ * ahead of its turn. */
 #include "platform.h"
 
-enum { ROWS_AHEAD = 24, WINDOW = 8 };
+enum { ROWS_AHEAD = 24 };
 
-/* Copy the columns from `first` to the end of their window, for the chosen rows,
- * to `windows`, which holds WINDOW values a row. */
-static inline void fill_windows(double **rows, ptrdiff_t first, ptrdiff_t n_columns,
-                                const ptrdiff_t *chosen, ptrdiff_t count, double *windows) {
-    ptrdiff_t offset = first % WINDOW, width = WINDOW - offset;
-    if (width > n_columns - first) width = n_columns - first;
-    for (ptrdiff_t k = 0; k < count; k++) {
-        if (k + ROWS_AHEAD < count) PREFETCH(rows[chosen[k + ROWS_AHEAD]] + first);
-        for (ptrdiff_t i = 0; i < width; i++)
-            windows[chosen[k] * WINDOW + offset + i] = rows[chosen[k]][first + i];
+/* Move a column to `out`, and leave NaN in its place. */
+static inline void take_column(double **rows, ptrdiff_t count, ptrdiff_t column, double *out) {
+    for (ptrdiff_t k = -ROWS_AHEAD; k < count; k++) {
+        if (k + ROWS_AHEAD < count && rows[k + ROWS_AHEAD]) PREFETCH(rows[k + ROWS_AHEAD] + column);
+        if (k < 0) continue;
+        out[k] = rows[k] ? rows[k][column] : NAN;
+        if (rows[k]) rows[k][column] = NAN;
     }
 }
 
-/* Move a column to `out`, and fill its place with the column `first`. That one is
- * read from `windows`, which spares a second page in every row. */
-static inline void take_column(double **rows, ptrdiff_t count, ptrdiff_t column,
-                               ptrdiff_t first, double *windows, double *out) {
-    const double *filler = windows + first % WINDOW;
-    if (column == first) {
-        for (ptrdiff_t k = 0; k < count; k++) out[k] = filler[k * WINDOW];
-        return;
+static inline void put_column(double **rows, ptrdiff_t count, ptrdiff_t column,
+                              const double *values) {
+    for (ptrdiff_t k = -ROWS_AHEAD; k < count; k++) {
+        if (k + ROWS_AHEAD < count && rows[k + ROWS_AHEAD]) PREFETCH(rows[k + ROWS_AHEAD] + column);
+        if (k >= 0 && rows[k]) rows[k][column] = values[k];
     }
-    for (ptrdiff_t k = 0; k < count; k++) {
-        if (k + ROWS_AHEAD < count) PREFETCH(rows[k + ROWS_AHEAD] + column);
-        out[k] = rows[k][column];
-        rows[k][column] = filler[k * WINDOW];
-    }
-    if (column / WINDOW == first / WINDOW)
-        for (ptrdiff_t k = 0; k < count; k++)
-            windows[k * WINDOW + column % WINDOW] = filler[k * WINDOW];
 }
 
 /* Copy the entries of a column that lie in the chosen rows. */
 static inline void copy_column(double **rows, ptrdiff_t column, const ptrdiff_t *chosen,
                                ptrdiff_t count, double *out) {
+    for (ptrdiff_t k = -ROWS_AHEAD; k < count; k++) {
+        if (k + ROWS_AHEAD < count && rows[chosen[k + ROWS_AHEAD]])
+            PREFETCH(rows[chosen[k + ROWS_AHEAD]] + column);
+        if (k >= 0) out[chosen[k]] = rows[chosen[k]] ? rows[chosen[k]][column] : NAN;
+    }
+}
+
+/* Move entries within one row, and keep the floors of their new strips below them. */
+static inline void move_entries(double *row, double *floors, ptrdiff_t strip,
+                                const ptrdiff_t *from, const ptrdiff_t *to, ptrdiff_t count) {
     for (ptrdiff_t k = 0; k < count; k++) {
-        if (k + ROWS_AHEAD < count) PREFETCH(rows[chosen[k + ROWS_AHEAD]] + column);
-        out[chosen[k]] = rows[chosen[k]][column];
+        if (k + ROWS_AHEAD < count) PREFETCH(row + to[k + ROWS_AHEAD]);
+        double value = row[to[k]] = row[from[k]];
+        floors[to[k] / strip] = lesser(floors[to[k] / strip], value);
     }
 }

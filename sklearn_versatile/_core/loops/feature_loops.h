@@ -28,26 +28,55 @@ INLINE double to_distance(enum Formula formula, double sum, double n_features) {
     }
 }
 
-INLINE void measure_with(enum Formula formula, const double *panel, ptrdiff_t n_panels,
-                         ptrdiff_t n_features, const double *point, double *out) {
-    for (; n_panels > 0; n_panels--, out += LANES) {
-        double sums[LANES];
-        FOR_EACH_LANE(lane) sums[lane] = add_term(formula, 0, panel[lane] - point[0]);
+/* One or two points against one panel. Two keep more additions in flight. */
+INLINE void measure_panel(enum Formula formula, const double *panel, ptrdiff_t n_features,
+                          int both, const double *a, const double *b, double *to_a,
+                          double *to_b) {
+    double of_a[LANES], of_b[LANES];
+    FOR_EACH_LANE(lane) {
+        of_a[lane] = add_term(formula, 0, panel[lane] - a[0]);
+        of_b[lane] = both ? add_term(formula, 0, panel[lane] - b[0]) : 0;
+    }
+    for (ptrdiff_t feature = 1; feature < n_features; feature++) {
         panel += LANES;
-        for (ptrdiff_t feature = 1; feature < n_features; feature++, panel += LANES) {
-            double coordinate = point[feature * LANES];
-            FOR_EACH_LANE(lane)
-                sums[lane] = add_term(formula, sums[lane], panel[lane] - coordinate);
+        FOR_EACH_LANE(lane) {
+            of_a[lane] = add_term(formula, of_a[lane], panel[lane] - a[feature]);
+            if (both) of_b[lane] = add_term(formula, of_b[lane], panel[lane] - b[feature]);
         }
-        FOR_EACH_LANE(lane) out[lane] = to_distance(formula, sums[lane], (double)n_features);
+    }
+    FOR_EACH_LANE(lane) to_a[lane] = to_distance(formula, of_a[lane], (double)n_features);
+    if (both)
+        FOR_EACH_LANE(lane) to_b[lane] = to_distance(formula, of_b[lane], (double)n_features);
+}
+
+INLINE void measure_with(enum Formula formula, const double *panels, ptrdiff_t begin,
+                         ptrdiff_t end, ptrdiff_t n_features, const double *X,
+                         const ptrdiff_t *samples, ptrdiff_t count, double **rows) {
+    for (ptrdiff_t at = begin - begin % LANES; at < end; at += LANES) {
+        const double *panel = panels + at * n_features;
+        ptrdiff_t low = at < begin ? begin : at, high = at + LANES < end ? at + LANES : end;
+        ptrdiff_t k = 0, offset = low - begin;
+        int whole = high - low == LANES;
+        for (; whole && k + 1 < count; k += 2)
+            measure_panel(formula, panel, n_features, 1, X + samples[k] * n_features,
+                          X + samples[k + 1] * n_features, rows[k] + offset,
+                          rows[k + 1] + offset);
+        for (; k < count; k++) {
+            double edge[LANES];
+            measure_panel(formula, panel, n_features, 0, X + samples[k] * n_features, NULL,
+                          whole ? rows[k] + offset : edge, NULL);
+            if (!whole) memcpy(rows[k] + offset, edge + (low - at), (high - low) * sizeof *edge);
+        }
     }
 }
 
-/* The distances from `point`, a lane of some panel, to whole panels. The switch
- * gives each formula a loop of its own. */
-KERNEL void measure_panels(enum Formula formula, const double *panels, ptrdiff_t n_panels,
-                           ptrdiff_t n_features, const double *point, double *out) {
-#define CASE(name) case name: measure_with(name, panels, n_panels, n_features, point, out); break
+/* The distances from some rows of X to the positions from `begin` to `end`. Each
+ * panel is fetched once for all of them. The switch gives each formula its own loop. */
+KERNEL void measure_panels(enum Formula formula, const double *panels, ptrdiff_t begin,
+                           ptrdiff_t end, ptrdiff_t n_features, const double *X,
+                           const ptrdiff_t *samples, ptrdiff_t count, double **rows) {
+#define CASE(name) \
+    case name: measure_with(name, panels, begin, end, n_features, X, samples, count, rows); break
     switch (formula) {
         CASE(EUCLIDEAN);
         CASE(SQEUCLIDEAN);
@@ -57,6 +86,13 @@ KERNEL void measure_panels(enum Formula formula, const double *panels, ptrdiff_t
         CASE(HAMMING);
     }
 #undef CASE
+}
+
+static inline double measure_pair(enum Formula formula, const double *a, const double *b,
+                                  ptrdiff_t n_features) {
+    double sum = 0;
+    for (ptrdiff_t k = 0; k < n_features; k++) sum = add_term(formula, sum, a[k] - b[k]);
+    return to_distance(formula, sum, (double)n_features);
 }
 
 /* The sum of ((a - b) * factor)^2 over two contiguous rows. */

@@ -29,17 +29,19 @@ INLINE double load_entry(const char *address, char type) {
     return NAN;
 }
 
-/* The entries of `sample` with each of `others`, kept within [0, ceiling]. */
+/* The entries of `sample` with each of `others`, kept within [0, ceiling]. A negative
+ * index stands for no sample. */
 static inline void read_entries(const Triangle *shared, ptrdiff_t sample,
                                 const ptrdiff_t *others, ptrdiff_t count, double ceiling,
                                 double *out) {
     /* Half of the entries lie along a column, each in a cache line of its own. */
     enum { AHEAD = 48 };
     const Triangle triangle = *shared;
-    for (ptrdiff_t k = 0; k < count; k++) {
-        if (k + AHEAD < count && others[k + AHEAD] != sample)
+    for (ptrdiff_t k = -AHEAD; k < count; k++) {
+        if (k + AHEAD < count && others[k + AHEAD] >= 0)
             PREFETCH(entry_address(&triangle, sample, others[k + AHEAD]));
-        if (others[k] == sample) {
+        if (k < 0) continue;
+        if (others[k] == sample || others[k] < 0) {
             out[k] = 0;
             continue;
         }

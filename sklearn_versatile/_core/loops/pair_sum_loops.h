@@ -15,7 +15,7 @@ INLINE void add_pair(double sums[N_SUMS][LANES], int lane, double d, double u, d
     sums[MAX_D][lane] = greater(d, sums[MAX_D][lane]);
 }
 
-/* Reduce one row of proximities `d` and heights `u` to N_SUMS numbers. Everything
+/* Add one run of proximities `d` and heights `u` to N_SUMS numbers. Everything
  * but `d` is in units already. */
 KERNEL void sum_row(const double *d, const double *u, ptrdiff_t count, double per_unit,
                     double d_shift, double u_shift, double *out) {
@@ -28,10 +28,13 @@ KERNEL void sum_row(const double *d, const double *u, ptrdiff_t count, double pe
     for (int lane = 0; i < count; i++, lane++)
         add_pair(sums, lane, d[i] * per_unit, u[i], d_shift, u_shift);
 
-    for (int k = 0; k < N_SUMS; k++) out[k] = sums[k][0];
-    for (int lane = 1; lane < LANES; lane++) {
-        for (int k = 0; k < MIN_D; k++) out[k] += sums[k][lane];
-        out[MIN_D] = lesser(sums[MIN_D][lane], out[MIN_D]);
-        out[MAX_D] = greater(sums[MAX_D][lane], out[MAX_D]);
-    }
+    for (int half = LANES / 2; half > 0; half /= 2)
+        for (int lane = 0; lane < half; lane++) {
+            for (int k = 0; k < MIN_D; k++) sums[k][lane] += sums[k][lane + half];
+            sums[MIN_D][lane] = lesser(sums[MIN_D][lane + half], sums[MIN_D][lane]);
+            sums[MAX_D][lane] = greater(sums[MAX_D][lane + half], sums[MAX_D][lane]);
+        }
+    for (int k = 0; k < MIN_D; k++) out[k] += sums[k][0];
+    out[MIN_D] = lesser(sums[MIN_D][0], out[MIN_D]);
+    out[MAX_D] = greater(sums[MAX_D][0], out[MAX_D]);
 }

@@ -8,13 +8,14 @@
 #include <string.h>
 
 /* A KERNEL is a plain loop. Where the loader can choose between versions of a
- * function (x86-64 with glibc), it is also compiled for AVX2. */
+ * function (x86-64 with glibc), it is also compiled for AVX2, and by
+ * recent GCC for AVX-512. */
 #if defined(VERSATILE_PLAIN_LOOPS) || !defined(__x86_64__) || !defined(__GLIBC__)
 #define KERNEL static inline
 #elif defined(__clang__) && __clang_major__ >= 14
 #define KERNEL __attribute__((target_clones("avx2", "default"))) static inline
 #elif !defined(__clang__) && __GNUC__ >= 12
-#define KERNEL __attribute__((target_clones("arch=x86-64-v3", "default"))) static inline
+#define KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) static inline
 #elif !defined(__clang__) && __GNUC__ >= 6
 #define KERNEL __attribute__((target_clones("avx2", "default"))) static inline
 #else

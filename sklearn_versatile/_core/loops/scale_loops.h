@@ -31,30 +31,42 @@ KERNEL void take_logarithms(double *x, ptrdiff_t count, double unit_exponent, do
     }
 }
 
-/* sign * (x * per_unit)^(halves / 2), by repeated squaring. */
+/* x^exponent, by repeated squaring. A constant exponent leaves no loop. */
+INLINE double whole_power(double x, int exponent) {
+    double result = exponent & 1 ? x : 1;
+    for (int bit = 1; bit <= 6; bit++) {
+        x *= x;
+        result *= exponent >> bit & 1 ? x : 1;
+    }
+    return result;
+}
+
+INLINE void raise_to(double *x, ptrdiff_t count, int exponent, int inverse, double per_unit,
+                     double sign) {
+    if (inverse)
+        for (ptrdiff_t i = 0; i < count; i++)
+            x[i] = sign / whole_power(fabs(x[i]) * per_unit, exponent);
+    else
+        for (ptrdiff_t i = 0; i < count; i++)
+            x[i] = sign * whole_power(fabs(x[i]) * per_unit, exponent);
+}
+
+/* sign * (x * per_unit)^(halves / 2), for at most 64 halves. */
 KERNEL void take_simple_powers(double *x, ptrdiff_t count, int halves, double per_unit,
                                double sign) {
-    enum { CHUNK = 256 };
-    int size_of_power = halves < 0 ? -halves : halves;
-    int exponent = size_of_power % 2 ? size_of_power : size_of_power / 2, top_bit = 1;
-    double base[CHUNK];
-    while (2 * top_bit <= exponent) top_bit *= 2;
-    for (; count > 0; count -= CHUNK, x += CHUNK) {
-        ptrdiff_t size = count < CHUNK ? count : CHUNK;
-        if (size_of_power % 2)
-            for (ptrdiff_t i = 0; i < size; i++) base[i] = x[i] = sqrt(fabs(x[i]) * per_unit);
-        else
-            for (ptrdiff_t i = 0; i < size; i++) base[i] = x[i] = fabs(x[i]) * per_unit;
-        for (int bit = top_bit / 2; bit > 0; bit /= 2)
-            if (exponent & bit)
-                for (ptrdiff_t i = 0; i < size; i++) x[i] *= x[i] * base[i];
-            else
-                for (ptrdiff_t i = 0; i < size; i++) x[i] *= x[i];
-        if (halves < 0)
-            for (ptrdiff_t i = 0; i < size; i++) x[i] = sign / x[i];
-        else if (sign < 0)
-            for (ptrdiff_t i = 0; i < size; i++) x[i] = -x[i];
+    int exponent = halves < 0 ? -halves : halves;
+    if (exponent % 2) {
+        for (ptrdiff_t i = 0; i < count; i++) x[i] = sqrt(fabs(x[i]) * per_unit);
+        per_unit = 1;
+    } else {
+        exponent /= 2;
     }
+#define CASE(n) case n: raise_to(x, count, n, halves < 0, per_unit, sign); break
+    switch (exponent) {
+        CASE(1); CASE(2); CASE(3); CASE(4); CASE(5); CASE(8); CASE(16);
+        default: raise_to(x, count, exponent, halves < 0, per_unit, sign);
+    }
+#undef CASE
 }
 
 /* sign * ((x / 2^unit_exponent)^power - offset), for an offset of 0 or 1 and x that

@@ -2,15 +2,38 @@
 #include "platform.h"
 
 /* The lowest value, or infinity if there is none. */
-KERNEL double lowest_value(const double *x, ptrdiff_t count) {
-    double lanes[LANES], lowest = INFINITY;
+INLINE double lowest_of(const double *x, ptrdiff_t count) {
+    double lanes[LANES], lowest;
     ptrdiff_t i = 0;
     FOR_EACH_LANE(lane) lanes[lane] = INFINITY;
     for (; i + LANES <= count; i += LANES)
         FOR_EACH_LANE(lane) lanes[lane] = lesser(x[i + lane], lanes[lane]);
-    FOR_EACH_LANE(lane) lowest = lesser(lanes[lane], lowest);
+    for (int lane = 0; lane < 8; lane++) lanes[lane] = lesser(lanes[lane + 8], lanes[lane]);
+    for (int lane = 0; lane < 4; lane++) lanes[lane] = lesser(lanes[lane + 4], lanes[lane]);
+    lowest = lesser(lesser(lanes[0], lanes[1]), lesser(lanes[2], lanes[3]));
     for (; i < count; i++) lowest = lesser(x[i], lowest);
     return lowest;
+}
+
+KERNEL double lowest_value(const double *x, ptrdiff_t count) { return lowest_of(x, count); }
+
+/* Add a mask of 0 and NaN to the values, and return the lowest that is left. */
+KERNEL double apply_mask(double *x, const double *mask, ptrdiff_t count) {
+    for (ptrdiff_t i = 0; i < count; i++) x[i] += mask[i];
+    return lowest_of(x, count);
+}
+
+/* The index of the first lowest value, or -1 if all are NaN. */
+KERNEL ptrdiff_t find_lowest(const double *x, ptrdiff_t count) {
+    double lowest = lowest_of(x, count);
+    ptrdiff_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        int64_t hits = 0;
+        for (int lane = 0; lane < LANES; lane++) hits += x[i + lane] == lowest;
+        if (hits) break;
+    }
+    while (i < count && x[i] != lowest) i++;
+    return i < count ? i : -1;
 }
 
 /* Write the first `capacity` indices in [begin, end) whose values are at most

@@ -1,7 +1,6 @@
 from ..._utils.typing import Floats, Indices
-from ..rules.linkage import Linkage
-from ..stores.rows import Rows
+from ..stores.store import Store
 
 class Forest:
-    def __init__(self, rows: Rows, linkage: Linkage) -> None: ...
+    def __init__(self, store: Store) -> None: ...
     def record(self) -> tuple[Indices, Indices, Floats, Floats, Indices, Floats]: ...

@@ -9,10 +9,11 @@ only once it is low enough to matter.
 import numpy as np
 
 cimport cython
-from libc.math cimport NAN
 
+from ..heap cimport Entry, heap_pop, heap_push
+from ..sources.source cimport NONE
+from ..stores.store cimport Store
 from .forest cimport Forest
-from ..stores.rows cimport NONE, Rows, find_at_most, lowest_value
 
 from ..rules.scale import OutOfRange
 
@@ -20,110 +21,114 @@ from ..rules.scale import OutOfRange
 @cython.final
 cdef class Stepwise:
     cdef Forest forest
-    cdef Rows rows
+    cdef Store store
     cdef bint break_ties
-    cdef Py_ssize_t n_nodes
-    cdef double[::1] bounds
-    cdef Py_ssize_t[::1] neighbours, seeds, found, members, step_of, steps
+    cdef Entry[::1] queue  # the cached value of each cluster, and of some merged ones
+    cdef Py_ssize_t n_queued, step
+    cdef Py_ssize_t[::1] neighbours, step_of, ends, found, members, steps
+    cdef double[::1] values
 
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
-        self.forest, self.rows, self.break_ties = forest, forest.rows, break_ties
-        self.n_nodes = n
-        self.bounds = np.full(2 * n, np.nan)  # NaN for a cluster that covers nothing
+        self.forest, self.store, self.break_ties = forest, forest.store, break_ties
+        self.queue = np.empty(2 * n, dtype=[("", np.float64), ("", np.intp)])
         self.neighbours, self.step_of = np.full((2, 2 * n), NONE, dtype=np.intp)
-        self.seeds, self.found, self.members, self.steps = np.empty(
-            (4, n), dtype=np.intp
-        )
+        self.ends, self.found, self.members, self.steps = np.empty((4, n), dtype=np.intp)
+        self.values = np.empty(n)
 
     cdef int run(self) except -1 nogil:
-        cdef Py_ssize_t node, first_new, step = 0
-        for node in range(self.n_nodes):
-            if self.rows.source.batch_size > 0:
-                # These distances are too dear to compute twice, so all are kept.
-                self.rows.open_batch(node, NONE)
-            self.refresh(node)
-        while not self.forest.is_tree():
-            first_new = self.n_nodes
-            self.merge_step(self.find_closest(), step)
-            self.forest.end_step()
-            for node in range(first_new, self.n_nodes):
+        cdef Py_ssize_t node, n_known = 0
+        while self.forest.n_clusters > 1:
+            for node in range(n_known, self.forest.n_samples + self.forest.n_merges):
                 self.refresh(node)
-            step += 1
+            n_known = self.forest.n_samples + self.forest.n_merges
+            self.find_closest()
+            self.merge_step()
+            self.forest.end_step()
+            self.step += 1
         return 0
 
     cdef int refresh(self, Py_ssize_t node) except -1 nogil:
-        return self.rows.nearest_known(node, &self.bounds[node], &self.neighbours[node])
+        cdef Entry entry = Entry(0, node)
+        self.store.nearest_known(node, &entry.value, &self.neighbours[node])
+        if self.neighbours[node] != NONE:
+            heap_push(&self.queue[0], self.n_queued, entry)
+            self.n_queued += 1
+        return self.store.team.tick(0, 500)
+
+    cdef Py_ssize_t pop(self) noexcept nogil:
+        cdef Py_ssize_t node = self.queue[0].index
+        heap_pop(&self.queue[0], self.n_queued)
+        self.n_queued -= 1
+        return node
 
     cdef bint is_stale(self, Py_ssize_t node) noexcept nogil:
         return self.forest.parents[self.neighbours[node]] != NONE
 
-    cdef Py_ssize_t find_closest(self) except -1 nogil:
-        """Return a node whose cached neighbour makes a closest pair with it."""
-        cdef const double* bounds = &self.bounds[0]
-        cdef Py_ssize_t node
-        cdef double level
-        while True:
-            level = lowest_value(bounds, self.n_nodes)
-            if not find_at_most(bounds, 0, self.n_nodes, level, &node, 1):
-                return overflow()
-            if not self.is_stale(node):
-                return node
-            self.refresh(node)
+    cdef int find_closest(self) except -1 nogil:
+        """Bring a node to the front whose cached neighbour makes a closest pair."""
+        while self.n_queued > 0:
+            if self.step_of[self.queue[0].index] != NONE:
+                self.pop()
+            elif self.is_stale(self.queue[0].index):
+                self.refresh(self.pop())
+            else:
+                return 0
+        return overflow()
 
-    cdef int merge_step(self, Py_ssize_t closest, Py_ssize_t step) except -1 nogil:
+    cdef int merge_step(self) except -1 nogil:
         """Merge each component of the pairs that are tied with the closest one."""
-        if self.break_ties:
-            self.members[0], self.members[1] = closest, self.neighbours[closest]
-            return self.merge(0, 2, step)
-
-        cdef double limit = self.rows.scale.tie_limit(self.bounds[closest])
-        cdef Py_ssize_t n_seeds = find_at_most(
-            &self.bounds[0], 0, self.n_nodes, limit, &self.seeds[0],
-            self.forest.n_samples,
-        )
         cdef Py_ssize_t k, seed, begin = 0, end = 0, n_components = 0
-        for k in range(n_seeds):
-            seed = self.seeds[k]
-            if self.step_of[seed] == NONE and self.is_stale(seed):
-                self.refresh(seed)
-            if self.step_of[seed] == NONE and self.bounds[seed] <= limit:
-                end = self.add_component(seed, limit, step, end)
-                self.seeds[n_components] = end
+        if self.break_ties:
+            seed = self.pop()
+            self.add_member(seed, 0)
+            self.add_member(self.neighbours[seed], 1)
+            return self.merge(0, 2)
+
+        cdef double limit = self.store.scale.tie_limit(self.queue[0].value)
+        while self.n_queued > 0 and self.queue[0].value <= limit:
+            seed = self.pop()
+            if self.step_of[seed] != NONE:
+                continue
+            begin = end
+            if not self.is_stale(seed):
+                end = self.add_component(seed, limit, begin)
+            if end - begin > 1:
+                self.ends[n_components] = end
                 n_components += 1
+            else:  # it is stale, or its value has been computed again and rounded up
+                self.step_of[seed], end = NONE, begin
+                self.refresh(seed)
         # Merging waits until now, since ties are judged by the values before the step.
         for k in range(n_components):
-            self.merge(begin, self.seeds[k], step)
-            begin = self.seeds[k]
+            self.merge(self.ends[k - 1] if k else 0, self.ends[k])
         return 0
 
+    cdef void add_member(self, Py_ssize_t node, Py_ssize_t place) noexcept nogil:
+        self.members[place], self.step_of[node] = node, self.step
+
     cdef Py_ssize_t add_component(
-        self, Py_ssize_t seed, double limit, Py_ssize_t step, Py_ssize_t end
+        self, Py_ssize_t seed, double limit, Py_ssize_t end
     ) except -1 nogil:
         """Append the seed's component to ``members[:end]``, and return the new end."""
-        cdef Py_ssize_t cursor = end, k, node
-        self.members[end], self.step_of[seed] = seed, step
+        cdef Py_ssize_t cursor = end, k
+        self.add_member(seed, end)
         end += 1
-        while cursor < end:
+        while cursor < end < self.forest.n_clusters:
             for k in range(
-                self.rows.within(self.members[cursor], limit, &self.found[0])
+                self.store.within(
+                    self.members[cursor], limit, &self.found[0], &self.values[0]
+                )
             ):
-                node = self.found[k]
-                if self.step_of[node] == NONE:
-                    self.members[end], self.step_of[node] = node, step
+                if self.step_of[self.found[k]] == NONE:
+                    self.add_member(self.found[k], end)
                     end += 1
             cursor += 1
         return end
 
-    cdef int merge(
-        self, Py_ssize_t begin, Py_ssize_t end, Py_ssize_t step
-    ) except -1 nogil:
-        cdef Py_ssize_t k
-        self.steps[self.forest.n_merges] = step
-        self.forest.measure(&self.members[begin], end - begin)
-        self.n_nodes = self.forest.fold(end - begin) + 1
-        for k in range(begin, end):
-            self.bounds[self.members[k]] = NAN
+    cdef int merge(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
+        self.steps[self.forest.n_merges] = self.step
+        self.forest.merge(&self.members[begin], end - begin)
         return 0
 
 

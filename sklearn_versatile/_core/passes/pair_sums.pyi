@@ -1,6 +1,6 @@
 from ..._utils.typing import Floats, Indices
-from ..monitor import Monitor
 from ..sources.source import Source
+from ..team import Team
 
 def sum_pairs(
     source: Source,
@@ -10,5 +10,5 @@ def sum_pairs(
     per_unit: float,
     d_shift: float,
     u_shift: float,
-    monitor: Monitor,
+    team: Team,
 ) -> Floats: ...

@@ -2,15 +2,87 @@
 
 import numpy as np
 
-from ..monitor cimport Monitor
-from ..sources.source cimport Source
+cimport cython
+
+from ..sources.source cimport MOST_AT_ONCE, Source
+from ..team cimport Team
+
+from ..sources.source import check_indices
 
 
 cdef extern from "pair_sum_loops.h" nogil:
     enum: N_SUMS
+    enum: MIN_D
     void sum_row(
         const double*, const double*, Py_ssize_t, double, double, double, double*
     )
+
+cdef enum:
+    ROWS_A_TASK = 32
+    LEAST_TILE = 1024
+
+
+@cython.final
+cdef class PairSums:
+    cdef Source source
+    cdef Team team
+    cdef const Py_ssize_t[::1] leaf_order, run_ends
+    cdef const double[::1] heights
+    cdef double per_unit, d_shift, u_shift
+    cdef Py_ssize_t n_rows, tile
+    cdef double[:, ::1] sums
+    cdef double[:, :, ::1] scratch
+
+    cdef int add_rows(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        """Sum the pairs of some leaves with all later ones, a tile at a time."""
+        cdef Py_ssize_t n = self.source.n_samples, batch = self.source.batch_size
+        cdef Py_ssize_t top = task * self.n_rows, bottom = min(top + self.n_rows, n - 1)
+        cdef Py_ssize_t begin = top + 1, end, low, high, i, j, run = bottom - 1
+        cdef double* u = &self.scratch[thread, batch, 0]
+        cdef double* d[MOST_AT_ONCE]
+        for i in range(batch):
+            d[i] = &self.scratch[thread, i, 0]
+        while begin < n:
+            end = min((begin // self.tile + 1) * self.tile, n)
+            # The heights of the lowest row: it meets a run as the run's neighbour does.
+            for j in range(max(begin, bottom), end):
+                if j == self.run_ends[run]:
+                    run = j - 1
+                u[j - begin] = self.heights[run]
+            high = bottom
+            while high > top:
+                low = max(high - batch, top)
+                self.source.read(&self.leaf_order[low], high - low, begin, end, d)
+                for i in range(high - 1, low - 1, -1):
+                    self.add_row(i, d[i - low], u, begin, end)
+                self.team.tick(thread, self.source.pair_cost * batch * (end - begin))
+                high = low
+            begin = end
+        if thread == 0:
+            self.team.monitor.fraction_done = min(
+                self.team.monitor.fraction_done
+                + 2.0 * self.team.n_threads * (bottom - top) * (n - bottom) / n / n,
+                1,
+            )
+        return 0
+
+    cdef void add_row(
+        self, Py_ssize_t i, const double* d, double* u, Py_ssize_t begin, Py_ssize_t end
+    ) noexcept nogil:
+        """Turn ``u`` from the next row's into that of row i, and add the row."""
+        cdef Py_ssize_t skipped = max(i + 1 - begin, 0), k
+        cdef double height = self.heights[i]
+        for k in range(skipped, min(self.run_ends[i], end) - begin):
+            u[k] = height
+        if skipped < end - begin:
+            sum_row(
+                d + skipped, u + skipped, end - begin - skipped, self.per_unit,
+                self.d_shift, self.u_shift, &self.sums[i, 0],
+            )
+
+
+cdef int add_rows(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<PairSums>job).add_rows(task, thread)
 
 
 def sum_pairs(
@@ -21,7 +93,7 @@ def sum_pairs(
     double per_unit,
     double d_shift,
     double u_shift,
-    Monitor monitor,
+    Team team,
 ):
     """Reduce the pairs of each leaf with the later ones to a row of sums.
 
@@ -29,25 +101,22 @@ def sum_pairs(
     and so does leaf i with all before ``run_ends[i]``. With the leaves beyond, it
     meets where leaf i + 1 does, so going backwards only that run of heights changes.
     """
-    cdef Py_ssize_t n = source.n_samples, batch = source.batch_size, i, j
-    cdef double[:, ::1] sums = np.empty((n - 1, N_SUMS))
-    cdef double[::1] d = np.empty(n), u = np.empty(n)
-    cdef double height, done
+    cdef Py_ssize_t n = source.n_samples
+    if not n == len(leaf_order) == len(heights) + 1 == len(run_ends) + 1:
+        raise ValueError(f"The tree is not one of {n} samples.")
+    check_indices(run_ends, n + 1)
+    source.arrange(leaf_order)
+    cdef PairSums job = PairSums()
+    job.source, job.team, job.leaf_order = source, team, leaf_order
+    job.heights, job.run_ends = heights, run_ends
+    job.per_unit, job.d_shift, job.u_shift = per_unit, d_shift, u_shift
+    job.n_rows = max(source.batch_size, ROWS_A_TASK)
+    job.tile = max(source.tile_size, LEAST_TILE)
+    job.scratch = np.empty((team.n_threads, source.batch_size + 1, job.tile))
+    sums = np.zeros((n - 1, N_SUMS))
+    sums[:, MIN_D] = np.inf
+    job.sums = sums
+    cdef double work = source.pair_cost * n * n / 20 if source.suits_threads else -1
     with nogil:
-        for i in range(n):
-            source.swap(i, source.position_of[leaf_order[i]])
-        for i in range(n - 2, -1, -1):
-            if batch > 0 and (n - 2 - i) % batch == 0:
-                j = max(i + 1 - batch, 0)
-                with gil:
-                    source.load(np.asarray(leaf_order[j:i + 1]), j + 1)
-            source.read(leaf_order[i], i + 1, n, &d[0])
-            height = heights[i]
-            for j in range(i + 1, run_ends[i]):
-                u[j] = height
-            sum_row(
-                &d[0], &u[i + 1], n - 1 - i, per_unit, d_shift, u_shift, &sums[i, 0]
-            )
-            done = 1 - <double>i / n
-            monitor.tick(source.pair_cost * (n - i), done * done)
-    return np.asarray(sums)
+        team.run(add_rows, <void*>job, (n - 2) // job.n_rows + 1, work)
+    return sums

@@ -15,6 +15,7 @@ cdef inline Terms terms_at(Terms terms, Py_ssize_t k) noexcept nogil:
 
 cdef class Linkage:
     cdef readonly bint weighted
+    cdef readonly bint is_mean  # of the values between samples, with no correction
 
     cdef double inner_sum(
         self, double weight, double total, double weighted_total

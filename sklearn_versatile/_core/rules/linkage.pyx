@@ -25,6 +25,7 @@ cdef class Linkage:
 
     def __init__(self, bint weighted):
         self.weighted = weighted
+        self.is_mean = not isinstance(self, (Flexible, Centroid, Ward))
 
     cdef double inner_sum(
         self, double weight, double total, double weighted_total
@@ -50,6 +51,7 @@ cdef class Extreme(Linkage):
     cdef bint highest
 
     def __init__(self, bint highest):
+        super().__init__(False)
         self.highest = highest
 
     cdef void fold(
@@ -68,7 +70,7 @@ cdef class LogMean(Linkage):
     cdef double power
 
     def __init__(self, bint weighted, double power):
-        self.weighted = weighted
+        super().__init__(weighted)
         self.power = power
 
     cdef void fold(
@@ -84,7 +86,7 @@ cdef class Flexible(Linkage):
     cdef double beta
 
     def __init__(self, bint weighted, double beta):
-        self.weighted = weighted
+        super().__init__(weighted)
         self.beta = beta
 
     cdef void correct(

@@ -40,6 +40,15 @@ class OutOfRange(ArithmeticError):
     """A working value would leave the range of float64."""
 
 
+cdef int check_range(
+    const double* values, Py_ssize_t count, double low, double high
+) except -1 nogil:
+    if any_outside(values, count, low, high):
+        with gil:
+            raise OutOfRange
+    return 0
+
+
 @cython.final
 cdef class Scale:
     """Working values ``(proximity / 2**unit_exponent) ** power``.
@@ -57,6 +66,7 @@ cdef class Scale:
         self.steps_per_unit = 0 if digits is None or digits > 308 else 10**digits
         self.near_one = 0 < fabs(power) < SMALL_POWER
         self.simple = fabs(power) <= LARGEST_SIMPLE_POWER and 2 * power % 1 == 0
+        self.prefers_squares = power != 1 and (power % 1 == 0 or not self.simple)
         cdef double reach = SAFE_BITS / max(fabs(power), 1)
         if self.near_one:
             reach = SAFE_BITS_NEAR_ONE / fabs(power)
@@ -66,40 +76,55 @@ cdef class Scale:
     cdef int encode(self, double* proximities, Py_ssize_t count) except -1 nogil:
         """Turn proximities into working values, or raise ``OutOfRange``."""
         if self.power != 0 and self.power != 1:
-            if any_outside(proximities, count, self.lowest_safe, self.highest_safe):
-                with gil:
-                    raise OutOfRange
-        self.transform(proximities, count)
+            check_range(proximities, count, self.lowest_safe, self.highest_safe)
+        self.transform(proximities, count, 1)
         return 0
 
-    cdef void transform(self, double* proximities, Py_ssize_t count) noexcept nogil:
-        cdef int unit = self.unit_exponent
-        cdef double sign = self.orientation
+    cdef int encode_squares(self, double* squares, Py_ssize_t count) except -1 nogil:
+        """The same from squared distances, which spares their roots."""
+        if self.power != 0:
+            check_range(squares, count, self.lowest_safe**2, self.highest_safe**2)
+        self.transform(squares, count, 2)
+        return 0
+
+    cdef void transform(
+        self, double* values, Py_ssize_t count, int degree
+    ) noexcept nogil:
+        """Encode proximities that are raised to the power ``degree`` already."""
+        cdef int unit = self.unit_exponent * degree
+        cdef double sign = self.orientation, power = self.power / degree
         if self.power == 1:
             if sign < 0:
-                negate(proximities, count)
+                negate(values, count)
         elif self.power == 0:
-            take_logarithms(proximities, count, unit, sign)
+            take_logarithms(values, count, unit, sign / degree)
         elif self.simple:
-            take_simple_powers(
-                proximities, count, <int>(2 * self.power), ldexp(1, -unit), sign
-            )
+            take_simple_powers(values, count, <int>(2 * power), ldexp(1, -unit), sign)
         else:
-            take_powers(proximities, count, self.power, unit, self.near_one, sign)
+            take_powers(values, count, power, unit, self.near_one, sign)
 
-    cdef double key(self, double value) noexcept nogil:
+    cdef double bottom(self) noexcept nogil:
+        """The working value of identical samples."""
+        cdef double value = self.sign < 0
+        self.transform(&value, 1, 1)
+        return value
+
+    cdef double proximity(self, double value) noexcept nogil:
         cdef double proximity = self.orientation * value, half
         if self.near_one:
             proximity = log1p(proximity) / self.power
         if self.power == 0 or self.near_one:
             # In halves, since the ratio to the unit can itself overflow.
             half = exp(proximity / 2)
-            proximity = ldexp(half, self.unit_exponent) * half
-        elif self.power == 2:
-            proximity = ldexp(sqrt(proximity), self.unit_exponent)
-        elif self.power != 1:
-            proximity = ldexp(pow(proximity, 1 / self.power), self.unit_exponent)
+            return ldexp(half, self.unit_exponent) * half
+        if self.power == 2:
+            return ldexp(sqrt(proximity), self.unit_exponent)
+        if self.power != 1:
+            return ldexp(pow(proximity, 1 / self.power), self.unit_exponent)
+        return proximity
 
+    cdef double key(self, double value) noexcept nogil:
+        cdef double proximity = self.proximity(value)
         cdef double steps = fabs(proximity) * self.steps_per_unit, whole = floor(steps)
         if self.steps_per_unit > 0 and steps < LARGEST_WITH_FRACTION:
             if steps > whole and steps >= (whole + 0.5) * (1 - NOISE):
@@ -114,13 +139,22 @@ cdef class Scale:
         cdef double steps = bound * self.steps_per_unit
         if self.steps_per_unit > 0 and fabs(steps) < LARGEST_WITH_FRACTION:
             bound = (floor(steps) + 0.5) * (1 - NOISE) / self.steps_per_unit
-        if self.power == 0 and bound == 0 and self.sign > 0:
-            bound = nextafter(0, 1)  # a logarithm can stand for less than any float
-        bound *= self.sign
+        return self.value_up_to(bound, value)
+
+    cdef double noise_limit(self, double value) noexcept nogil:
+        """The highest working value that differs from this one by rounding alone."""
+        cdef double bound = self.sign * self.proximity(value)
+        return self.value_up_to(bound + NOISE * fabs(bound), value)
+
+    cdef double value_up_to(self, double key, double least) noexcept nogil:
+        """The working value of a key, or ``least`` if rounding makes that higher."""
+        if self.power == 0 and key == 0 and self.sign > 0:
+            key = nextafter(0, 1)  # a logarithm can stand for less than any float
+        cdef double value = key * self.sign
         if self.power != 1:
-            bound = min(max(bound, 0), DBL_MAX)
-        self.transform(&bound, 1)
-        return bound if bound > value else value
+            value = min(max(value, 0), DBL_MAX)
+        self.transform(&value, 1, 1)
+        return value if value > least else least
 
     def keys(self, const double[:] values):
         """Return the key of each working value."""

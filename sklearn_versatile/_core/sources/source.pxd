@@ -1,11 +1,29 @@
+from ..rules.scale cimport Scale
+
+cdef enum:
+    NONE = -1
+    # So many values are read, encoded and searched while still in the L1 cache.
+    STRIP = 512
+    MOST_AT_ONCE = 256
+
+
 cdef class Source:
     cdef readonly Py_ssize_t n_samples
-    cdef readonly Py_ssize_t batch_size
-    cdef double pair_cost
-    cdef Py_ssize_t[::1] sample_at, position_of
+    cdef readonly Py_ssize_t batch_size  # the samples worth reading at once
+    cdef readonly Py_ssize_t tile_size  # and the positions: a multiple of STRIP
+    cdef readonly bint is_dear  # whether it is worth much memory to read a pair once
+    cdef double pair_cost  # in about nanoseconds
+    cdef readonly bint suits_threads
+    cdef Py_ssize_t[::1] sample_at
 
-    cdef void swap(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil
+    cdef void put(self, Py_ssize_t position, Py_ssize_t sample) noexcept nogil
+    cdef Py_ssize_t useful_batch(self, Py_ssize_t n_positions) noexcept nogil
     cdef int read(
-        self, Py_ssize_t sample, Py_ssize_t begin, Py_ssize_t end, double* out
+        self, const Py_ssize_t* samples, Py_ssize_t count, Py_ssize_t begin,
+        Py_ssize_t end, double** rows,
     ) except -1 nogil
-    cdef int load(self, samples, Py_ssize_t begin) except -1
+    cdef int read_values(
+        self, const Py_ssize_t* samples, Py_ssize_t count, Py_ssize_t begin,
+        Py_ssize_t end, double** rows, Scale scale,
+    ) except -1 nogil
+    cdef double read_pair(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil

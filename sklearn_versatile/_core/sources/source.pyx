@@ -1,260 +1,94 @@
-"""Sources of proximities, which give one row at a time.
+"""What every source offers: the proximities of some samples to a run of positions.
 
-A source keeps its samples in an order that its reader may change, so that the
-samples still wanted are always one contiguous run of positions.
+A reader puts the samples that it still wants at contiguous positions. Reading
+changes nothing, so several threads can do it at once.
 """
 
 import numpy as np
 
-from libc.string cimport memcpy
-
-
-cdef extern from "feature_loops.h" nogil:
-    enum: LANES
-    enum Formula:
-        EUCLIDEAN
-        SQEUCLIDEAN
-        COSINE
-        MANHATTAN
-        CHEBYSHEV
-        HAMMING
-    double COSINE_NOISE
-    void measure_panels(
-        Formula, const double*, Py_ssize_t, Py_ssize_t, const double*, double*
-    )
-    double squared_gap(const double*, const double*, Py_ssize_t, double)
-
-cdef extern from "matrix_loops.h" nogil:
-    ctypedef struct Triangle:
-        const char* data
-        const Py_ssize_t* row_starts
-        Py_ssize_t step
-        char type
-        bint symmetric
-    void read_entries(
-        const Triangle*, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, double, double*
-    )
-
-FORMULAS = {
-    "euclidean": EUCLIDEAN,
-    "sqeuclidean": SQEUCLIDEAN,
-    "cosine": COSINE,
-    "cityblock": MANHATTAN,
-    "chebyshev": CHEBYSHEV,
-    "hamming": HAMMING,
-}
-COSINE_FLOOR = COSINE_NOISE
-
-
-cdef aligned_zeros(Py_ssize_t count):
-    """Return zeros that start on a cache line, so that no vector straddles two."""
-    padded = np.zeros(count + 8)
-    return padded[-padded.ctypes.data % 64 // 8:][:count]
+from libc.math cimport NAN
 
 
 cdef class Source:
-    """Proximities among ``n_samples`` samples. One thread uses it at a time."""
+    """Proximities among ``n_samples`` samples, at first each at its own position."""
 
     def __init__(self, Py_ssize_t n_samples):
         self.n_samples = n_samples
-        self.pair_cost = 1
+        self.batch_size, self.tile_size, self.pair_cost = 8, STRIP, 1
+        self.suits_threads = True
         self.sample_at = np.arange(n_samples, dtype=np.intp)
-        self.position_of = np.arange(n_samples, dtype=np.intp)
 
-    cdef void swap(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        """Exchange the samples at two positions."""
-        self.sample_at[a], self.sample_at[b] = self.sample_at[b], self.sample_at[a]
-        self.position_of[self.sample_at[a]] = a
-        self.position_of[self.sample_at[b]] = b
+    cdef void put(self, Py_ssize_t position, Py_ssize_t sample) noexcept nogil:
+        """Fill a position. With ``NONE``, it reads as some valid proximity."""
+        self.sample_at[position] = sample
+
+    cdef Py_ssize_t useful_batch(self, Py_ssize_t n_positions) noexcept nogil:
+        """How many samples to read, even if only one is sure to be wanted."""
+        return self.batch_size if self.is_dear else 1
 
     cdef int read(
-        self, Py_ssize_t sample, Py_ssize_t begin, Py_ssize_t end, double* out
+        self, const Py_ssize_t* samples, Py_ssize_t count, Py_ssize_t begin,
+        Py_ssize_t end, double** rows,
     ) except -1 nogil:
-        """Write the proximities of a sample to positions ``begin`` to ``end``."""
+        """Write the proximities of each sample to some positions, into its row."""
         raise NotImplementedError
 
-    cdef int load(self, samples, Py_ssize_t begin) except -1:
-        """Prepare to read these samples against the positions from ``begin`` on.
-
-        A source with a ``batch_size`` above 0 needs this before ``read``.
-        """
+    cdef int read_values(
+        self, const Py_ssize_t* samples, Py_ssize_t count, Py_ssize_t begin,
+        Py_ssize_t end, double** rows, Scale scale,
+    ) except -1 nogil:
+        """The same, as working values."""
+        cdef Py_ssize_t k
+        self.read(samples, count, begin, end, rows)
+        for k in range(count):
+            scale.encode(rows[k], end - begin)
         return 0
+
+    cdef double read_pair(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        return NAN
 
     def arrange(self, const Py_ssize_t[:] samples):
         """Put these samples at the first positions."""
         cdef Py_ssize_t k
+        check_indices(samples, self.n_samples)
+        check_run(0, samples.shape[0], self.n_samples)
         for k in range(samples.shape[0]):
-            self.swap(k, self.position_of[samples[k]])
+            self.put(k, samples[k])
 
     def paired(self, const Py_ssize_t[:] first, const Py_ssize_t[:] second):
         """Return the proximity of each ``first[k]`` to ``second[k]``."""
         cdef double[::1] out = np.empty(first.shape[0])
-        cdef Py_ssize_t k, position
-        for k in range(first.shape[0]):
-            position = self.position_of[second[k]]
-            self.read(first[k], position, position + 1, &out[k])
-        return np.asarray(out)
-
-    def block(self, const Py_ssize_t[:] samples, Py_ssize_t begin, Py_ssize_t end):
-        """Return the proximities of some samples to a run of positions."""
-        cdef double[:, ::1] out = np.empty((samples.shape[0], end - begin))
         cdef Py_ssize_t k
+        check_indices([first, second], self.n_samples)
         with nogil:
-            for k in range(samples.shape[0] if begin < end else 0):
-                self.read(samples[k], begin, end, &out[k, 0])
+            for k in range(first.shape[0]):
+                out[k] = self.read_pair(first[k], second[k])
+        return np.asarray(out)
+
+    def block(self, const Py_ssize_t[::1] samples, Py_ssize_t begin, Py_ssize_t end):
+        """Return the proximities of some samples to a run of positions."""
+        check_indices(samples, self.n_samples)
+        check_run(begin, end, self.n_samples)
+        cdef double[:, ::1] out = np.empty((samples.shape[0], end - begin))
+        cdef double* rows[MOST_AT_ONCE]
+        cdef Py_ssize_t done = 0, count, k
+        with nogil:
+            while done < samples.shape[0] and begin < end:
+                count = min(self.batch_size, samples.shape[0] - done)
+                for k in range(count):
+                    rows[k] = &out[done + k, 0]
+                self.read(&samples[done], count, begin, end, rows)
+                done += count
         return np.asarray(out)
 
 
-cdef class FeatureSource(Source):
-    """Distances between dense rows, by one of ``FORMULAS``."""
-
-    cdef Formula formula
-    cdef Py_ssize_t n_features
-    cdef double[:, :, ::1] panels
-
-    def __init__(self, const double[:, :] X, formula):
-        cdef Py_ssize_t sample, feature
-        super().__init__(X.shape[0])
-        self.formula = FORMULAS[formula]
-        self.n_features = X.shape[1]
-        self.pair_cost = X.shape[1]
-        self.panels = aligned_zeros(
-            (X.shape[0] // LANES + 1) * X.shape[1] * LANES
-        ).reshape(-1, X.shape[1], LANES)
-        for sample in range(X.shape[0]):
-            for feature in range(X.shape[1]):
-                self.panels[sample // LANES, feature, sample % LANES] = (
-                    X[sample, feature]
-                )
-
-    cdef void swap(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        cdef double* one = &self.panels[a // LANES, 0, a % LANES]
-        cdef double* other = &self.panels[b // LANES, 0, b % LANES]
-        cdef Py_ssize_t k
-        Source.swap(self, a, b)
-        for k in range(self.n_features):
-            one[k * LANES], other[k * LANES] = other[k * LANES], one[k * LANES]
-
-    cdef int read(
-        self, Py_ssize_t sample, Py_ssize_t begin, Py_ssize_t end, double* out
-    ) except -1 nogil:
-        cdef Py_ssize_t position = self.position_of[sample], lane, count
-        cdef const double* point = &self.panels[position // LANES, 0, position % LANES]
-        cdef const double* panels
-        cdef double edge[LANES]
-        while begin < end:
-            panels = &self.panels[begin // LANES, 0, 0]
-            lane = begin % LANES
-            if lane == 0 and end - begin >= LANES:
-                count = (end - begin) // LANES * LANES
-                measure_panels(
-                    self.formula, panels, count // LANES, self.n_features, point, out
-                )
-            else:
-                count = min(LANES - lane, end - begin)
-                measure_panels(self.formula, panels, 1, self.n_features, point, edge)
-                memcpy(out, &edge[lane], count * sizeof(double))
-            begin += count
-            out += count
-        return 0
+def check_indices(indices, Py_ssize_t size):
+    """Refuse what would read outside an array, and lists of unlike lengths."""
+    indices = np.asarray(indices)
+    if indices.size and not 0 <= indices.min() <= indices.max() < size:
+        raise IndexError(f"An index lies outside the range of {size}.")
 
 
-cdef class MatrixSource(Source):
-    """A precomputed matrix, read in place and kept within ``[0, ceiling]``.
-
-    Each of one or two ``layouts`` is ``(row_starts, step)``, which puts the entry
-    of samples i < j at ``row_starts[i] + j * step`` bytes into the matrix. Two
-    layouts are averaged. If the matrix is ``symmetric``, that holds for i > j too.
-    """
-
-    cdef object matrix, layouts
-    cdef Triangle triangles[2]
-    cdef bint averaged
-    cdef double ceiling
-    cdef double[::1] mirrored
-
-    def __init__(self, matrix, layouts, double ceiling, bint symmetric):
-        cdef const Py_ssize_t[::1] row_starts
-        cdef size_t address = matrix.ctypes.data
-        for k, (row_starts, step) in enumerate(layouts):
-            self.triangles[k] = Triangle(
-                <const char*>address, &row_starts[0], step, ord(matrix.dtype.char),
-                symmetric,
-            )
-        super().__init__(row_starts.shape[0])
-        self.matrix, self.layouts = matrix, layouts  # keeps the pointers valid
-        self.averaged = len(layouts) == 2
-        self.ceiling = ceiling
-        self.pair_cost = 10
-        self.mirrored = np.empty(self.n_samples)
-
-    cdef int read(
-        self, Py_ssize_t sample, Py_ssize_t begin, Py_ssize_t end, double* out
-    ) except -1 nogil:
-        cdef Py_ssize_t k, count = end - begin
-        if count == 0:
-            return 0
-        cdef const Py_ssize_t* others = &self.sample_at[begin]
-        cdef double* mirrored = &self.mirrored[0]
-        read_entries(&self.triangles[0], sample, others, count, self.ceiling, out)
-        if self.averaged:
-            read_entries(
-                &self.triangles[1], sample, others, count, self.ceiling, mirrored
-            )
-            for k in range(count):
-                out[k] += (mirrored[k] - out[k]) / 2
-        return 0
-
-
-cdef class BlockSource(Source):
-    """Distances that Python computes, ``metric.batch_size`` rows at a time."""
-
-    cdef object metric
-    cdef const double[:, ::1] loaded
-    cdef Py_ssize_t[::1] row_of, column_of
-
-    def __init__(self, Py_ssize_t n_samples, metric):
-        super().__init__(n_samples)
-        self.metric = metric
-        self.batch_size = metric.batch_size
-        self.pair_cost = 1000
-        self.row_of = np.zeros(n_samples, dtype=np.intp)
-        self.column_of = np.zeros(n_samples, dtype=np.intp)
-
-    cdef int load(self, samples, Py_ssize_t begin) except -1:
-        others = np.array(self.sample_at)[begin:]
-        self.loaded = self.metric.block(samples, others)
-        np.asarray(self.row_of)[samples] = np.arange(len(samples))
-        np.asarray(self.column_of)[others] = np.arange(len(others))
-        return 0
-
-    cdef int read(
-        self, Py_ssize_t sample, Py_ssize_t begin, Py_ssize_t end, double* out
-    ) except -1 nogil:
-        cdef Py_ssize_t position, row = self.row_of[sample]
-        for position in range(begin, end):
-            out[position - begin] = self.loaded[
-                row, self.column_of[self.sample_at[position]]
-            ]
-        return 0
-
-    def paired(self, first, second):
-        return self.metric.paired(first, second)
-
-    def block(self, samples, Py_ssize_t begin, Py_ssize_t end):
-        return self.metric.block(samples, np.array(self.sample_at)[begin:end])
-
-
-def squared_gaps(
-    const double[:, ::1] X,
-    const Py_ssize_t[:] first,
-    const Py_ssize_t[:] second,
-    double factor,
-):
-    """Return the squared norm of each ``(X[first[k]] - X[second[k]]) * factor``."""
-    cdef double[::1] out = np.empty(first.shape[0])
-    cdef Py_ssize_t k
-    with nogil:
-        for k in range(first.shape[0]):
-            out[k] = squared_gap(&X[first[k], 0], &X[second[k], 0], X.shape[1], factor)
-    return np.asarray(out)
+cdef check_run(Py_ssize_t begin, Py_ssize_t end, Py_ssize_t size):
+    if not 0 <= begin <= end <= size:
+        raise IndexError(f"The run from {begin} to {end} is not among {size} places.")

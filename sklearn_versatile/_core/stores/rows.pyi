@@ -1,15 +1,18 @@
 from collections.abc import Callable
 
 from ..._utils.typing import Floats
-from ..monitor import Monitor
+from ..rules.linkage import Linkage
 from ..rules.scale import Scale
 from ..sources.source import Source
+from ..team import Team
+from .store import Store
 
-class Rows:
+class Rows(Store):
     def __init__(
         self,
         source: Source,
         scale: Scale,
-        monitor: Monitor,
-        allocate: Callable[[int], Floats],
+        linkage: Linkage,
+        team: Team,
+        allocate: Callable[[int], Floats | None],
     ) -> None: ...

@@ -1,303 +1,263 @@
-"""Rows on demand: the working values between clusters, without a matrix.
-
-Samples are nodes 0 to n - 1, and merge k is node n + k. A sample has no row until
-it is *opened*. An opened cluster sits in a *slot*, whose row has two parts::
-
-    | head: one entry a slot -> |  unused  | <- tail: one entry an unopened sample |
-
-Opening a sample takes one entry from every tail and adds at most one to every
-head, so a row never needs to grow. NaN marks an entry that holds no pair.
-
-Tails are always current. Heads are not, since writing a column would miss the
-cache once a row. A head is instead *synced* when it is needed, from the rows that
-have changed since its last sync.
-"""
+"""The store that serves any source and any linkage: rows of working values."""
 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, NAN
-from libc.stdlib cimport calloc, free
+from libc.math cimport NAN
 
-
-cdef extern from "column_loops.h" nogil:
-    enum: WINDOW
-    void fill_windows(
-        double**, Py_ssize_t, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, double*
-    )
-    void take_column(double**, Py_ssize_t, Py_ssize_t, Py_ssize_t, double*, double*)
-    void copy_column(double**, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, double*)
-
-cdef enum:
-    # Values that are read, encoded and searched while still in the L1 cache.
-    STRIP = 1024
-    CACHE_LINE = 8
+from ..rules.linkage cimport Linkage, Terms, terms_at, terms_in
+from ..rules.scale cimport Scale
+from ..sources.source cimport NONE, STRIP, Source
+from ..team cimport Team
+from .cache cimport Cache
+from .members cimport DEEPEST, Members, Pile, start_pile
+from .searches cimport find_at_most, find_lowest, lowest_value
+from .store cimport Merge, Store, note_pair
+from .table cimport Row, Table, n_parts, run_of
 
 
 @cython.final
-cdef class Rows:
-    """The rows of the opened clusters.
+cdef class Rows(Store):
+    """See ``Table`` for ``allocate``. Only the rows of a mean can be closed."""
 
-    ``allocate(count)`` returns at least ``count`` float64 values to put rows in.
-    """
+    cdef Table table
+    cdef Cache cache
+    cdef Members members
+    cdef object arrays
+    cdef Terms of_slots, of_samples
+    cdef Row visitor  # holds the tail of a sample that is read but not opened
+    cdef Py_ssize_t[::1] seen_in
+    cdef Py_ssize_t n_searches
+    # What the job in hand works on: a fold, or with no child a correction.
+    cdef Py_ssize_t own, child
+    cdef double own_weight, child_weight
 
-    def __init__(self, Source source, Scale scale, Monitor monitor, allocate):
+    def __init__(self, Source source, Scale scale, Linkage linkage, Team team, allocate):
         cdef Py_ssize_t n = source.n_samples
-        self.source, self.scale, self.monitor = source, scale, monitor
-        self.allocate, self.chunks = allocate, []
-        self.n_samples = n
-        self.slot_of = np.full(2 * n, NONE, dtype=np.intp)
-        self.free_slots, self.changed_slots = np.empty((2, n), dtype=np.intp)
-        self.blank = np.full(n, np.nan)
-        self.scratch, self.changed, self.strip_floors = np.empty((3, n))
-        self.windows = np.empty(n * WINDOW)
-        self.visitor.tail = &self.scratch[0]
-        self.slots = <Slot*>calloc(n, sizeof(Slot))
-        # A free slot points at the blank row here, so columns read without branches.
-        self.live_heads = <double**>calloc(n, sizeof(double*))
-        self.live_tails = <double**>calloc(n, sizeof(double*))
-        if not (self.slots and self.live_heads and self.live_tails):
-            raise MemoryError
+        super().__init__(n, scale, linkage, team)
+        self.members = Members(n, linkage)
+        self.table = Table(source, scale, self.members, team, allocate, linkage.is_mean)
+        self.cache = Cache(self.table)
+        self.seen_in = np.zeros(2 * n, dtype=np.intp)
+        cdef double[:, ::1] visitor = np.empty((2, n))
+        self.visitor = Row(NULL, &visitor[0, 0], &visitor[1, 0], NONE, 0)
+        self.arrays = np.zeros((3, n)), np.zeros((3, STRIP)), visitor
+        self.arrays[0][0] = self.arrays[1][0] = 1
+        self.of_slots, self.of_samples = terms_in(self.arrays[0]), terms_in(self.arrays[1])
 
-    def __dealloc__(self):
-        free(self.slots)
-        free(self.live_heads)
-        free(self.live_tails)
-
-    cdef int tick(self, double work) except -1 nogil:
-        # Each opening or merge takes time in proportion to the clusters left.
-        cdef double left = 1 - (self.n_opened + self.n_merged) / (2.0 * self.n_samples)
-        return self.monitor.tick(work, 1 - left * left)
-
-    # Opening samples
-
-    cdef Py_ssize_t open(self, Py_ssize_t sample) except -1 nogil:
-        """Give an unopened sample its row, and return its slot."""
-        cdef Py_ssize_t position = self.source.position_of[sample]
-        cdef Py_ssize_t first = self.n_opened
-        self.source.swap(position, first)
-        self.n_opened += 1
-
-        cdef Py_ssize_t slot = self.take_slot()
-        cdef Slot* own = &self.slots[slot]
-        cdef double* windows = &self.windows[0]
-        # A new window is due in every row; the current one, only in rows that changed.
-        cdef Py_ssize_t n_due = self.find_changed(
-            INFINITY if first % WINDOW == 0 else self.windows_filled
-        )
-        fill_windows(
-            self.live_tails, first, self.n_samples, &self.changed_slots[0], n_due,
-            windows,
-        )
-        self.windows_filled = self.clock
-        take_column(self.live_tails, self.n_slots, position, first, windows, own.head)
-        self.live_heads[slot], self.live_tails[slot] = own.head, own.tail
-        self.rename(slot, sample)
-        self.scan_tail(own, self.n_opened, True)
-        return slot
-
-    cdef int open_batch(self, Py_ssize_t sample, Py_ssize_t guide) except -1 nogil:
-        """Open a sample, with as many others as the source computes at once.
-
-        The others are those nearest to the node ``guide``, which are likely to be
-        wanted soon, or the next in line if ``guide`` is ``NONE``.
-        """
-        if self.slot_of[sample] != NONE:
-            return 0
-        if self.source.batch_size > 0:
-            return self.load_batch(sample, guide)
-        self.open(sample)
-        return 0
-
-    cdef int load_batch(self, Py_ssize_t sample, Py_ssize_t guide) except -1 with gil:
-        cdef Py_ssize_t first = self.n_opened, count = self.n_samples - first, position
-        cdef const Py_ssize_t[::1] batch
-        for position in range(first, self.n_samples):
-            self.scratch[position] = (
-                position if guide == NONE
-                else self.slots[self.slot_of[guide]].tail[position]
-            )
-        ranks = np.asarray(self.scratch)[first:]
-        size = min(self.source.batch_size, count)
-        samples = np.asarray(self.source.sample_at)[first:]
-        nearest = samples[np.argpartition(ranks, size - 1)[:size]]
-        batch = np.append(sample, nearest[nearest != sample])[:size]
-        self.source.load(np.asarray(batch), first)
-        with nogil:
-            for position in range(batch.shape[0]):
-                self.open(batch[position])
-        return 0
-
-    cdef Py_ssize_t take_slot(self) except -1 nogil:
-        if self.n_free > 0:
-            self.n_free -= 1
-            return self.free_slots[self.n_free]
-
-        cdef Py_ssize_t slot = self.n_slots
-        cdef Py_ssize_t width = slot + 1 + self.n_samples - self.n_opened
-        # An odd number of cache lines spreads a column over all sets of the cache.
-        width = ((width + CACHE_LINE - 1) // CACHE_LINE | 1) * CACHE_LINE
-        if self.n_spare < width:
-            self.grow(width)
-        self.slots[slot].head = self.spare
-        self.slots[slot].tail = self.spare + width - self.n_samples
-        self.spare += width
-        self.n_spare -= width
-        self.live_tails[slot] = &self.blank[0]
-        self.n_slots += 1
-        self.mark_changed(slot)
-        return slot
-
-    cdef int grow(self, Py_ssize_t width) except -1 with gil:
-        cdef double[::1] chunk = self.allocate(width)
-        self.chunks.append(chunk)
-        self.spare, self.n_spare = &chunk[0], chunk.shape[0]
-        return 0
-
-    cdef int scan_tail(self, Slot* own, Py_ssize_t begin, bint read) except -1 nogil:
-        """Find the lowest value of a tail, and of each strip of it, from ``begin`` on.
-
-        With ``read``, the values are first fetched from the source.
-        """
-        cdef Py_ssize_t strip, count
-        own.tail_floor, own.floor_opened = INFINITY, self.n_opened
-        self.scanned = own
-        while begin < self.n_samples:
-            strip = begin // STRIP
-            count = min((strip + 1) * STRIP, self.n_samples) - begin
-            if read:
-                self.source.read(own.node, begin, begin + count, &own.tail[begin])
-                self.scale.encode(&own.tail[begin], count)
-                if begin <= self.source.position_of[own.node] < begin + count:
-                    own.tail[self.source.position_of[own.node]] = NAN
-                self.tick(self.source.pair_cost * count)
-            self.strip_floors[strip] = lowest_value(&own.tail[begin], count)
-            own.tail_floor = min(own.tail_floor, self.strip_floors[strip])
-            begin += count
-        return 0
-
-    # Keeping heads current
-
-    cdef void mark_changed(self, Py_ssize_t slot) noexcept nogil:
-        self.clock -= 1
-        self.changed[slot] = self.slots[slot].synced = self.clock
-
-    cdef Py_ssize_t find_changed(self, double since) noexcept nogil:
-        """List the slots changed since a reading of the clock; count them."""
-        if since == self.clock:
-            return 0
-        return find_at_most(
-            &self.changed[0], 0, self.n_slots, since - 1, &self.changed_slots[0],
-            self.n_slots,
-        )
-
-    cdef void hide(self, Py_ssize_t slot) noexcept nogil:
-        """Leave a slot out of other rows' syncs, until it changes."""
-        self.changed[slot] = 0
-
-    cdef void release(self, Py_ssize_t slot) noexcept nogil:
-        """Free the slot of a cluster that has been folded into another."""
-        self.live_heads[slot] = self.live_tails[slot] = &self.blank[0]
-        self.free_slots[self.n_free] = slot
-        self.n_free += 1
-        self.n_merged += 1
-        self.mark_changed(slot)
-
-    cdef void rename(self, Py_ssize_t slot, Py_ssize_t node) noexcept nogil:
-        """Declare that the slot now holds the whole, current row of ``node``."""
-        self.slots[slot].node = node
-        self.slots[slot].tail_floor = -INFINITY
-        self.slots[slot].floor_opened = NONE
-        self.slot_of[node] = slot
-        self.mark_changed(slot)
-
-    cdef Py_ssize_t sync(self, Py_ssize_t node) except -1 nogil:
-        """Make the row of a node current, opening it if need be; return its slot."""
-        self.open_batch(node, NONE)
-        cdef Py_ssize_t slot = self.slot_of[node]
-        cdef Slot* own = &self.slots[slot]
-        cdef Py_ssize_t count = self.find_changed(own.synced)
-        copy_column(self.live_heads, slot, &self.changed_slots[0], count, own.head)
-        own.synced = self.clock
-        self.tick(self.n_slots + self.n_samples - self.n_opened)
-        return slot
+    cdef Row* current_row(self, Py_ssize_t node) except NULL nogil:
+        cdef Py_ssize_t slot = self.cache.slot_for(node, NULL, 0)
+        self.table.sync(slot)
+        return &self.table.rows[slot]
 
     # Searching
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
-        """Find the lowest value between a node and any other cluster."""
-        cdef Slot* own = &self.slots[self.sync(node)]
-        value[0] = lowest_value(own.head, self.n_slots)
-        if own.tail_floor < value[0] and own.floor_opened != self.n_opened:
-            self.scan_tail(own, self.n_opened, False)
-        value[0] = min(value[0], own.tail_floor)
+        self.nearest_in(self.current_row(node), self.table.first, value)
         return 0
 
     cdef Py_ssize_t within(
-        self, Py_ssize_t node, double limit, Py_ssize_t* found
+        self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil:
-        """List the nodes whose value to ``node`` is at most ``limit``; count them."""
-        cdef Slot* own = &self.slots[self.sync(node)]
-        cdef Py_ssize_t n = self.n_samples
-        cdef Py_ssize_t count = self.find_in_head(own, limit, found, n)
-        if own.tail_floor > limit:
-            return count
-        if self.scanned != own or own.floor_opened != self.n_opened:
-            self.scan_tail(own, self.n_opened, False)
-        return count + self.find_in_tail(own, self.n_opened, limit, &found[count], n)
+        cdef Row* row = self.current_row(node)
+        cdef Py_ssize_t first = self.table.first, n = self.n_samples
+        cdef Py_ssize_t positions[STRIP]
+        cdef Py_ssize_t count, k, strip, low, high, other
+        self.cache.guide = node
+        self.n_searches += 1
+        count = find_at_most(row.head, 0, self.table.n_slots, limit, found, n)
+        for k in range(count):
+            values[k], found[k] = row.head[found[k]], self.table.rows[found[k]].node
+        for strip in range(first // STRIP, n_parts(n, STRIP)):
+            if not row.floors[strip] <= limit:
+                continue
+            low, high = run_of(strip, first, n)
+            for k in range(find_at_most(row.tail, low, high, limit, positions, STRIP)):
+                other = self.table.cluster_at(positions[k])
+                if self.seen_in[other] != self.n_searches:
+                    self.seen_in[other] = self.n_searches
+                    found[count], values[count] = other, self.to_closed(row, other)
+                    count += values[count] <= limit
+        self.team.tick(0, n - first)
+        return count
 
     cdef int nearest_known(
         self, Py_ssize_t node, double* value, Py_ssize_t* neighbour
     ) except -1 nogil:
-        """Find a nearest cluster, or ``NONE``, without opening or syncing a row.
-
-        An opened node looks at the clusters unchanged since its last sync. An
-        unopened one looks at the unopened samples: at first, those after it only.
-        """
-        cdef Py_ssize_t begin = self.n_opened, k
-        cdef Slot* own = &self.visitor
-        cdef double in_head = NAN
-        if self.slot_of[node] == NONE:
-            own.node = node
-            if begin == 0:  # the samples are still in their first order
-                begin = node + 1
+        cdef Py_ssize_t begin = self.table.first, k
+        cdef bint untouched = self.table.n_slots == 0
+        cdef Row* row
+        if (
+            self.table.slot_of[node] == NONE
+            and not self.table.source.is_dear
+            and (untouched or not self.table.can_close)
+        ):
+            # The open clusters look at this sample. At first, so do the earlier ones.
+            row, self.visitor.node = &self.visitor, node
+            begin = node + 1 if untouched else begin
+            self.table.peek(row, begin)
+        elif self.table.can_close:
+            row = self.current_row(node)
+            begin = self.table.first
         else:
-            own = &self.slots[self.slot_of[node]]
-            for k in range(self.find_changed(own.synced)):
-                own.head[self.changed_slots[k]] = NAN
-            in_head = lowest_value(own.head, self.n_slots)
-        self.scan_tail(own, begin, own == &self.visitor)
+            # The clusters that changed since its last sync look at this one.
+            row = &self.table.rows[self.cache.slot_for(node, NULL, 0)]
+            begin = self.table.first
+            for k in range(self.table.find_changed(row.synced)):
+                row.head[self.table.changed_slots[k]] = NAN
+        neighbour[0] = self.nearest_in(row, begin, value)
+        return 0
 
-        if in_head <= own.tail_floor and self.find_in_head(own, in_head, neighbour, 1):
-            value[0] = in_head
-        elif self.find_in_tail(own, begin, own.tail_floor, neighbour, 1):
-            value[0] = own.tail_floor
+    cdef Py_ssize_t nearest_in(
+        self, Row* row, Py_ssize_t begin, double* value
+    ) noexcept nogil:
+        """Search a head, and a tail from ``begin`` on; return a node, or ``NONE``."""
+        cdef Py_ssize_t n = self.n_samples, first_strip = begin // STRIP
+        cdef Py_ssize_t n_strips = n_parts(n, STRIP) - first_strip if begin < n else 0
+        cdef Py_ssize_t strip, low, high, position, other, nearest = NONE
+        value[0] = NAN
+        position = find_lowest(row.head, self.table.n_slots) if row.head else NONE
+        if position != NONE:
+            value[0], nearest = row.head[position], self.table.rows[position].node
+        while True:
+            # No mean is below all of its terms, so the lowest entry leads the way.
+            strip = first_strip + find_lowest(row.floors + first_strip, n_strips)
+            if strip < first_strip or row.floors[strip] >= value[0]:
+                return nearest
+            low, high = run_of(strip, begin, n)
+            position = low + find_lowest(row.tail + low, high - low)
+            row.floors[strip] = row.tail[position] if position >= low else NAN
+            if position >= low and not row.floors[strip] >= value[0]:
+                other = self.table.cluster_at(position)
+                if self.to_closed(row, other) <= row.floors[strip]:
+                    value[0], nearest = row.tail[position], other
+
+    cdef inline double to_closed(self, Row* row, Py_ssize_t node) noexcept nogil:
+        if node < self.n_samples:
+            return row.tail[self.table.position_of[node]]
+        return self.level(row, node)
+
+    cdef double level(self, Row* row, Py_ssize_t node) noexcept nogil:
+        """Fold a closed cluster's entries, and set each to that, which keeps the fold."""
+        cdef Py_ssize_t first = self.members.first[node], sample = first, position
+        cdef double value = row.tail[self.table.position_of[first]]
+        cdef double spare[DEEPEST]
+        cdef Pile pile
+        while sample != NONE and row.tail[self.table.position_of[sample]] == value:
+            sample = self.members.of[sample].next
+        if sample == NONE:
+            return value
+        start_pile(&pile, &value, spare, 1)
+        sample = first
+        while sample != NONE:
+            self.members.push(&pile, sample, row.tail + self.table.position_of[sample])
+            sample = self.members.of[sample].next
+        sample = first
+        while sample != NONE:
+            position, sample = self.table.position_of[sample], self.members.of[sample].next
+            row.tail[position] = value
+            row.floors[position // STRIP] = min(row.floors[position // STRIP], value)
+        return value
+
+    # Merging
+
+    cdef int merge(
+        self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
+        Merge* merge,
+    ) except -1 nogil:
+        """Fold the children in one by one, so that two need to be open at a time."""
+        cdef Py_ssize_t k, slot, own = NONE
+        cdef double weight
+        for k in range(count - 1, -1, -1):
+            slot, weight = self.cache.slot_for(children[k], children, k), self.weights[children[k]]
+            self.table.sync(slot)
+            self.measure(&self.table.rows[slot], children, k, merge)
+            if own == NONE:
+                own = self.cache.pinned = slot
+                self.members.adopt(node, children[k])
+            else:
+                self.table.sync(own)
+                self.own_weight, self.child_weight = merge.weight, weight
+                self.update(own, slot)
+                self.members.join(node, children[k], merge.weight, weight)
+                self.of_slots.weight[slot] = 1
+                self.table.release(slot)
+                self.table.rows[own].head[slot] = NAN
+            self.table.rename(own, node)
+            merge.pairs += merge.weight * weight
+            merge.weight += weight
+        self.cache.touch(own)
+        self.cache.pinned, self.cache.guide = NONE, node
+        self.of_slots.weight[own] = merge.weight
+        self.of_slots.inner[own], self.of_slots.pairs[own] = merge.inner, merge.pairs
+        return 0
+
+    cdef void measure(
+        self, Row* row, const Py_ssize_t* others, Py_ssize_t count, Merge* merge
+    ) noexcept nogil:
+        """Note the values from one child to those that are still to be folded."""
+        cdef double value, total = 0, weighted_total = 0
+        cdef Py_ssize_t k, slot
+        cdef Merge found = merge[0]  # a copy stays in registers
+        for k in range(count):
+            slot = self.table.slot_of[others[k]]
+            value = self.to_closed(row, others[k]) if slot == NONE else row.head[slot]
+            note_pair(&found, value, others[k], row.node)
+            total += value
+            weighted_total += self.weights[others[k]] * value
+        found.inner += self.linkage.inner_sum(self.weights[row.node], total, weighted_total)
+        merge[0] = found
+
+    cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
+        """Correct the rows of the new clusters for the values inside them."""
+        cdef Py_ssize_t node, slot
+        if self.linkage.is_mean:
+            return 0
+        # All are synced first, or one would copy an entry that is already corrected.
+        for node in range(begin, end):
+            self.table.sync(self.table.slot_of[node])
+        for node in range(begin, end):
+            self.update(self.table.slot_of[node], NONE)
+        for node in range(begin, end):
+            slot = self.table.slot_of[node]
+            self.of_slots.weight[slot] = self.weights[node]
+            self.of_slots.inner[slot] = self.of_slots.pairs[slot] = 0
+        return 0
+
+    cdef int update(self, Py_ssize_t own, Py_ssize_t child) except -1 nogil:
+        """Fold a child's row into another, or with ``NONE`` correct that one."""
+        cdef Py_ssize_t first = self.table.first, n = self.n_samples
+        self.own, self.child = own, child
+        return self.team.run(
+            update_part, <void*>self,
+            n_parts(self.table.n_slots, STRIP) + n_parts(n, STRIP) - first // STRIP,
+            self.table.n_slots + n - first,
+        )
+
+    cdef int update_part(self, Py_ssize_t task) except -1 nogil:
+        cdef Row* own = &self.table.rows[self.own]
+        cdef Row* child = own if self.child == NONE else &self.table.rows[self.child]
+        cdef Py_ssize_t low, high, strip = task - n_parts(self.table.n_slots, STRIP)
+        if strip < 0:
+            low, high = run_of(task, 0, self.table.n_slots)
+            self.update_run(
+                own.head + low, child.head + low, high - low, terms_at(self.of_slots, low)
+            )
+            return 0
+        strip += self.table.first // STRIP
+        low, high = run_of(strip, self.table.first, self.n_samples)
+        self.update_run(own.tail + low, child.tail + low, high - low, self.of_samples)
+        own.floors[strip] = lowest_value(own.tail + low, high - low)
+        return 0
+
+    cdef void update_run(
+        self, double* own, const double* child, Py_ssize_t count, Terms columns
+    ) noexcept nogil:
+        if self.child == NONE:
+            self.linkage.correct(own, count, terms_at(self.of_slots, self.own), columns)
         else:
-            value[0], neighbour[0] = NAN, NONE
-        return self.tick(self.n_samples)
+            self.linkage.fold(own, child, count, self.own_weight, self.child_weight, columns)
 
-    cdef Py_ssize_t find_in_head(
-        self, Slot* own, double limit, Py_ssize_t* found, Py_ssize_t capacity
-    ) noexcept nogil:
-        cdef Py_ssize_t k, count
-        count = find_at_most(own.head, 0, self.n_slots, limit, found, capacity)
-        for k in range(count):
-            found[k] = self.slots[found[k]].node
-        return count
 
-    cdef Py_ssize_t find_in_tail(
-        self, Slot* own, Py_ssize_t begin, double limit, Py_ssize_t* found,
-        Py_ssize_t capacity,
-    ) noexcept nogil:
-        """Search the tail that was scanned last, in the strips that are low enough."""
-        cdef Py_ssize_t end, k, count = 0
-        while begin < self.n_samples:
-            end = min((begin // STRIP + 1) * STRIP, self.n_samples)
-            if self.strip_floors[begin // STRIP] <= limit:
-                count += find_at_most(
-                    own.tail, begin, end, limit, &found[count], capacity - count
-                )
-            begin = end
-        for k in range(count):
-            found[k] = self.source.sample_at[found[k]]
-        return count
+cdef int update_part(void* rows, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<Rows>rows).update_part(task)

@@ -1,0 +1,6 @@
+cdef extern from "heap.h" nogil:
+    ctypedef struct Entry:
+        double value
+        Py_ssize_t index
+    void heap_push(Entry* heap, Py_ssize_t size, Entry entry)
+    void heap_pop(Entry* heap, Py_ssize_t size)

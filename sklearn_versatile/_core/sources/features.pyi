@@ -1,0 +1,12 @@
+from ..._utils.typing import Floats, Indices
+from .source import Source
+
+FORMULAS: dict[str, int]
+COSINE_FLOOR: float
+
+class FeatureSource(Source):
+    def __init__(self, X: Floats, formula: str) -> None: ...
+
+def squared_gaps(
+    X: Floats, first: Indices, second: Indices, factor: float
+) -> Floats: ...

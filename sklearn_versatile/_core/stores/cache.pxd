@@ -1,0 +1,25 @@
+cimport cython
+
+from .table cimport Table
+
+
+@cython.final
+cdef class Cache:
+    cdef Table table
+    cdef Py_ssize_t guide, pinned, n_chosen, n_members, n_wanted, n_guesses
+    cdef unsigned char[::1] is_guess
+    cdef double clock
+    cdef double[::1] last_used, cheapness, scores, nearness
+    cdef Py_ssize_t[::1] chosen, found
+
+    cdef Py_ssize_t slot_for(
+        self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
+    ) except -1 nogil
+    cdef void touch(self, Py_ssize_t slot) noexcept nogil
+    cdef void set_guess(self, Py_ssize_t slot, bint is_guess) noexcept nogil
+    cdef void choose_batch(
+        self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
+    ) noexcept nogil
+    cdef void choose(self, Py_ssize_t node) noexcept nogil
+    cdef void choose_near(self, Py_ssize_t slot) noexcept nogil
+    cdef int make_room(self) except -1 nogil

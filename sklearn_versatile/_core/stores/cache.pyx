@@ -1,0 +1,152 @@
+"""Which clusters are open: what to open ahead of need, and what to close for it."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, NAN
+
+from ..sources.source cimport MOST_AT_ONCE, NONE, STRIP
+from .searches cimport find_at_most, find_lowest
+from .table cimport Row, n_parts, run_of
+
+cdef enum:
+    # Rows opened on a guess slow every column down until they are used.
+    GUESSES_A_BATCH = 16
+
+
+@cython.final
+cdef class Cache:
+    """Opens clusters on demand. The one in the slot ``pinned`` stays open."""
+
+    def __init__(self, Table table):
+        self.table, self.guide, self.pinned = table, NONE, NONE
+        self.last_used, self.cheapness, self.scores = np.zeros((3, table.n_samples))
+        self.is_guess = np.zeros(table.n_samples, dtype=np.uint8)
+        self.nearness = np.empty(MOST_AT_ONCE + 1)
+        self.chosen = np.empty(MOST_AT_ONCE, dtype=np.intp)
+        self.found = np.empty(STRIP + MOST_AT_ONCE + 1, dtype=np.intp)
+
+    cdef Py_ssize_t slot_for(
+        self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
+    ) except -1 nogil:
+        """Return the slot of a node, which is opened if need be.
+
+        Others may be opened with it: those ``coming``, from the last backwards, or
+        else those nearest to the node ``guide``, or else the next in line.
+        """
+        cdef Py_ssize_t k, slot
+        if self.table.slot_of[node] == NONE:
+            self.choose_batch(node, coming, n_coming)
+            self.make_room()
+            self.table.open(&self.chosen[0], self.n_chosen)
+            for k in range(1, self.n_chosen):
+                slot = self.table.slot_of[self.chosen[k]]
+                self.touch(slot)
+                self.set_guess(slot, True)
+        slot = self.table.slot_of[node]
+        self.touch(slot)
+        self.set_guess(slot, False)
+        return slot
+
+    cdef void touch(self, Py_ssize_t slot) noexcept nogil:
+        cdef double size = self.table.members.size[self.table.rows[slot].node]
+        self.clock += 1
+        self.last_used[slot], self.cheapness[slot] = self.clock, 1 / (size * size)
+
+    cdef void set_guess(self, Py_ssize_t slot, bint is_guess) noexcept nogil:
+        self.n_guesses += is_guess - self.is_guess[slot]
+        self.is_guess[slot] = is_guess
+
+    # What to open
+
+    cdef void choose_batch(
+        self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
+    ) noexcept nogil:
+        cdef Py_ssize_t first = self.table.first, k
+        cdef Py_ssize_t length = self.table.n_samples - first
+        self.n_wanted = self.table.source.useful_batch(length)
+        if not (coming or self.table.source.is_dear):
+            if self.n_guesses > GUESSES_A_BATCH * self.n_wanted:
+                self.n_wanted = 1
+        if self.table.is_full:
+            self.n_wanted = min(self.n_wanted, self.table.n_slots // 4)
+        self.n_chosen = self.n_members = 0
+        self.choose(node)
+        if self.n_members >= self.n_wanted:
+            return
+        if coming:
+            for k in range(min(n_coming, 2 * self.n_wanted)):
+                self.choose(coming[n_coming - 1 - k])
+        elif self.guide != NONE and self.table.slot_of[self.guide] != NONE:
+            self.choose_near(self.table.slot_of[self.guide])
+        else:
+            for k in range(first, self.table.n_samples):
+                if self.n_members == self.n_wanted or k - first > STRIP + length // 4:
+                    break
+                if self.table.source.sample_at[k] != NONE:
+                    self.choose(self.table.cluster_at(k))
+
+    cdef void choose(self, Py_ssize_t node) noexcept nogil:
+        """Add a cluster to the batch, if it is closed, new to it, and fits."""
+        cdef Py_ssize_t k, size = self.table.members.size[node]
+        if self.n_chosen > 0 and self.n_members + size > self.n_wanted:
+            return
+        for k in range(self.n_chosen):
+            if self.chosen[k] == node:
+                return
+        if self.table.slot_of[node] == NONE:
+            self.chosen[self.n_chosen] = node
+            self.n_chosen += 1
+            self.n_members += size
+
+    cdef void choose_near(self, Py_ssize_t slot) noexcept nogil:
+        """Choose the clusters of the lowest entries in a row's tail."""
+        cdef Row* row = &self.table.rows[slot]
+        cdef Py_ssize_t first = self.table.first, n = self.table.n_samples
+        cdef Py_ssize_t* nearest = &self.found[STRIP]
+        cdef Py_ssize_t count = 0, strip, low, high, n_found, k, place
+        cdef double bound = INFINITY, value
+        for strip in range(first // STRIP, n_parts(n, STRIP)):
+            if not row.floors[strip] < bound:
+                continue
+            low, high = run_of(strip, first, n)
+            n_found = find_at_most(row.tail, low, high, bound, &self.found[0], STRIP)
+            for k in range(n_found):
+                value, place = row.tail[self.found[k]], count
+                if not value < bound:
+                    continue
+                while place > 0 and self.nearness[place - 1] > value:
+                    self.nearness[place] = self.nearness[place - 1]
+                    nearest[place] = nearest[place - 1]
+                    place -= 1
+                self.nearness[place], nearest[place] = value, self.found[k]
+                count = min(count + 1, self.n_wanted)
+                if count == self.n_wanted:
+                    bound = self.nearness[count - 1]
+        for k in range(count):
+            self.choose(self.table.cluster_at(nearest[k]))
+
+    # What to close
+
+    cdef int make_room(self) except -1 nogil:
+        """Free a slot for each chosen cluster, or choose fewer."""
+        cdef Py_ssize_t slot
+        cdef double idle
+        while self.table.n_free < self.n_chosen and self.table.add_slot():
+            pass
+        if self.table.n_free < self.n_chosen:
+            self.n_chosen = min(self.n_chosen, self.table.n_slots // 4)
+        while self.table.n_free < self.n_chosen:
+            # A closed cluster costs time by its size, both while it is closed and to
+            # open it again. So idle time is weighed against the size squared.
+            for slot in range(self.table.n_slots):
+                idle = self.clock - self.last_used[slot]
+                self.scores[slot] = -idle * self.cheapness[slot]
+            for slot in range(self.table.n_free):
+                self.scores[self.table.free_slots[slot]] = NAN
+            if self.pinned != NONE:
+                self.scores[self.pinned] = NAN
+            slot = find_lowest(&self.scores[0], self.table.n_slots)
+            self.set_guess(slot, False)
+            self.table.close(slot)
+        return 0

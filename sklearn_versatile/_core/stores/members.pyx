@@ -1,0 +1,71 @@
+"""The samples of each cluster, in an order that repeats its merges.
+
+Pushing the values of a cluster's samples on a pile, in their order, folds them as
+its merges did. That gives the cluster's values under any mean, weighted or not,
+with no share that could underflow.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.string cimport memcpy
+
+from ..rules.linkage cimport Terms
+from ..sources.source cimport NONE
+
+
+@cython.final
+cdef class Members:
+    """Linked lists: from ``first[node]``, through ``of[sample].next``, to ``NONE``."""
+
+    def __init__(self, Py_ssize_t n_samples, Linkage linkage):
+        self.linkage = linkage
+        members = np.zeros(n_samples, [("", np.intp)] * 2 + [("", np.float64)] * 2)
+        members["f0"] = NONE
+        self.of = members
+        self.first = np.arange(2 * n_samples, dtype=np.intp)
+        self.last = np.arange(2 * n_samples, dtype=np.intp)
+        self.size = np.ones(2 * n_samples, dtype=np.intp)
+
+    cdef void adopt(self, Py_ssize_t node, Py_ssize_t child) noexcept nogil:
+        """Start a node with the samples of its first child."""
+        self.first[node], self.last[node] = self.first[child], self.last[child]
+        self.size[node] = self.size[child]
+
+    cdef void join(
+        self, Py_ssize_t node, Py_ssize_t child, double weight, double child_weight
+    ) noexcept nogil:
+        """Add the samples of a further child."""
+        cdef Py_ssize_t large = node, small = child
+        if self.size[child] > self.size[node]:
+            large, small, weight, child_weight = child, node, child_weight, weight
+        cdef Py_ssize_t start = self.first[small]
+        self.of[self.last[large]].next = start
+        self.of[start].left, self.of[start].right = weight, child_weight
+        self.of[self.last[small]].n_folds += 1
+        self.first[node], self.last[node] = self.first[large], self.last[small]
+        self.size[node] += self.size[child]
+
+    cdef void push(
+        self, Pile* pile, Py_ssize_t sample, const double* values
+    ) noexcept nogil:
+        cdef Py_ssize_t start = sample, _
+        cdef double* below
+        if self.of[sample].n_folds == 0:
+            below = run_at(pile, pile.depth)
+            if below != values:
+                memcpy(below, values, pile.length * sizeof(double))
+            pile.starts[pile.depth] = sample
+        for _ in range(self.of[sample].n_folds):
+            pile.depth -= 1
+            below = run_at(pile, pile.depth)
+            self.linkage.fold(
+                below, values, pile.length, self.of[start].left, self.of[start].right,
+                Terms(NULL, NULL, NULL),
+            )
+            values, start = below, pile.starts[pile.depth]
+        pile.depth += 1
+
+
+cdef inline double* run_at(Pile* pile, Py_ssize_t depth) noexcept nogil:
+    return pile.spare + (depth - 1) * pile.length if depth else pile.result

@@ -1,0 +1,2 @@
+class Store:
+    n_samples: int

@@ -1,0 +1,47 @@
+"""What a merger can ask of any store.
+
+Samples are the nodes 0 to n - 1, and merge k is node n + k. All values are working
+values, and all nodes asked about are clusters that have not merged yet.
+"""
+
+import numpy as np
+
+
+cdef class Store:
+    """The values between the clusters, however they are kept."""
+
+    def __init__(self, Py_ssize_t n_samples, Scale scale, Linkage linkage, Team team):
+        self.n_samples = n_samples
+        self.scale, self.linkage, self.team = scale, linkage, team
+        self.weights = np.ones(2 * n_samples)  # with which each node merges
+
+    cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
+        """Find the lowest value between a node and any other cluster."""
+        raise NotImplementedError
+
+    cdef Py_ssize_t within(
+        self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
+    ) except -1 nogil:
+        """List the nodes whose value to ``node`` is at most ``limit``; count them."""
+        raise NotImplementedError
+
+    cdef int nearest_known(
+        self, Py_ssize_t node, double* value, Py_ssize_t* neighbour
+    ) except -1 nogil:
+        """Find the nearest of some clusters, or ``NONE``.
+
+        Each pair must be looked at from one of its sides, as long as every new
+        cluster is asked about.
+        """
+        raise NotImplementedError
+
+    cdef int merge(
+        self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
+        Merge* merge,
+    ) except -1 nogil:
+        """Join some clusters into ``node``, and add what was found to ``merge``."""
+        raise NotImplementedError
+
+    cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
+        """Settle the nodes of a step, before any further question."""
+        return 0

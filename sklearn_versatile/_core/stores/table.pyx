@@ -1,0 +1,362 @@
+"""The rows of the open clusters, in place of a matrix.
+
+An *open* cluster sits in a *slot*, and has a row::
+
+    | floors | head: one entry a slot -> | unused | <- tail: one entry a position |
+
+Every other cluster is *closed*, as all samples are at first, and each of its
+samples has a *position*. A row's value to a closed cluster is the fold of its
+entries at those positions. Opening a cluster computes its row, and leaves *holes*
+in the other tails; closing one fills holes. NaN marks an entry that holds no pair.
+
+Tails are always current. Heads are not, since writing a column would miss the
+cache once a row. A head is instead *synced* when it is needed, from the rows that
+have changed since its last sync.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, NAN
+from libc.stdlib cimport calloc, free
+
+from ..sources.source cimport MOST_AT_ONCE, NONE
+from .members cimport Pile, start_pile
+from .searches cimport apply_mask, find_at_most
+
+
+cdef extern from "column_loops.h" nogil:
+    void take_column(double**, Py_ssize_t, Py_ssize_t, double*)
+    void put_column(double**, Py_ssize_t, Py_ssize_t, const double*)
+    void copy_column(double**, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, double*)
+    void move_entries(
+        double*, double*, Py_ssize_t, const Py_ssize_t*, const Py_ssize_t*, Py_ssize_t
+    )
+
+cdef enum:
+    CACHE_LINE = 8
+    ROWS_A_TASK = 192
+    ENTRIES_A_HOLE = 32
+    MISS = 12  # the nanoseconds that an entry down a column takes
+
+
+@cython.final
+cdef class Table:
+    """``allocate(width)`` returns memory for rows of that width, or None for no more."""
+
+    def __init__(
+        self, Source source, Scale scale, Members members, Team team, allocate,
+        bint can_close,
+    ):
+        cdef Py_ssize_t n = source.n_samples
+        self.source, self.scale, self.members, self.team = source, scale, members, team
+        self.allocate, self.chunks, self.can_close = allocate, [], can_close
+        self.n_samples, self.n_strips = n, n_parts(n, STRIP * CACHE_LINE) * CACHE_LINE
+        self.slot_of = np.full(2 * n, NONE, dtype=np.intp)
+        self.position_of, self.cluster_of = np.tile(np.arange(n, dtype=np.intp), (2, 1))
+        self.free_slots, self.changed_slots, self.holes, self.listed = np.empty(
+            (4, n), dtype=np.intp
+        )
+        self.changed, self.mask = np.zeros((2, n))
+        self.refilled = np.zeros(self.n_strips)
+        n_runs = source.batch_size + int(n).bit_length()
+        self.scratch = np.empty((team.n_threads, n_runs * source.tile_size))
+        self.rows = <Row*>calloc(n, sizeof(Row))
+        self.heads = <double**>calloc(n, sizeof(double*))
+        self.tails = <double**>calloc(n, sizeof(double*))
+        self.targets = <Row**>calloc(MOST_AT_ONCE, sizeof(Row*))
+        if not (self.rows and self.heads and self.tails and self.targets):
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.rows)
+        free(self.heads)
+        free(self.tails)
+        free(self.targets)
+
+    # Slots
+
+    cdef bint add_slot(self) except -1 nogil:
+        """Add a free slot, and tell whether there was memory for it."""
+        cdef Py_ssize_t n = self.n_samples, slot = self.n_slots
+        # Slots and filled positions are together never more than now, or, if clusters
+        # can close, than n; but for a batch that is being opened. Holes get some room.
+        cdef Py_ssize_t width = n if self.can_close else slot + n - self.first - self.n_holes
+        self.most_entries = width + width // ENTRIES_A_HOLE
+        width = max(self.most_entries, slot + n - self.first) + 2 * min(self.source.batch_size, n)
+        # An odd number of cache lines spreads a column over all sets of the cache.
+        width = (n_parts(self.n_strips + width, CACHE_LINE) | 1) * CACHE_LINE
+        if self.n_spare < width and not self.is_full:
+            self.grow(width)
+        if self.n_spare < width:
+            return False
+        self.rows[slot] = Row(
+            self.spare + self.n_strips,
+            self.spare + width - n_parts(n, CACHE_LINE) * CACHE_LINE,
+            self.spare, NONE, 0,
+        )
+        self.spare += width
+        self.n_spare -= width
+        self.n_slots += 1
+        self.release(slot)
+        return True
+
+    cdef int grow(self, Py_ssize_t width) except -1 with gil:
+        cdef double[::1] chunk = self.allocate(width)
+        if chunk is None:
+            self.is_full = True
+            return 0
+        self.chunks.append(chunk)
+        cdef Py_ssize_t skipped = -(<size_t>&chunk[0] // sizeof(double)) % CACHE_LINE
+        self.spare, self.n_spare = &chunk[skipped], chunk.shape[0] - skipped
+        return 0
+
+    cdef void rename(self, Py_ssize_t slot, Py_ssize_t node) noexcept nogil:
+        """Declare that the slot now holds the whole, current row of ``node``."""
+        self.slot_of[self.rows[slot].node] = NONE
+        self.rows[slot].node, self.slot_of[node] = node, slot
+        self.rows[slot].head[slot] = NAN
+        self.mark_changed(slot)
+
+    cdef void release(self, Py_ssize_t slot) noexcept nogil:
+        self.heads[slot] = self.tails[slot] = NULL
+        if self.rows[slot].node != NONE:
+            self.slot_of[self.rows[slot].node] = NONE
+        self.rows[slot].node = NONE
+        self.free_slots[self.n_free] = slot
+        self.n_free += 1
+        self.mark_changed(slot)
+
+    # Keeping heads current
+
+    cdef void mark_changed(self, Py_ssize_t slot) noexcept nogil:
+        self.clock -= 1
+        self.changed[slot] = self.rows[slot].synced = self.clock
+
+    cdef Py_ssize_t find_changed(self, double since) noexcept nogil:
+        """List the slots changed since a reading of the clock; count them."""
+        if since == self.clock:
+            return 0
+        return find_at_most(
+            &self.changed[0], 0, self.n_slots, since - 1, &self.changed_slots[0],
+            self.n_slots,
+        )
+
+    cdef int sync(self, Py_ssize_t slot) except -1 nogil:
+        cdef Py_ssize_t strip
+        if self.last_refill < self.rows[slot].synced:
+            for strip in range(self.n_strips):
+                if self.refilled[strip] < self.rows[slot].synced:
+                    self.rows[slot].floors[strip] = -INFINITY
+        self.slot, self.n_listed = slot, self.find_changed(self.rows[slot].synced)
+        self.rows[slot].synced = self.clock
+        return self.team.run(
+            sync_part, <void*>self, n_parts(self.n_listed, ROWS_A_TASK),
+            MISS * self.n_listed,
+        )
+
+    cdef int sync_part(self, Py_ssize_t task) except -1 nogil:
+        cdef Py_ssize_t begin = task * ROWS_A_TASK
+        copy_column(
+            self.heads, self.slot, &self.changed_slots[begin],
+            min(ROWS_A_TASK, self.n_listed - begin), self.rows[self.slot].head,
+        )
+        return 0
+
+    # Opening
+
+    cdef int open(self, const Py_ssize_t* nodes, Py_ssize_t count) except -1 nogil:
+        """Give some closed clusters their rows, in slots that are free."""
+        cdef Py_ssize_t k, slot, sample, strip
+        self.n_targets, self.n_listed = count, 0
+        for k in range(count):
+            self.n_free -= 1
+            slot = self.slot_of[nodes[k]] = self.free_slots[self.n_free]
+            self.targets[k] = &self.rows[slot]
+            self.rows[slot].node = nodes[k]
+            self.heads[slot], self.tails[slot] = self.rows[slot].head, self.rows[slot].tail
+            for strip in range(self.first // STRIP):
+                self.rows[slot].floors[strip] = INFINITY
+            sample = self.members.first[nodes[k]]
+            while sample != NONE:
+                self.listed[self.n_listed] = sample
+                self.n_listed += 1
+                sample = self.members.of[sample].next
+
+        self.sweep(self.first)
+        self.team.run(
+            take_part, <void*>self, n_parts(self.n_slots, ROWS_A_TASK),
+            MISS * self.n_slots * self.n_listed,
+        )
+        for k in range(count):
+            self.rename(self.slot_of[nodes[k]], nodes[k])
+        for k in range(self.n_listed):
+            self.holes[self.n_holes] = self.position_of[self.listed[k]]
+            self.place(self.holes[self.n_holes], NONE)
+            self.n_holes += 1
+        # Holes waste work along each row, but the denser, the cheaper they are to fill.
+        cdef Py_ssize_t length = self.n_samples - self.first
+        if (
+            self.n_holes > min(max(length // ENTRIES_A_HOLE, self.n_slots // 2), length // 4)
+            or self.n_slots + length > self.most_entries
+        ):
+            self.compact()
+        return 0
+
+    cdef int peek(self, Row* row, Py_ssize_t begin) except -1 nogil:
+        """Fill a spare tail, from ``begin`` on, for the closed sample ``row.node``."""
+        self.targets[0], self.listed[0] = row, row.node
+        self.n_targets = self.n_listed = 1
+        self.sweep(begin)
+        row.tail[self.position_of[row.node]] = NAN
+        return 0
+
+    cdef int sweep(self, Py_ssize_t begin) except -1 nogil:
+        """Compute the tails of the targets from their samples, which are listed."""
+        cdef Py_ssize_t tile = self.source.tile_size
+        cdef double n_pairs = <double>self.n_listed * (self.n_samples - begin)
+        self.begin = begin
+        return self.team.run(
+            sweep_part, <void*>self,
+            n_parts(self.n_samples, tile) - begin // tile if n_pairs else 0,
+            self.source.pair_cost * n_pairs if self.source.suits_threads else -1,
+        )
+
+    cdef int sweep_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        cdef Py_ssize_t tile = self.source.tile_size, batch = self.source.batch_size
+        cdef Py_ssize_t begin = (self.begin // tile + task) * tile
+        cdef Py_ssize_t end = min(begin + tile, self.n_samples)
+        begin = max(begin, self.begin)
+        cdef double* scratch = &self.scratch[thread, 0]
+        cdef double* runs[MOST_AT_ONCE]
+        cdef Py_ssize_t done = 0, n_started = 0, n_ended = 0
+        cdef Py_ssize_t count, k, sample, strip, low, high
+        cdef Row* row
+        cdef Pile pile
+        while done < self.n_listed:
+            count = min(batch, self.n_listed - done)
+            for k in range(count):
+                runs[k] = scratch + k * tile
+                if done + k == 0 or self.members.of[self.listed[done + k - 1]].next == NONE:
+                    runs[k] = self.targets[n_started].tail + begin
+                    n_started += 1
+            self.source.read_values(&self.listed[done], count, begin, end, runs, self.scale)
+            for k in range(count):
+                sample, row = self.listed[done + k], self.targets[n_ended]
+                if sample == self.members.first[row.node]:
+                    start_pile(&pile, runs[k], scratch + batch * tile, end - begin)
+                self.members.push(&pile, sample, runs[k])
+                if self.members.of[sample].next == NONE:
+                    n_ended += 1
+                    for strip in range(begin // STRIP, n_parts(end, STRIP)):
+                        low, high = run_of(strip, begin, end)
+                        row.floors[strip] = apply_mask(
+                            row.tail + low, &self.mask[low], high - low
+                        )
+            done += count
+            self.team.tick(thread, self.source.pair_cost * count * (end - begin))
+        return 0
+
+    cdef int take_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        """Fold the targets' entries in some of the tails into their own heads."""
+        cdef Py_ssize_t begin = task * ROWS_A_TASK, k, sample
+        cdef Py_ssize_t count = min(ROWS_A_TASK, self.n_slots - begin)
+        cdef double* column = &self.scratch[thread, 0]
+        cdef Pile pile
+        for k in range(self.n_targets):
+            start_pile(&pile, self.targets[k].head + begin, column + count, count)
+            sample = self.members.first[self.targets[k].node]
+            while sample != NONE:
+                take_column(self.tails + begin, count, self.position_of[sample], column)
+                self.members.push(&pile, sample, column)
+                self.team.tick(thread, MISS * count)
+                sample = self.members.of[sample].next
+        return 0
+
+    # Closing
+
+    cdef int close(self, Py_ssize_t slot) except -1 nogil:
+        """Give up a row. Each of its samples gets a position, with the row's values."""
+        cdef Py_ssize_t node = self.rows[slot].node, position
+        cdef Py_ssize_t sample = self.members.first[node]
+        self.sync(slot)
+        self.release(slot)
+        self.slot, self.n_listed = slot, 0
+        while sample != NONE:
+            if self.n_holes > 0:
+                self.n_holes -= 1
+                position = self.holes[self.n_holes]
+            else:
+                position = self.first = self.first - 1
+            self.place(position, sample)
+            self.refilled[position // STRIP] = self.last_refill = self.clock
+            self.cluster_of[sample], self.listed[self.n_listed] = node, position
+            self.n_listed += 1
+            sample = self.members.of[sample].next
+        return self.team.run(
+            close_part, <void*>self, n_parts(self.n_slots, ROWS_A_TASK),
+            MISS * self.n_slots * self.n_listed,
+        )
+
+    cdef int close_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        cdef Py_ssize_t begin = task * ROWS_A_TASK, k
+        cdef Py_ssize_t count = min(ROWS_A_TASK, self.n_slots - begin)
+        cdef const double* values = self.rows[self.slot].head + begin
+        for k in range(self.n_listed):
+            put_column(self.tails + begin, count, self.listed[k], values)
+            self.team.tick(thread, MISS * count)
+        return 0
+
+    # Positions
+
+    cdef void place(self, Py_ssize_t position, Py_ssize_t sample) noexcept nogil:
+        self.source.put(position, sample)
+        self.mask[position] = NAN if sample == NONE else 0
+        if sample != NONE:
+            self.position_of[sample] = position
+
+    cdef int compact(self) except -1 nogil:
+        """Fill the holes with the samples from the front of the tail."""
+        cdef Py_ssize_t new_first = self.first + self.n_holes, position, sample
+        cdef Py_ssize_t hole = new_first
+        self.n_listed = 0
+        for position in range(self.first, new_first):
+            sample = self.source.sample_at[position]
+            if sample != NONE:
+                while self.source.sample_at[hole] != NONE:
+                    hole += 1
+                self.place(hole, sample)
+                self.listed[self.n_listed], self.holes[self.n_listed] = position, hole
+                self.n_listed += 1
+        self.first, self.n_holes = new_first, 0
+        return self.team.run(
+            compact_part, <void*>self, self.n_slots, MISS * self.n_slots * self.n_listed
+        )
+
+    cdef int compact_part(self, Py_ssize_t slot) except -1 nogil:
+        if self.tails[slot]:
+            move_entries(
+                self.tails[slot], self.rows[slot].floors, STRIP, &self.listed[0],
+                &self.holes[0], self.n_listed,
+            )
+        return 0
+
+
+cdef int sync_part(void* table, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<Table>table).sync_part(task)
+
+
+cdef int sweep_part(void* table, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<Table>table).sweep_part(task, thread)
+
+
+cdef int take_part(void* table, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<Table>table).take_part(task, thread)
+
+
+cdef int close_part(void* table, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<Table>table).close_part(task, thread)
+
+
+cdef int compact_part(void* table, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<Table>table).compact_part(task)
