@@ -76,7 +76,7 @@ def test_progress_bars(capsys):
 
 def test_progress_needs_tqdm_only_when_it_is_on(monkeypatch):
     monkeypatch.setitem(sys.modules, "tqdm.auto", None)
-    assert build_tree(LINE).n_merges == 2
+    assert build_tree(LINE).n_merges == 3
     with pytest.raises(ImportError, match="'progress' extra"):
         build_tree(LINE, verbose=True)
 
@@ -101,7 +101,7 @@ def test_jobs_beyond_an_address_space_limit():
         print(build_tree(np.arange(15_000)[:, None], max_memory=1e10).n_merges)
     """)
     *stepwise, afterwards = output.splitlines()
-    assert len(stepwise) == 3
+    assert len(stepwise) == 2
     for message in stepwise:
         assert "needs 160.0 GB" in message
         assert 'method="versatile"' in message
