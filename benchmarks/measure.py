@@ -9,8 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sklearn_versatile._core.sources.source import FeatureSource
-from sklearn_versatile._input import read_input
+from sklearn_versatile._input.dataset import read_input
 
 # Quick jobs are repeated more often, to fill about this many seconds.
 MINIMUM_DURATION = 1
@@ -33,8 +32,8 @@ def pass_over_pairs(X, metric):
     """Return a function that evaluates every pair once, as the core does."""
     if X.ndim == 1:
         return X.max
-    source = read_input(X, metric, None).source()
-    step = 8 if isinstance(source, FeatureSource) else source.batch_size
+    source = read_input(X, metric, None).proximities.source()
+    step = source.batch_size
     samples = np.arange(len(X))
 
     def evaluate():

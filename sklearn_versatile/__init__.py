@@ -5,6 +5,7 @@ from . import _core, _moved  # noqa: F401
 from ._build_tree import build_tree
 from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
+from ._feature_agglomeration import VersatileFeatureAgglomeration
 from ._plot.multidendrogram import MultidendrogramDisplay
 from ._plot.sweep import SweepDisplay
 from ._selection.held_out import held_out_ccc_scorer, held_out_neg_mae_scorer
@@ -26,6 +27,7 @@ __all__ = [
     "SweepDisplay",
     "TiedCutWarning",
     "VersatileAgglomerativeClustering",
+    "VersatileFeatureAgglomeration",
     "build_tree",
     "ccc_scorer",
     "describe",

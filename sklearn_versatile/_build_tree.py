@@ -1,9 +1,10 @@
 """A tree without an estimator."""
 
 from ._agglomeration.allocation import check_resources
-from ._agglomeration.merging import grow_tree
+from ._agglomeration.growth import grow_tree, whole_tree
+from ._agglomeration.merging import Job
 from ._agglomeration.method import check_method
-from ._input import read_input
+from ._input.dataset import read_input
 from ._tree.multidendrogram import Multidendrogram
 from ._utils.progress import progress_bar
 from ._utils.typing import Data, Metric, MetricParams
@@ -18,6 +19,8 @@ def build_tree(
     beta: float = -0.25,
     metric: Metric = "euclidean",
     metric_params: MetricParams = None,
+    sample_weight: Data = None,
+    connectivity: Data = None,
     ties: str = "merge",
     digits: int | None = None,
     n_jobs: int | None = None,
@@ -46,6 +49,12 @@ def build_tree(
         A metric, ``"precomputed"`` or ``"precomputed_similarity"``.
     metric_params : dict, default=None
         Keyword arguments of the metric.
+    sample_weight : array-like of shape (n_samples,), default=None
+        The size with which each sample starts, as if its row were repeated. A sample
+        of weight 0 takes no part, and gets the label of the nearest that does.
+    connectivity : array-like, sparse matrix or callable, default=None
+        An n by n matrix, or a function of X that gives one. Clusters then merge only
+        along its nonzero entries, in either direction.
     ties : {"merge", "break"}, default="merge"
         Whether tied clusters merge at once, or one pair at a time.
     digits : int, default=None
@@ -78,7 +87,9 @@ def build_tree(
         digits=digits,
     )
     resources = check_resources(n_jobs, max_memory)
-    proximities = read_input(X, metric, metric_params)
+    data = read_input(X, metric, metric_params, sample_weight).with_graph(
+        connectivity, X
+    )
     with progress_bar(verbose, "Merging") as on_progress:
-        grown = grow_tree(proximities, checked, resources, on_progress)
-    return Multidendrogram(grown.tree)
+        grown = grow_tree(Job(data, checked, resources, on_progress))
+    return Multidendrogram(whole_tree(grown, data))

@@ -1,19 +1,23 @@
 """How faithful a tree is to its data, and what shape it has."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ._core.passes.layout import weigh
 from ._core.passes.pair_sums import sum_pairs
 from ._core.rules.scale import NOISE_TOLERANCE
 from ._core.team import Team
-from ._input import read_input
+from ._input.dataset import read_input
 from ._input.proximities import Proximities
 from ._tree.data import TreeData
 from ._tree.multidendrogram import Multidendrogram, data_of
+from ._tree.weightless import drop_weightless
 from ._utils.threads import check_n_jobs, start_team
 from ._utils.typing import Data, Metric, MetricParams, OnProgress
+from ._utils.warnings import muted
 
 
 class Descriptors(NamedTuple):
@@ -51,7 +55,8 @@ def describe(
 ) -> Descriptors:
     """Compare a tree with the data that it was built from.
 
-    This takes one pass over all pairs of samples, in linear memory.
+    This takes one pass over all pairs of samples, in linear memory. A pair counts by
+    the product of the tree's ``leaf_weights``.
 
     Parameters
     ----------
@@ -78,9 +83,15 @@ def describe(
     >>> round(describe(build_tree(X, method="single"), X).ccc, 4)
     0.7151
     """
-    data, proximities = data_of(tree), read_input(X, metric, metric_params)
-    _check_match(data, proximities)
-    return compute_descriptors(data, proximities, check_n_jobs(n_jobs))
+    whole, weights = data_of(tree), tree.leaf_weights
+    data = read_input(X, metric, metric_params)
+    _check_match(whole, data.proximities)
+    if weights is not None:  # they bear on a metric's fitted parameters too
+        with muted():
+            data = read_input(X, metric, metric_params, weights)
+    return compute_descriptors(
+        drop_weightless(whole).tree, data.proximities, check_n_jobs(n_jobs)
+    )
 
 
 def compute_descriptors(
@@ -102,7 +113,9 @@ def normalised_balance(tree: TreeData) -> float:
         return math.nan
     m = np.arange(2, n)
     of_chain = (math.log2(n) + np.sum(np.log2(m) / (m + 1))) / (n - 1)
-    return float(np.clip((_balance(tree) - of_chain) / (1 - of_chain), 0, 1))
+    return float(
+        np.clip((_balance(tree, tree.sizes) - of_chain) / (1 - of_chain), 0, 1)
+    )
 
 
 def _check_match(tree: TreeData, proximities: Proximities) -> None:
@@ -138,7 +151,9 @@ def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str,
     # u is one height for all the pairs that a child makes with the children before it.
     later = tree.later_children
     parents = tree.parents[later]
-    counts = tree.sizes[later] * (tree.starts[later] - tree.starts[parents])
+    weights = tree.masses[: tree.n_leaves] / tree.masses[: tree.n_leaves].max()
+    masses, before = weigh(tree.children, tree.parents, weights)
+    counts, weights = masses[later] * before[later], weights[tree.leaf_order]
     heights, n_pairs = tree.heights * per_unit, counts.sum()
     u = heights[parents - tree.n_leaves]
     u_shift, u_range = np.average(u, weights=counts), np.ptp(u)
@@ -147,6 +162,7 @@ def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str,
     rows = sum_pairs(
         proximities.source(),
         tree.leaf_order,
+        weights,
         heights[meetings - tree.n_leaves],
         tree.starts[meetings] + tree.sizes[meetings],
         per_unit,
@@ -154,7 +170,7 @@ def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str,
         u_shift,
         team,
     )
-    sum_d, sum_dd, sum_du, error, squared_error = map(np.sum, rows.T[:5])
+    sum_d, sum_dd, sum_du, error, squared_error = map(np.sum, rows.T[:5] * weights[:-1])
     d_max = rows[:, 6].max()
     d_range = d_max - rows[:, 5].min()
     if d_range <= NOISE_TOLERANCE * d_max:
@@ -181,14 +197,17 @@ def _shape(tree: TreeData) -> dict[str, float]:
     sizes, firsts = tree.sizes[tree.children], tree.offsets[:-1]
     spread = np.maximum.reduceat(sizes, firsts) - np.minimum.reduceat(sizes, firsts)
     return {
-        "balance": _balance(tree),
+        "balance": _balance(tree, tree.masses),
         "ntb": normalised_balance(tree),
-        "agglomerative": 1 - np.mean(distances[tree.parents[:n]] / distances[-1]),
+        "agglomerative": 1
+        - np.average(
+            distances[tree.parents[:n]] / distances[-1], weights=tree.masses[:n]
+        ),
         "chaining": spread.sum() / ((n - 1) * (n - 2) / 2) if n >= 3 else 0.0,
     }
 
 
-def _balance(tree: TreeData) -> float:
-    shares = tree.sizes[tree.children] / tree.sizes[tree.parents[tree.children]]
+def _balance(tree: TreeData, sizes: NDArray[Any]) -> float:
+    shares = sizes[tree.children] / sizes[tree.parents[tree.children]]
     entropies = np.add.reduceat(-shares * np.log(shares), tree.offsets[:-1])
     return min(float(np.mean(entropies / np.log(tree.n_children))), 1.0)

@@ -9,22 +9,25 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._agglomeration.allocation import check_resources
-from ._agglomeration.merging import grow_tree
+from ._agglomeration.graph import check_graph
+from ._agglomeration.growth import grow_tree, whole_tree
+from ._agglomeration.merging import Grown, Job
 from ._agglomeration.method import Method, check_method
 from ._descriptors import Descriptors, compute_descriptors
-from ._input import read_input
+from ._input.dataset import Dataset, read_input
 from ._input.features import check_features
 from ._input.labels import align_new_rows
 from ._input.names import PRECOMPUTED, takes_nan
 from ._input.precomputed import new_proximities, read_new_rows
 from ._input.proximities import Proximities, Visitors
-from ._prediction import label_samples, nearest_cores
+from ._labelling import Labelling, label_samples
+from ._prediction import nearest_cores
+from ._stored import from_stored, to_stored, with_columns_in_order
 from ._training import new_features, recall_features, recall_tree, remember
-from ._tree.cuts import CutRule, MinSize, check_cut, cores_of, cut_tree
+from ._tree.cuts import CutRule, MinSize, check_cut
 from ._tree.data import TreeData
 from ._tree.multidendrogram import Multidendrogram, data_of
-from ._tree.storage import FORMAT, check_format
-from ._utils.deferred import Deferred
+from ._utils.deferred import Deferred, quiet_dir
 from ._utils.progress import progress_bar
 from ._utils.scalars import check_flag
 from ._utils.threads import check_n_jobs
@@ -64,6 +67,9 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         ``"precomputed_similarity"``, similarities in [0, 1].
     metric_params : dict, default=None
         Keyword arguments of the metric.
+    connectivity : array-like, sparse matrix or callable, default=None
+        An n by n matrix, or a function of X that gives one. Clusters then merge only
+        along its nonzero entries, in either direction.
     distance_threshold : float, default=None
         Merges at or above this distance are undone. For similarities, the distance
         is 1 - similarity.
@@ -74,7 +80,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         size, and shrinks until there are that many cores.
     assign_outliers : bool, default=True
         If True, each outlier gets the label of the nearest core, as in
-        :meth:`predict`. If False, it gets -1.
+        :meth:`predict`, or with a graph along its edges. If False, it gets -1.
     ties : {"merge", "break"}, default="merge"
         ``"merge"`` joins tied clusters in one node, so the tree does not depend on
         the order of the rows. ``"break"`` joins one pair at a time, so every number
@@ -89,7 +95,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         None is 1, and -1 is all cores. The result does not depend on it.
     max_memory : int or float, default=None
         The bytes that the merger may keep rows of distances in. With less, versatile
-        linkage computes more of them again. None allows about 12 kB a sample.
+        linkage computes more of them again. None allows 32 kB a sample, and less
+        for large fits.
     verbose : bool, default=False
         Whether to show progress bars. This needs tqdm.
 
@@ -112,6 +119,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         The distance of each merge in ``children_``.
     n_leaves_ : int
         The number of samples.
+    n_connected_components_ : int
+        The number of components of ``connectivity``, or 1 without it.
     n_features_in_ : int
         The number of features, or of samples for a precomputed matrix.
     feature_names_in_ : ndarray of shape (``n_features_in_``,)
@@ -149,6 +158,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         beta: float = -0.25,
         metric: Metric = "euclidean",
         metric_params: MetricParams = None,
+        connectivity: Data = None,
         distance_threshold: float | None = None,
         min_cluster_size: MinSize = None,
         assign_outliers: bool = True,
@@ -166,6 +176,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         self.beta = beta
         self.metric = metric
         self.metric_params = metric_params
+        self.connectivity = connectivity
         self.distance_threshold = distance_threshold
         self.min_cluster_size = min_cluster_size
         self.assign_outliers = assign_outliers
@@ -176,7 +187,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         self.max_memory = max_memory
         self.verbose = verbose
 
-    def fit(self, X: Data, y: object = None) -> Self:
+    def fit(self, X: Data, y: object = None, sample_weight: Data = None) -> Self:
         """Build the tree, and cut it.
 
         Parameters
@@ -186,6 +197,9 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             condensed precomputed matrix.
         y : Ignored
             Present for the sake of pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            The size with which each sample starts, as if its row were repeated. A
+            sample of weight 0 takes no part, and gets the nearest one's label.
 
         Returns
         -------
@@ -193,43 +207,59 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             The fitted estimator.
         """
         method = method_of(self)
-        check_flag("compute_descriptors", self.compute_descriptors)
-        resources = check_resources(self.n_jobs, self.max_memory)
-        proximities = read_input(X, self.metric, self.metric_params)
-        rule = cut_rule_of(self, proximities.n_samples)
-        feature_names = _feature_names(X)
-
-        with progress_bar(self.verbose, "Merging") as on_progress:
-            grown = grow_tree(proximities, method, resources, on_progress)
-        cores, min_size = cut_tree(grown.tree, rule)
-        labelling = label_samples(
-            grown, cores, proximities, self.assign_outliers, resources.n_threads
+        data = read_input(X, self.metric, self.metric_params, sample_weight)
+        return self._fit(
+            data.with_graph(self.connectivity, X), method, feature_names_of(X)
         )
-        training = remember(proximities, grown, cores)
+
+    def _fit(self, data: Dataset, method: Method, names: NDArray[Any] | None) -> Self:
+        job, rule = plan_fit(self, data, method)
+        with progress_bar(self.verbose, "Merging") as on_progress:
+            grown = grow_tree(job._replace(on_progress=on_progress))
+        labelling = label_samples(job, grown, rule, self.assign_outliers)
+        state = (
+            vars(self)
+            | self._fitted(data, grown, labelling)
+            | {"feature_names_in_": names}
+        )
+        if names is None:
+            del state["feature_names_in_"]
+        # One assignment, so that no error or interrupt leaves half of a fit.
+        self.__dict__ = with_columns_in_order(state)
+        return self
+
+    def _fitted(
+        self, data: Dataset, grown: Grown, labelling: Labelling
+    ) -> dict[str, Any]:
+        tree, (cores, min_size) = (
+            Multidendrogram(whole_tree(grown, data)),
+            labelling.cut,
+        )
+        linkage, training = tree.to_linkage(), remember(data.proximities, grown, cores)
         descriptors = Deferred[Descriptors](pending=self.compute_descriptors)
         if training["X"] is None:  # a matrix is not kept, so they cannot wait
-            descriptors.get(lambda: self._describe(grown.tree, proximities))
-        tree = Multidendrogram(grown.tree)
-        linkage = tree.to_linkage()
-
-        fitted = {
-            "n_features_in_": proximities.n_features,
+            descriptors.get(lambda: self._describe(grown.tree, data.proximities))
+        n_bridged = grown.tree.n_children[grown.tree.is_bridge]
+        is_auto = isinstance(self.min_cluster_size, str)
+        return {
+            "n_features_in_": data.proximities.n_features,
             "n_leaves_": tree.n_leaves,
+            "n_connected_components_": int(np.sum(n_bridged - 1)) + 1,
             "tree_": tree,
-            "_descriptors": descriptors,
             "labels_": labelling.labels,
             "outlier_mask_": labelling.outlier_mask,
             "n_clusters_": len(cores),
             "children_": linkage[:, :2].astype(np.intp),
             "distances_": linkage[:, 2].copy(),
-            "_fitted_threshold": rule.threshold,
-            "_fitted_min_size": min_size,
+            "_descriptors": descriptors,
+            "_fitted_threshold": self.distance_threshold,
+            "_fitted_min_size": min_size if is_auto else self.min_cluster_size,
             "_training": training,
         }
-        self._replace_fit(fitted, feature_names)
-        return self
 
-    def fit_predict(self, X: Data, y: object = None, **kwargs: Any) -> Indices:
+    def fit_predict(
+        self, X: Data, y: object = None, sample_weight: Data = None
+    ) -> Indices:
         """Fit, and return a copy of ``labels_``.
 
         Parameters
@@ -238,15 +268,16 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             The data, as :meth:`fit` takes them.
         y : Ignored
             Present for the sake of pipelines.
-        **kwargs : dict
-            Further arguments of :meth:`fit`.
+        sample_weight : array-like of shape (n_samples,), default=None
+            The weights, as :meth:`fit` takes them.
 
         Returns
         -------
         ndarray of shape (n_samples,)
             The cluster of each sample.
         """
-        return np.array(self.fit(X, **kwargs).labels_)
+        weights = {} if sample_weight is None else {"sample_weight": sample_weight}
+        return np.array(self.fit(X, **weights).labels_)
 
     @property
     def descriptors_(self) -> Descriptors | None:
@@ -270,17 +301,9 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             return compute_descriptors(tree, proximities, n_threads, on_progress)
 
     def __dir__(self) -> list[str]:
-        # scikit-learn's own reads every attribute, as its HTML does all that are listed.
-        pending = "_descriptors" not in vars(self) or self._descriptors.pending
-        names = set(object.__dir__(self)) - ({"descriptors_"} if pending else set())
-        return [name for name in names if hasattr(self, name)]
-
-    def _replace_fit(self, fitted: dict[str, Any], names: NDArray[Any] | None) -> None:
-        state = vars(self) | fitted | {"feature_names_in_": names}
-        if names is None:
-            del state["feature_names_in_"]
-        # One assignment, so that no error or interrupt leaves half of a fit.
-        self.__dict__ = _with_columns_in_order(state)
+        return quiet_dir(
+            self, "_descriptors" in vars(self) and not self._descriptors.pending
+        )
 
     def predict(self, X: Data) -> Indices:
         """Give each new sample the nearest cluster, by the fitted method's formula.
@@ -317,42 +340,15 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {**super().__getstate__(), "format": FORMAT}
-        if descriptors := state.pop("_descriptors", None):
-            state["descriptors_"] = descriptors.value
-            state["_descriptors_pending"] = descriptors.pending
-        return state
+        return to_stored(super().__getstate__())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
-        check_format(state.pop("format", None), "estimator")
-        if "descriptors_" in state:
-            pending = state.pop("_descriptors_pending", False)
-            state["_descriptors"] = Deferred(pending, state.pop("descriptors_"))
-        super().__setstate__(_with_columns_in_order(_with_defaults(state)))
+        super().__setstate__(
+            from_stored(state, VersatileAgglomerativeClustering().get_params())
+        )
 
 
-def _with_defaults(state: dict[str, Any]) -> dict[str, Any]:
-    """Give an older pickle the parameters and attributes that it lacks."""
-    state = vars(VersatileAgglomerativeClustering()) | state
-    if "tree_" in state and "outlier_mask_" not in state:
-        cores = cores_of(data_of(state["tree_"]), state["labels_"])
-        state["_training"] = state["_training"] | {"cores": cores}
-        state["outlier_mask_"] = np.zeros(state["n_leaves_"], dtype=bool)
-        state["_fitted_min_size"] = 1
-    return state
-
-
-def _with_columns_in_order(state: dict[str, Any]) -> dict[str, Any]:
-    """Name a precomputed matrix's columns in the order in which they were read."""
-    if "feature_names_in_" in state and state["_training"]["X"] is None:
-        leaves = state["tree_"].leaf_names
-        if leaves is not None and sorted(leaves) == sorted(state["feature_names_in_"]):
-            return state | {"feature_names_in_": leaves.copy()}
-    return state
-
-
-def _feature_names(X: Data) -> NDArray[Any] | None:
+def feature_names_of(X: Data) -> NDArray[Any] | None:
     """Apply scikit-learn's rule for column names, without changing an estimator."""
     if not hasattr(X, "columns"):
         return None
@@ -372,14 +368,22 @@ def method_of(estimator: VersatileAgglomerativeClustering) -> Method:
     )
 
 
-def cut_rule_of(estimator: VersatileAgglomerativeClustering, n_samples: int) -> CutRule:
+def plan_fit(
+    estimator: VersatileAgglomerativeClustering, data: Dataset, method: Method
+) -> tuple[Job, CutRule]:
+    """Check the remaining parameters against the data, before any work."""
+    check_flag("compute_descriptors", estimator.compute_descriptors)
     check_flag("assign_outliers", estimator.assign_outliers)
-    return check_cut(
+    check_graph(data, method)
+    rule = check_cut(
         estimator.n_clusters,
         estimator.distance_threshold,
         estimator.min_cluster_size,
-        n_samples,
+        data.sizes,
     )
+    return Job(
+        data, method, check_resources(estimator.n_jobs, estimator.max_memory)
+    ), rule
 
 
 def read_visitors(fitted: VersatileAgglomerativeClustering, X: Data) -> Visitors:
@@ -394,6 +398,7 @@ def read_visitors(fitted: VersatileAgglomerativeClustering, X: Data) -> Visitors
     names = None if tree.leaf_names is None else tree.leaf_names.tolist()
     if (order := align_new_rows(X, names)) is None:
         validate_data(fitted, X, skip_check_array=True, reset=False)
-    else:
-        matrix = matrix[:, order]
-    return new_proximities(matrix, tree.similarity)
+    columns = np.arange(tree.n_leaves) if order is None else np.array(order)
+    return new_proximities(
+        matrix, columns[tree.masses[: tree.n_leaves] > 0], tree.similarity
+    )

@@ -1,42 +1,21 @@
 """From other samples to the nodes of a tree, by the formula that built it."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from ._agglomeration.merging import Grown, out_of_range_error
+from ._agglomeration.merging import Grown
 from ._core.passes.replay import replay
 from ._core.rules.linkage import Linkage
 from ._core.rules.scale import OutOfRange, Scale
-from ._input.proximities import Proximities, Visitors
-from ._tree.cuts import OUTLIER, label_leaves, label_nodes
+from ._input.proximities import Visitors
+from ._tree.cuts import label_leaves, label_nodes
 from ._utils.threads import start_team
 from ._utils.typing import Floats, Indices, Mask
 
 _BLOCK_VALUES = 2**20
 _Result = TypeVar("_Result")
-
-
-class Labelling(NamedTuple):
-    labels: Indices
-    outlier_mask: Mask
-
-
-def label_samples(
-    grown: Grown,
-    cores: Indices,
-    proximities: Proximities,
-    assign_outliers: bool,
-    n_threads: int,
-) -> Labelling:
-    """Label the tree's own samples, and give outliers the nearest core if asked."""
-    labels = label_leaves(grown.tree, cores)
-    outlier_mask = labels == OUTLIER
-    if assign_outliers and outlier_mask.any():
-        outliers = proximities.visitors(np.flatnonzero(outlier_mask))
-        labels[outlier_mask] = nearest_cores(grown, cores, outliers, n_threads)
-    return Labelling(labels, outlier_mask)
 
 
 def nearest_cores(
@@ -52,11 +31,12 @@ def nearest_cores(
     leaves = tree.leaf_order[read]
     # Each merge is folded into the row of its first leaf.
     row_of = (read.cumsum() - 1)[tree.starts]
+    weights = tree.masses[: tree.n_leaves] * in_core[: tree.n_leaves].astype(float)
 
     def choose(block: slice, scale: Scale, linkage: Linkage) -> Indices:
         rows = visitors.proximities(leaves, block)
         scale.encode_in_place(rows.ravel())
-        replay(rows, row_of, nodes, tree.parents, grown.terms.copy(), linkage)
+        replay(rows, row_of, nodes, tree.parents, grown.terms.copy(), weights, linkage)
         return first_lowest(rows[row_of[cores]], scale)
 
     return np.concatenate(for_each_block(choose, grown, visitors, n_threads))
@@ -87,7 +67,7 @@ def for_each_block(
                 return work(block, scale, linkage)
             except OutOfRange:
                 continue
-        raise out_of_range_error(method)
+        raise method.out_of_range()
 
     with start_team(n_threads if visitors.suits_threads else 1) as team:
         return team.map(work_in_range, -(-visitors.n_samples // step))

@@ -11,11 +11,12 @@ from ._input.arrays import stored_values
 from ._input.features import FeatureProximities
 from ._input.proximities import Proximities, Visitors
 from ._tree.data import TreeData
+from ._tree.weightless import drop_weightless
 from ._utils.typing import Features, Floats, Indices, Metric
 
 
 class Training(TypedDict):
-    """It is pickled, so it holds plain data only."""
+    """It is pickled, so it holds plain data only. It omits samples of weight 0."""
 
     method: dict[str, Any]
     terms: Floats
@@ -45,6 +46,7 @@ def remember(proximities: Proximities, grown: Grown, cores: Indices) -> Training
 
 
 def recall_tree(training: Training, tree: TreeData) -> Grown:
+    tree = drop_weightless(tree).tree
     X, terms = training["X"], training["terms"]
     if terms.shape[1] != tree.n_merges or (
         X is not None and X.shape[0] != tree.n_leaves

@@ -66,8 +66,12 @@ class Procedure:
         digits=None,
         similarity=False,
         lib=math,
+        sample_weight=None,
     ):
-        self.D = np.asarray(D).tolist()
+        w = np.ones(len(D)) if sample_weight is None else np.asarray(sample_weight)
+        if method == "ward":
+            D = D * np.sqrt(2 * np.outer(w, w) / np.add.outer(w, w))
+        self.D, self.sizes = np.asarray(D).tolist(), w.tolist()
         self.clusters = [frozenset([i]) for i in range(len(D))]
         self.formula = method, p, beta, lib
         self.weighted, self.digits, self.one = weighted, digits, lib.exp(0)
@@ -76,20 +80,27 @@ class Procedure:
     def key(self, i, j):
         return self.sign * round_key(self.D[i][j], self.digits)
 
+    def pairs_among(self, group):
+        return list(combinations(group, 2))
+
+    def distance(self, A, B, w):
+        return new_distance(self.D, A, B, w, *self.formula)
+
     def tied_pairs(self):
-        pairs = list(combinations(range(len(self.clusters)), 2))
+        pairs = self.pairs_among(range(len(self.clusters)))
         h = min(self.key(*pair) for pair in pairs)
         return h, [pair for pair in pairs if self.key(*pair) <= h + 1e-10 * abs(h)]
 
     def merge(self, groups):
         """Replace the clusters with these groups of them, all at once."""
-        w = [self.one * (1 if self.weighted else len(c)) for c in self.clusters]
+        w = [
+            self.one * (1 if self.weighted else sum(self.sizes[i] for i in c))
+            for c in self.clusters
+        ]
         D = [[0.0] * len(groups) for _ in groups]
         for (a, A), (b, B) in combinations(enumerate(groups), 2):
             D[a][b] = D[b][a] = (
-                self.D[A[0]][B[0]]
-                if len(A) == len(B) == 1
-                else new_distance(self.D, A, B, w, *self.formula)
+                self.D[A[0]][B[0]] if len(A) == len(B) == 1 else self.distance(A, B, w)
             )
         self.D = D
         self.clusters = [
@@ -103,9 +114,58 @@ class Procedure:
         self.merge(groups + [[i] for i in range(len(self.clusters)) if i not in taken])
 
 
+class GraphProcedure(Procedure):
+    """Only adjacent clusters merge. When none are left, single linkage joins them."""
+
+    def __init__(self, D, connectivity, **params):
+        super().__init__(D, **params)
+        self.given = np.asarray(D)
+        self.edges = ((connectivity != 0) | (connectivity.T != 0)) & ~np.eye(
+            len(D), dtype=bool
+        )
+
+    def edge_weight(self, i, j):
+        pairs = product(self.clusters[i], self.clusters[j])
+        return sum(self.sizes[x] * self.sizes[y] for x, y in pairs if self.edges[x, y])
+
+    def pairs_among(self, group):
+        everywhere = combinations(range(len(self.clusters)), 2)
+        if not any(self.edge_weight(*pair) for pair in everywhere):
+            self.formula, self.edges = (
+                ("versatile", -self.sign * math.inf, 0, math),
+                self.edges | True,
+            )
+            nearest = np.min if self.sign > 0 else np.max
+            members = [list(cluster) for cluster in self.clusters]
+            self.D = [
+                [nearest(self.given[np.ix_(a, b)]) for a in members] for b in members
+            ]
+        return [pair for pair in combinations(group, 2) if self.edge_weight(*pair)]
+
+    def distance(self, A, B, w):
+        if self.formula[0] != "versatile":
+            return super().distance(A, B, w)
+        if not (pairs := [pair for pair in product(A, B) if self.edge_weight(*pair)]):
+            return math.nan
+        shares = np.array(
+            [1 if self.weighted else self.edge_weight(*pair) for pair in pairs]
+        )
+        return power_mean(
+            [self.D[i][j] for i, j in pairs], shares / shares.sum(), self.formula[1]
+        )
+
+
+def start(D, connectivity=None, **params):
+    return (
+        Procedure(D, **params)
+        if connectivity is None
+        else GraphProcedure(D, connectivity, **params)
+    )
+
+
 def plain_tree(D, **params):
     """Return ``{leaves: (height, band top)}``, in the order of the merges."""
-    state, nodes = Procedure(D, **params), {}
+    state, nodes = start(D, **params), {}
     while (n := len(state.clusters)) > 1:
         h, pairs = state.tied_pairs()
         tied = np.zeros((n, n))
@@ -115,7 +175,7 @@ def plain_tree(D, **params):
         groups.sort(key=lambda group: min(min(state.clusters[i]) for i in group))
         for group in groups:
             if len(group) > 1:
-                top = max(state.key(*pair) for pair in combinations(group, 2))
+                top = max(state.key(*pair) for pair in state.pairs_among(group))
                 leaves = frozenset().union(*(state.clusters[i] for i in group))
                 top = top if len(group) > 2 else h
                 nodes[leaves] = float(state.sign * h), float(state.sign * top)
@@ -155,9 +215,11 @@ def plain_descriptors(tree, D, leaf_level=0):
 def plain_distances_to_nodes(tree, D, to_new, **params):
     """Repeat the merges with one new sample looking on; return its distance to each."""
     n = tree.n_leaves
+    if tree.leaf_weights is not None:
+        params = params | {"sample_weight": np.append(tree.leaf_weights, 1)}
     state = Procedure(np.block([[D, to_new[:, None]], [to_new, 0]]), **params)
     leaves = [frozenset(tree.leaves(v).tolist()) for v in range(n + tree.n_merges)]
-    distances, node = list(to_new), n
+    distances, node = state.D[n][:n], n
     while node < len(leaves):
         step = []
         for other in range(node, len(leaves)):
@@ -193,16 +255,31 @@ def node_keys(tree):
     return [0.0] * tree.n_leaves + list(tree.heights)
 
 
+def mass(tree, node):
+    leaves = tree.leaves(node)
+    return (
+        len(leaves)
+        if tree.leaf_weights is None
+        else math.fsum(tree.leaf_weights[leaves])
+    )
+
+
+def is_bridge(tree, node):
+    return node >= tree.n_leaves + tree.n_merges - tree.to_dict().get("n_bridges", 0)
+
+
 def plain_cores_by_count(tree, k, m):
     n, broken = tree.n_leaves, tree.to_dict()["ties"] == "break"
     root = n + tree.n_merges - 1
 
     def large_children(node):
-        return [child for child in tree.children(node) if len(tree.leaves(child)) >= m]
+        return [child for child in tree.children(node) if mass(tree, child) >= m]
 
     splits = [node for node in range(root, n - 1, -1) if len(large_children(node)) > 1]
     cores = [root]
-    for _, step in groupby(splits, lambda v: v if broken else tree.heights[v - n]):
+    for _, step in groupby(
+        splits, lambda v: v if broken else (tree.heights[v - n], is_bridge(tree, v))
+    ):
         after = cores
         for split in step:
             after = [
@@ -222,7 +299,9 @@ def plain_cores_by_threshold(tree, t, m):
     def is_kept(node):
         children = tree.children(node)
         return not len(children) or (
-            is_below(keys[node], limit) and all(map(is_kept, children))
+            is_below(keys[node], limit)
+            and not is_bridge(tree, node)
+            and all(map(is_kept, children))
         )
 
     def clusters(node):
@@ -230,21 +309,21 @@ def plain_cores_by_threshold(tree, t, m):
             return [node]
         return [cluster for child in tree.children(node) for cluster in clusters(child)]
 
-    return [node for node in clusters(len(keys) - 1) if len(tree.leaves(node)) >= m]
+    return [node for node in clusters(len(keys) - 1) if mass(tree, node) >= m]
 
 
-def plain_cut(tree, k=None, t=None, m=1):
+def plain_cut(tree, k=None, t=None, m=0):
     if k is None:
         cores = plain_cores_by_threshold(tree, t, m)
     elif m == "auto":
-        sizes = [max(1, tree.n_leaves // (4 * k))]
+        sizes = [max(1, mass(tree, tree.n_leaves + tree.n_merges - 1) // (4 * k))]
         while sizes[-1] > 1:
             sizes.append(3 * sizes[-1] // 4)
         cores = max((plain_cores_by_count(tree, k, size) for size in sizes), key=len)
     else:
         cores = plain_cores_by_count(tree, k, m)
     keys, labels = node_keys(tree), np.full(tree.n_leaves, -1)
-    cores.sort(key=lambda v: (-len(tree.leaves(v)), keys[v], min(tree.leaves(v))))
+    cores.sort(key=lambda v: (-mass(tree, v), keys[v], min(tree.leaves(v))))
     for label, core in enumerate(cores):
         labels[tree.leaves(core)] = label
     return labels
@@ -280,10 +359,26 @@ def plain_held_out(tree, D, to_new, **params):
 
 def assert_merges_closest_pairs(tree, D, **params):
     """Follow a tree with broken ties, and check that each merge was a closest pair."""
-    state = Procedure(D, **params)
+    state = start(D, **params)
     for node, height in enumerate(tree.heights, start=len(D)):
         pair = [frozenset(tree.leaves(c).tolist()) for c in tree.children(node)]
         h, tied = state.tied_pairs()
         assert tuple(sorted(map(state.clusters.index, pair))) in tied
         assert math.isclose(height, h, rel_tol=1e-10, abs_tol=1e-13)
         state.merge_clusters(pair)
+
+
+def plain_spread(cores, D, connectivity):
+    """Label outliers across the shortest edge from a labelled sample, again and again."""
+    labels, edges = (
+        cores.copy(),
+        np.argwhere((connectivity != 0) | (connectivity.T != 0)),
+    )
+    while offers := [
+        (round(D[a, b], 9), labels[a], b)
+        for a, b in edges
+        if labels[b] < 0 <= labels[a]
+    ]:
+        _, label, sample = min(offers)
+        labels[sample] = label
+    return labels

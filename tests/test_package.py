@@ -15,7 +15,7 @@ def test_the_public_names():
         *("VersatileAgglomerativeClustering", "TiedCutWarning", "FullDataSplit"),
         *("build_tree", "Multidendrogram", "describe", "Descriptors", "sweep"),
         *("ccc_scorer", "neg_mae_scorer", "sdr_scorer", "ntb_scorer"),
-        *("MultidendrogramDisplay", "SweepDisplay"),
+        *("MultidendrogramDisplay", "SweepDisplay", "VersatileFeatureAgglomeration"),
         *("stability", "Stability", "stability_scorer"),
         *("held_out_ccc_scorer", "held_out_neg_mae_scorer"),
     }

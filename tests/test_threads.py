@@ -16,7 +16,10 @@ from sklearn_versatile._utils.threads import check_n_jobs
 
 from .helpers import SOME_METHODS, name_of
 
-pytestmark = [pytest.mark.usefixtures("eager_threads"), pytest.mark.filterwarnings("ignore:.*unattainable")]
+pytestmark = [
+    pytest.mark.usefixtures("eager_threads"),
+    pytest.mark.filterwarnings("ignore:.*unattainable"),
+]
 X, NEW = np.split(np.random.default_rng(0).normal(size=(1300, 5)).round(1), [1200])
 
 

@@ -1,155 +1,153 @@
-"""Runs the core, and puts its merges in the order of the procedure."""
+"""Runs a merger on a store, and puts its merges in the order of the procedure."""
 
-import math
-from contextlib import suppress
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.mergers.chain import AmbiguousTies, merge_by_chain
+from .._core.mergers.chain import merge_by_chain
 from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
-from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
-from .._core.stores.rows import Rows
-from .._input.proximities import Proximities
+from .._core.stores.store import Store
+from .._core.team import Team
+from .._input.dataset import Dataset
 from .._tree.data import TreeData
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices, OnProgress
-from .allocation import Resources, allocator_for
+from .allocation import Resources
 from .heights import find_steps, level_steps, same_number, snap_to_decimals
 from .method import Method
+
+
+class Job(NamedTuple):
+    data: Dataset
+    method: Method
+    resources: Resources
+    on_progress: OnProgress = None
+
+    def start_team(self) -> Team:
+        return start_team(self.resources.n_threads, self.on_progress)
 
 
 class Grown(NamedTuple):
     """A tree, and what it takes to apply its formulas to new samples."""
 
-    tree: TreeData
+    tree: TreeData  # without the samples of weight 0
     terms: Floats  # shape (3, n_merges): see Terms in the core
     unit_exponent: int  # that of the Scale which the terms are on
     method: Method
 
 
-class _Job(NamedTuple):
-    proximities: Proximities
-    method: Method
-    scale: Scale
-    linkage: Linkage
-    resources: Resources
-    on_progress: OnProgress
-
-
-class _Merges(NamedTuple):
-    """The core's merges, in the order in which it made them."""
+class Record(NamedTuple):
+    """The core's merges, in the order in which it made them: see ``Forest.record``."""
 
     parents: Indices
     first_rows: Indices
-    steps: Indices
-    keys: Floats
-    band_keys: Floats
+    levels: Floats
+    tops: Floats
+    witnesses: Indices
     terms: Floats
 
 
-def grow_tree(
-    proximities: Proximities,
+class Heights(NamedTuple):
+    """For each merge: its step, and its keys as they are reported."""
+
+    steps: Indices
+    keys: Floats
+    band_keys: Floats
+
+
+def run_merger(
+    make_store: Callable[[], Store],
     method: Method,
-    resources: Resources,
-    on_progress: OnProgress = None,
-) -> Grown:
-    unit_exponent = _choose_unit_exponent(proximities) if method.takes_powers else 0
-    for scale, linkage in method.rules(unit_exponent):
-        try:
-            merges = _merge(
-                _Job(proximities, method, scale, linkage, resources, on_progress)
-            )
-        except OutOfRange:
-            continue
-        return Grown(*_assemble(merges, proximities, method), unit_exponent, method)
-    raise out_of_range_error(method)
-
-
-def out_of_range_error(method: Method) -> ValueError:
-    return ValueError(
-        f"Under method={method.family!r} the distances between clusters overflow or "
-        "underflow float64. Rescale the data, remove its extreme values, or use "
-        "method='versatile', which takes any range."
-    )
-
-
-def _choose_unit_exponent(proximities: Proximities) -> int:
-    """Choose a power of two amid the proximities, to centre their powers on 1."""
-    row = proximities.first_row()
-    high = max(row.max(initial=0), proximities.largest_seen)
-    low = row[row > 0].min(initial=high)
-    middle = (math.frexp(low)[1] + math.frexp(high)[1]) // 2 - 1
-    return min(max(middle, -1000), 1000)
-
-
-def _merge(job: _Job) -> _Merges:
-    if job.method.family == "versatile":
-        with suppress(AmbiguousTies):
-            return _run_merger(job, by_chain=True)
-    return _run_merger(job, by_chain=False)
-
-
-def _run_merger(job: _Job, by_chain: bool) -> _Merges:
-    source, method, scale = job.proximities.source(), job.method, job.scale
-    allocator = allocator_for(
-        method.family, source.n_samples, source.is_dear, job.resources.max_memory
-    )
-    with start_team(job.resources.n_threads, job.on_progress) as team:
-        forest = Forest(Rows(source, scale, job.linkage, team, allocator))
-        try:
-            if by_chain:
-                reaches = merge_by_chain(forest, method.break_ties)
-            else:
-                steps = merge_stepwise(forest, method.break_ties)
-            parents, first_rows, levels, tops, witnesses, terms = forest.record()
-        finally:
-            del forest  # or a stored traceback would keep all of the rows alive
-
-    keys, band_keys = both = np.array([scale.keys(levels), scale.keys(tops)])
-    if not np.isfinite(both).all():
+    scale: Scale,
+    by_chain: bool = False,
+) -> tuple[Record, Indices]:
+    """Return the merges of a whole tree, and the step of each."""
+    forest = Forest(make_store())
+    try:
+        if by_chain:
+            reaches = merge_by_chain(forest, method.break_ties)
+        else:
+            steps = merge_stepwise(forest, method.break_ties)
+        record = Record(*forest.record())
+    finally:
+        del forest  # or a stored traceback would keep all of the store alive
+    if np.count_nonzero(record.parents < 0) > 1:  # what is left has no finite value
         raise OutOfRange
     if by_chain:
-        order = np.argsort(levels, kind="stable")
+        order = np.argsort(record.levels, kind="stable")
         steps = np.argsort(order)
         if not method.break_ties:
-            steps = find_steps(keys[order], scale.keys(reaches[order]))[steps]
-    if method.digits is None:
+            keys = scale.keys(record.levels[order])
+            steps = find_steps(keys, scale.keys(reaches[order]))[steps]
+    return record, steps
+
+
+def find_heights(
+    record: Record, steps: Indices, method: Method, scale: Scale, data: Dataset
+) -> Heights:
+    keys, band_keys = both = np.array(
+        [scale.keys(record.levels), scale.keys(record.tops)]
+    )
+    if not np.isfinite(both).all():
+        raise OutOfRange
+    if method.digits is None and not method.is_extreme:
         # Undo the rounding of powers and roots where the exact value is plain.
-        if not method.is_extreme:
-            keys, band_keys = snap_to_decimals(both)
-        direct = scale.sign * source.paired(*witnesses)
-        keys = np.where(same_number(keys, direct), direct, keys)
-    return _Merges(parents, first_rows, steps, keys, band_keys, terms)
+        keys, band_keys = snap_to_decimals(both)
+        known: Any = slice(None)
+        if data.edges is not None:  # no distance is computed but an edge's
+            known = (record.witnesses < data.n_samples).all(axis=0)
+        pairs = record.first_rows[record.witnesses[:, known]]
+        direct = scale.sign * data.proximities.source().paired(*pairs)
+        keys[known] = np.where(same_number(keys[known], direct), direct, keys[known])
+    order = np.argsort(steps, kind="stable")
+    if not method.break_ties:
+        keys[order] = level_steps(keys[order], steps[order])
+    if method.family == "versatile":  # only rounding could make an inversion
+        keys[order] = np.maximum.accumulate(keys[order])
+    return Heights(steps, keys, band_keys)
 
 
-def _assemble(
-    merges: _Merges, proximities: Proximities, method: Method
+def assemble(
+    record: Record,
+    heights: Heights,
+    method: Method,
+    weights: Floats | None = None,
+    n_bridges: int = 0,
 ) -> tuple[TreeData, Floats]:
     """Sort merges by step, and within a step, like children, by their first row."""
-    n, m, first_rows = proximities.n_samples, len(merges.keys), merges.first_rows
-    order = np.lexsort((first_rows[n:], merges.steps))
-    renamed = np.concatenate([np.arange(n), n + np.argsort(order)])
-    parents = renamed[merges.parents]
-    children = renamed[np.lexsort((first_rows[:-1], parents))]
+    m, first_rows = len(heights.keys), record.first_rows.astype(np.int64)
+    n = len(first_rows) - m
+    order = np.argsort(heights.steps * np.int64(n) + first_rows[n:])
+    renamed = np.arange(n + m)
+    renamed[n + order] = np.arange(n, n + m)
+    parents = renamed[record.parents[:-1]]
     n_children = np.bincount(parents - n, minlength=m)
-
-    keys, band_keys = merges.keys[order], merges.band_keys[order]
-    if not method.break_ties:
-        keys = level_steps(keys, merges.steps[order])
-    if method.family == "versatile":
-        keys = np.maximum.accumulate(keys)  # only rounding could make an inversion
-    banded = (n_children > 2) & (band_keys > keys) & ~same_number(keys, band_keys)
-    sign = -1 if method.similarity else 1
+    keys = heights.keys[order]
     tree = TreeData(
-        children,
+        renamed[np.argsort(parents * np.int64(n) + first_rows[:-1])],
         n_children,
-        sign * keys + 0.0,  # adding zero turns -0.0 into 0.0
-        sign * np.where(banded, band_keys, keys) + 0.0,
-        leaf_names=proximities.leaf_names,
+        method.sign * keys + 0.0,  # adding zero turns -0.0 into 0.0
+        band_tops(
+            keys, np.where(n_children > 2, heights.band_keys[order], keys), method
+        ),
         similarity=method.similarity,
         ties_broken=method.break_ties,
+        leaf_weights=weights,
+        n_bridges=n_bridges,
     )
-    return tree, np.ascontiguousarray(merges.terms[:, order])
+    return tree, np.ascontiguousarray(record.terms[:, order])
+
+
+def band_tops(keys: Floats, band_keys: Floats, method: Method) -> Floats:
+    banded = (band_keys > keys) & ~same_number(keys, band_keys)
+    return np.asarray(method.sign * np.where(banded, band_keys, keys) + 0.0)
+
+
+def finish(record: Record, steps: Indices, job: Job, scale: Scale, unit: int) -> Grown:
+    heights = find_heights(record, steps, job.method, scale, job.data)
+    return Grown(
+        *assemble(record, heights, job.method, job.data.weights), unit, job.method
+    )

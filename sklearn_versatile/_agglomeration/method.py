@@ -8,7 +8,7 @@ from .._core.rules.linkage import Centroid, Extreme, Flexible, Linkage, LogMean,
 from .._core.rules.scale import Scale
 from .._input.names import SIMILARITY, canonical_metric
 from .._utils.scalars import check_choice, check_flag, check_integer, check_real
-from .._utils.typing import Metric
+from .._utils.typing import Floats, Metric
 
 NAMED_POWERS = {
     "single": -math.inf,
@@ -39,6 +39,25 @@ class Method(NamedTuple):
     digits: int | None
 
     @property
+    def sign(self) -> int:
+        """Turns a proximity into a key, of which the lowest merges first."""
+        return -1 if self.similarity else 1
+
+    @property
+    def single(self) -> "Method":
+        """Single linkage, with the same ties and digits."""
+        return self._replace(
+            family="versatile", parameter=-self.sign * math.inf, weighted=False
+        )
+
+    @property
+    def has_centres(self) -> bool:
+        """Whether, on Euclidean features, a cluster's centre is all that counts."""
+        return self.family == "centroid" or (
+            self.family == "ward" and not self.weighted
+        )
+
+    @property
     def is_extreme(self) -> bool:
         """Whether every value is one of the input's, as in single linkage."""
         return math.isinf(self.parameter)
@@ -50,9 +69,23 @@ class Method(NamedTuple):
             return self.parameter != 1 and not self.is_extreme
         return self.family in _ON_SQUARES
 
+    def unit_exponent(self, proximities: Floats, largest_seen: float = 0) -> int:
+        """Choose a power of two amid some proximities, to centre their powers on 1."""
+        high = max(proximities.max(initial=0), largest_seen)
+        low = proximities[proximities > 0].min(initial=high)
+        middle = (math.frexp(low)[1] + math.frexp(high)[1]) // 2 - 1
+        return min(max(middle, -1000), 1000) if self.takes_powers else 0
+
+    def out_of_range(self) -> ValueError:
+        return ValueError(
+            f"Under method={self.family!r} the distances between clusters overflow or "
+            "underflow float64. Rescale the data, remove its extreme values, or use "
+            "method='versatile', which takes any range."
+        )
+
     def rules(self, unit_exponent: int) -> Iterator[tuple[Scale, Linkage]]:
         """Give the fastest rule first, then any to try if its values overflow."""
-        sign, p = -1 if self.similarity else 1, self.parameter
+        sign, p = self.sign, self.parameter
 
         def scale(power: float) -> Scale:
             return Scale(power, sign, unit_exponent, self.digits)

@@ -1,4 +1,5 @@
 cdef extern from "heap.h" nogil:
+    enum: HEAP_BRANCHES
     ctypedef struct Entry:
         double value
         Py_ssize_t index

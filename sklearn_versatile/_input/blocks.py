@@ -48,6 +48,12 @@ class BlockMetric(ABC):
             distances[part] = self.tile(first[part], second[part]).diagonal()
         return distances
 
+    def checked_pairs(self, first: Indices, second: Indices) -> Floats:
+        distances = self.paired(first, second)
+        for k in np.flatnonzero(~((distances >= 0) & (distances < np.inf)))[:1]:
+            self.refuse(first[k], second[k], distances[k], self.remedy)
+        return distances
+
     def refuse(self, row: int, other: int, value: float, remedy: str) -> NoReturn:
         i, j = sorted((row, other))
         pair = f"rows {i} and {j}"

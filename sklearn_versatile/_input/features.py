@@ -10,20 +10,19 @@ from sklearn.utils import check_array
 from .._core.sources.blocks import BlockSource
 from .._core.sources.features import FORMULAS, FeatureSource
 from .._core.sources.source import Source
-from .._utils.typing import Data, Features, Metric, MetricParams
+from .._utils.typing import Data, Features, Floats, Indices, Metric, MetricParams
 from .._utils.warnings import warn_caller
 from .arrays import refuse_inexact_integers, require_finite, stored_values, to_numbers
 from .blocks import BlockMetric
 from .callables import CallableMetric
 from .domains import check_domain
-from .labels import row_labels
 from .library import library_metric
 from .matrix_checks import looks_like_distances
 from .missing import NanEuclidean
 from .names import takes_nan
 from .preparation import fit_metric_params, scale_rows, to_unit_rows
 from .products import ProductMetric
-from .proximities import Proximities
+from .proximities import Points, Proximities
 
 # From this many features on, a matrix product beats the direct loops.
 _MANY_FEATURES = 48
@@ -69,6 +68,14 @@ class FeatureProximities(Proximities):
             self.leaf_names,
         )
 
+    def subset(self, samples: Indices) -> "FeatureProximities":
+        return FeatureProximities(self.X[samples], self.metric, self.metric_params)
+
+    def points(self) -> Points | None:
+        if self._formula in _BY_PRODUCT and not self.metric_params:
+            return Points(self._rows, self._formula)
+        return None
+
     def source(self) -> Source:
         if self._blocks is None:
             return FeatureSource(self._rows, self._formula)
@@ -76,22 +83,25 @@ class FeatureProximities(Proximities):
 
 
 def read_features(
-    X: Data, metric: Metric, metric_params: MetricParams
+    features: Features,
+    metric: Metric,
+    metric_params: MetricParams,
+    weights: Floats | None,
+    leaf_names: list[str] | None,
 ) -> FeatureProximities:
-    """Check features, and fit the metric's parameters on all of them."""
+    """Fit the metric's parameters on checked features."""
     if not (metric_params is None or isinstance(metric_params, Mapping)):
         raise ValueError(
             f"metric_params must be a dict or None; got {metric_params!r}."
         )
-    features = check_features(X, metric)
     if not sparse.issparse(features) and looks_like_distances(features):
         warn_caller(
             "X looks like a distance matrix (square, symmetric, zero diagonal), but "
             "its rows are being read as features. If it is one, use "
             "metric='precomputed'."
         )
-    fitted = fit_metric_params(features, metric, metric_params or {})
-    return FeatureProximities(features, metric, fitted, row_labels(X))
+    fitted = fit_metric_params(features, metric, metric_params or {}, weights)
+    return FeatureProximities(features, metric, fitted, leaf_names)
 
 
 def check_features(X: Data, metric: Metric) -> Features:
@@ -144,14 +154,14 @@ def _choose_blocks(
     if metric in FORMULAS and not params:
         by_product = metric in _BY_PRODUCT
         wide = by_product and X.shape[1] >= _MANY_FEATURES
-        if not (wide or sparse.issparse(X)) and _in_safe_range(X):
+        if not (wide or sparse.issparse(X)) and in_range(X, *_SAFE_RANGE):
             return None
         if by_product:
             return ProductMetric(X, metric, first_new)
     return library_metric(X, metric, params, first_new)
 
 
-def _in_safe_range(X: Features) -> bool:
+def in_range(X: Floats, low: float, high: float) -> bool:
+    """Tell whether every entry is 0, or of a size from ``low`` to ``high``."""
     sizes = np.abs(X)
-    low, high = _SAFE_RANGE
     return bool(sizes.max() <= high and not sizes[sizes < low].any())

@@ -1,7 +1,7 @@
 """Precomputed distances and similarities: their forms, and how they are read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,6 +59,10 @@ class MatrixProximities(Proximities):
         flat, shape, order = state["matrix"]
         vars(self).update(state, matrix=flat.reshape(shape, order=order))
 
+    def subset(self, samples: Indices) -> "MatrixProximities":
+        matrix = self.submatrix(samples)
+        return replace(self, matrix=matrix, n_samples=len(samples), leaf_names=None)
+
     def submatrix(self, samples: Indices) -> NDArray[Any]:
         """Return a copy of the matrix among some samples, which must be in order."""
         if self.form is not Form.CONDENSED:
@@ -104,11 +108,13 @@ def read_new_rows(X: Data, similarity: bool) -> NDArray[Any]:
     return matrix
 
 
-def new_proximities(matrix: NDArray[Any], similarity: bool) -> Visitors:
-    """Return the rows of a checked matrix as visitors to the samples of its columns."""
+def new_proximities(
+    matrix: NDArray[Any], columns: Indices, similarity: bool
+) -> Visitors:
+    """Return the rows of a checked matrix as visitors to some of its columns."""
 
     def without_noise(leaves: Indices, part: slice) -> Floats:
-        values = np.ascontiguousarray(matrix[part].T[leaves], dtype=np.float64)
+        values = np.ascontiguousarray(matrix[part].T[columns[leaves]], dtype=np.float64)
         return np.clip(values, 0, 1 if similarity else None, out=values)
 
     return Visitors(len(matrix), without_noise)

@@ -22,7 +22,7 @@ _PARAMETERS: dict[str, tuple[int, str, Callable[[Floats], Any]]] = {
 
 
 def fit_metric_params(
-    X: Features, metric: Metric, given: Mapping[str, Any]
+    X: Features, metric: Metric, given: Mapping[str, Any], weights: Floats | None
 ) -> dict[str, Any]:
     """Complete the parameters that SciPy would otherwise fit on each block anew."""
     if not isinstance(metric, str):
@@ -30,10 +30,13 @@ def fit_metric_params(
     params = {key: deepcopy(value) for key, value in given.items() if value is not None}
     for name in params.keys() & _PARAMETERS.keys():
         _check_parameter(name, params[name], X.shape[1])
-    if metric == "seuclidean" and "V" not in params:
-        params["V"] = _variances(X, metric)
-    if metric == "mahalanobis" and "VI" not in params:
-        params["VI"] = _inverse_covariance(X, np.sqrt(_variances(X, metric)))
+    needed = {"seuclidean": "V", "mahalanobis": "VI"}.get(metric)
+    if needed is not None and needed not in params:
+        weights = np.ones(X.shape[0]) if weights is None else weights
+        X, weights = X[weights > 0], weights[weights > 0]
+        params[needed] = _variances(X, weights, metric)
+        if needed == "VI":
+            params["VI"] = _inverse_covariance(X, weights, np.sqrt(params["VI"]))
     return params
 
 
@@ -114,13 +117,22 @@ def _extremes(X: Features, axis: int) -> tuple[Floats, Floats]:
     return low, high
 
 
-def _variances(X: Features, metric: str) -> Floats:
+def _degrees_of_freedom(weights: Floats) -> float:
+    """One less than the number of samples, unless the weights count too few."""
+    total = float(weights.sum())
+    return total - 1 if total >= 2 else total
+
+
+def _variances(X: Features, weights: Floats, metric: str) -> Floats:
     """Return each column's variance, or inf for a constant one, which never counts."""
-    n = X.shape[0]
     with np.errstate(all="ignore"):
-        spread = mean_variance_axis(X, axis=0)[1] if sparse.issparse(X) else X.var(0)
+        if sparse.issparse(X):
+            spread = mean_variance_axis(X, axis=0, weights=weights)[1]
+        else:
+            spread = np.average((X - np.average(X, 0, weights)) ** 2, 0, weights)
+        spread *= weights.sum() / _degrees_of_freedom(weights)
         constant = np.equal(*_extremes(X, 0))
-        variances = np.where(constant, np.inf, spread * n / max(n - 1, 1))
+        variances = np.where(constant, np.inf, spread)
     usable = constant | ((variances > 1e-280) & (variances < 1e280))
     if not usable.all():
         raise ValueError(
@@ -130,15 +142,15 @@ def _variances(X: Features, metric: str) -> Floats:
     return variances
 
 
-def _inverse_covariance(X: Features, deviations: Floats) -> Floats:
+def _inverse_covariance(X: Features, weights: Floats, deviations: Floats) -> Floats:
     if sparse.issparse(X):
         raise ValueError(
             "The covariance for metric='mahalanobis' cannot be fitted on wide sparse "
             "data. Pass X.toarray(), or give metric_params={'VI': ...}."
         )
     standard = (X - X[0]) / deviations
-    standard -= standard.mean(axis=0)
-    correlation = standard.T @ standard / max(len(X) - 1, 1)
+    standard -= np.average(standard, 0, weights)
+    correlation = (standard.T * weights) @ standard / _degrees_of_freedom(weights)
     # The pseudo-inverse ignores directions in which the data do not vary.
     inverse = np.linalg.pinv(correlation, 1e-13, hermitian=True)
     return np.asarray(inverse / np.outer(deviations, deviations))

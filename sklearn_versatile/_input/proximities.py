@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.sources.source import Source
-from .._utils.typing import Floats, Indices
+from .._utils.typing import Features, Floats, Indices
+
+
+class Points(NamedTuple):
+    """Rows, dense or sparse, whose proximities follow from Euclidean distances."""
+
+    rows: Features
+    formula: str  # euclidean, sqeuclidean, or cosine if the rows have length 1
 
 
 class Visitors(NamedTuple):
@@ -32,6 +39,19 @@ class Proximities(ABC):
     @abstractmethod
     def source(self) -> Source:
         """Return a new source of rows, for one pass."""
+
+    @abstractmethod
+    def subset(self, samples: Indices) -> "Proximities":
+        """Return those among some samples, which must be in order."""
+
+    @property
+    def sign(self) -> int:
+        """Turns a proximity into a key, of which the lowest is the nearest."""
+        return -1 if self.similarity else 1
+
+    def points(self) -> Points | None:
+        """Return the samples as points in a Euclidean space, if they are that."""
+        return None
 
     def visitors(self, samples: Indices) -> Visitors:
         """Return some of the samples, to be measured against the others."""

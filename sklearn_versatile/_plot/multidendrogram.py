@@ -171,10 +171,10 @@ class MultidendrogramDisplay:
         settings = self.n_clusters, self.distance_threshold, self.min_cluster_size
         if all(setting is None for setting in settings):
             return np.full(tree.n_nodes, cuts.MIXED), None
-        rule = cuts.check_cut(*settings, tree.n_leaves)
-        cores = cuts.cut_tree(tree, rule).cores
-        node_labels = cuts.label_nodes(tree, cuts.label_leaves(tree, cores))
-        return node_labels, cut_height(tree, cores, node_labels, rule.threshold)
+        labels = cuts.cut_leaves(tree, *settings)
+        return cuts.label_nodes(tree, labels), cut_height(
+            tree, labels, self.distance_threshold
+        )
 
     def _draw(
         self,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._tree.cuts import MIXED, Splits
+from .._tree.cuts import MIXED, Splits, cores_of, label_nodes
 from .._tree.data import TreeData
 from .._utils.typing import Floats, Indices
 
@@ -86,15 +86,18 @@ def line_labels(tree: TreeData, geometry: Geometry, node_labels: Indices) -> Ind
 
 
 def cut_height(
-    tree: TreeData, cores: Indices, node_labels: Indices, threshold: float | None
+    tree: TreeData, labels: Indices, threshold: float | None
 ) -> float | None:
     """Return the height of a line that shows a cut, or None if no line can."""
+    node_labels = label_nodes(tree, labels)
     if node_labels[-1] >= 0:
         return None
     if threshold is None:
         highest_kept = tree.distances[node_labels >= 0].max()
-        lowest_undone = tree.distances[_above(tree, cores)].min()
+        lowest_undone = tree.distances[_above(tree, cores_of(tree, labels))].min()
         if lowest_undone < highest_kept:
             return None
         threshold = highest_kept / 2 + lowest_undone / 2
+    if threshold == np.inf:  # only bridges are undone
+        return None
     return 1 - threshold if tree.similarity else threshold

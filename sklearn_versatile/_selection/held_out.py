@@ -11,17 +11,21 @@ from .._core.rules.linkage import Linkage
 from .._core.rules.scale import NOISE_TOLERANCE, Scale
 from .._estimator import read_visitors
 from .._input.proximities import Visitors
+from .._input.weights import check_weights
 from .._prediction import first_lowest, for_each_block
 from .._training import recall_tree
-from .._tree.cuts import lowest_tied
 from .._tree.data import meet_from
 from .._tree.multidendrogram import data_of
 from .._utils.threads import check_n_jobs
+from .._utils.ties import lowest_tied
 from .._utils.typing import Data, Floats, Indices
-from .pipelines import fitted_clusterer, split_pipeline, transform
+from .pipelines import fitted_clusterer, split_pipeline, takes_sample_weight, transform
 
 
-def held_out_ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
+@takes_sample_weight
+def held_out_ccc_scorer(
+    estimator: Any, X: Data, y: object = None, sample_weight: Data = None
+) -> float:
     """Score a tree by its cophenetic correlation on new rows.
 
     Each row of X joins the tree at the lowest height that it can, by the fitted
@@ -36,6 +40,8 @@ def held_out_ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
         New rows, as ``estimator.predict`` takes them.
     y : Ignored
         Present for scikit-learn's scorer interface.
+    sample_weight : array-like, default=None
+        The weights of the new rows. A pair counts by the product of its two weights.
 
     Returns
     -------
@@ -49,10 +55,13 @@ def held_out_ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
     >>> round(sv.held_out_ccc_scorer(model, [[2], [60]]), 6)
     0.918197
     """
-    return _fidelity(estimator, X)["ccc"]
+    return _fidelity(estimator, X, sample_weight)["ccc"]
 
 
-def held_out_neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
+@takes_sample_weight
+def held_out_neg_mae_scorer(
+    estimator: Any, X: Data, y: object = None, sample_weight: Data = None
+) -> float:
     """Score a tree by its mean absolute error on new rows, negated.
 
     The rows join the tree as in :func:`held_out_ccc_scorer`.
@@ -65,19 +74,23 @@ def held_out_neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
         New rows, as ``estimator.predict`` takes them.
     y : Ignored
         Present for scikit-learn's scorer interface.
+    sample_weight : array-like, default=None
+        The weights of the new rows. A pair counts by the product of its two weights.
 
     Returns
     -------
     float
         -MAE, at most 0.
     """
-    return -_fidelity(estimator, X)["mae"]
+    return -_fidelity(estimator, X, sample_weight)["mae"]
 
 
-def _fidelity(estimator: Any, X: Data) -> dict[str, float]:
-    clusterer, (heads, _) = fitted_clusterer(estimator), split_pipeline(estimator)
+def _fidelity(estimator: Any, X: Data, sample_weight: Data) -> dict[str, float]:
+    (heads, _), clusterer = split_pipeline(estimator), fitted_clusterer(estimator)
     grown = recall_tree(clusterer._training, data_of(clusterer.tree_))
-    visitors = read_visitors(clusterer, transform(heads, X, fit=False))
+    visitors = read_visitors(clusterer, transform(heads, X))
+    weights = check_weights(sample_weight, visitors.n_samples, X)
+    weights = np.ones(visitors.n_samples) if weights is None else weights
     moments = for_each_block(
         _Placement(grown, visitors).moments,
         grown,
@@ -85,7 +98,7 @@ def _fidelity(estimator: Any, X: Data) -> dict[str, float]:
         check_n_jobs(clusterer.n_jobs),
     )
     with np.errstate(all="ignore"):
-        return _pool(np.concatenate(moments))
+        return _pool(np.concatenate(moments)[weights > 0], weights[weights > 0])
 
 
 class _Placement:
@@ -94,18 +107,20 @@ class _Placement:
     def __init__(self, grown: Grown, visitors: Visitors) -> None:
         self.tree, self.terms, self.visitors = grown.tree, grown.terms, visitors
         self.keys, self.meetings = grown.tree.keys, grown.tree.meeting_nodes
+        self.weights = self.tree.masses[: self.tree.n_leaves].astype(float)
 
     def moments(self, block: slice, scale: Scale, linkage: Linkage) -> Floats:
         """Return a row of ``_moments`` for each visitor of a block."""
         tree = self.tree
         proximities = self.visitors.proximities(tree.leaf_order, block)
         nodes, keys = self._join(proximities, scale, linkage)
+        shares = self.weights[tree.leaf_order] / tree.masses[-1]
         heights, rows = scale.sign * self.keys, []
         for d, node, key in zip(proximities.T, nodes, keys, strict=True):
             start = tree.starts[node]
             u = heights[meet_from(self.meetings, start)]
             u[start : start + tree.sizes[node]] = scale.sign * key
-            rows.append(_moments(np.array([d, u])))
+            rows.append(_moments(np.array([d, u]), shares))
         return np.array(rows)
 
     def _join(
@@ -118,7 +133,13 @@ class _Placement:
         scale.encode_in_place(values[: tree.n_leaves].ravel())
         own_rows = np.arange(tree.n_nodes, dtype=np.intp)
         replay(
-            values, own_rows, tree.children, tree.parents, self.terms.copy(), linkage
+            values,
+            own_rows,
+            tree.children,
+            tree.parents,
+            self.terms.copy(),
+            self.weights,
+            linkage,
         )
 
         levels = scale.sign * np.array([self.keys, lowest_tied(self.keys)])
@@ -131,28 +152,32 @@ class _Placement:
         return nodes, scale.keys(values[nodes, np.arange(count)])
 
 
-def _moments(pairs: Floats) -> list[float]:
+def _moments(pairs: Floats, shares: Floats) -> list[float]:
     """Summarise one visitor's d and u, in a unit that keeps their squares in range."""
     lows, highs = pairs.min(axis=1), pairs.max(axis=1)
     unit = max(highs.max(), -lows.min())
     pairs /= unit or 1
-    error, means = np.abs(pairs[0] - pairs[1]).mean(), pairs.mean(axis=1)
+    error, means = (
+        np.sum(np.abs(pairs[0] - pairs[1]) * shares),
+        np.sum(pairs * shares, axis=1),
+    )
     d, u = pairs - means[:, np.newaxis]
-    spreads = (np.mean(a * b) for a, b in [(d, d), (u, u), (d, u)])
+    spreads = (np.sum(a * b * shares) for a, b in [(d, d), (u, u), (d, u)])
     return [unit, *lows, *highs, error, *means, *spreads]
 
 
-def _pool(moments: Floats) -> dict[str, float]:
+def _pool(moments: Floats, weights: Floats) -> dict[str, float]:
     """Combine the visitors' moments, by the law of total covariance."""
     units, lows, highs, linear, squared = np.split(moments, [1, 3, 5, 8], axis=1)
     units = units / units.max()
-    error, d, u = (linear * units).T
-    dd, uu, du = (squared * units**2).mean(axis=0)
-    du += np.mean((d - d.mean()) * (u - u.mean()))
-    ccc = np.clip(du / np.sqrt(dd + d.var()) / np.sqrt(uu + u.var()), -1, 1)
+    error, *means = np.average(linear * units, 0, weights)
+    d, u = (linear[:, 1:] * units - means).T
+    between = np.column_stack([d * d, u * u, d * u])
+    dd, uu, du = np.average(squared * units**2 + between, 0, weights)
+    ccc = np.clip(du / np.sqrt(dd) / np.sqrt(uu), -1, 1)
     low, high = lows.min(axis=0), highs.max(axis=0)
     varies = (high - low > NOISE_TOLERANCE * np.abs(high)).all()
     return {
         "ccc": float(ccc) if varies else math.nan,
-        "mae": float(error.sum() / d.sum()),
+        "mae": float(error / means[0]),
     }

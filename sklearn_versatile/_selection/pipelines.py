@@ -1,13 +1,19 @@
 """The clusterer at the end of a pipeline, and the steps before it."""
 
+from collections.abc import Callable
 from copy import deepcopy
-from typing import Any
+from typing import Any, TypeVar
 
+from sklearn import get_config
 from sklearn.pipeline import Pipeline
+from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import check_is_fitted
 
 from .._estimator import VersatileAgglomerativeClustering
+from .._feature_agglomeration import VersatileFeatureAgglomeration
 from .._utils.typing import Data
+
+_Scorer = TypeVar("_Scorer", bound=Callable[..., float])
 
 
 def split_pipeline(
@@ -29,7 +35,14 @@ def split_pipeline(
 
 
 def fitted_clusterer(estimator: Any) -> VersatileAgglomerativeClustering:
-    _, clusterer = split_pipeline(estimator)
+    """Return what holds the fitted tree, of samples or of features."""
+    last = estimator
+    while isinstance(last, Pipeline):
+        last = last[-1]
+    if isinstance(last, VersatileFeatureAgglomeration):
+        check_is_fitted(last)
+        last = last._clusterer
+    _, clusterer = split_pipeline(last)
     check_is_fitted(clusterer)
     return clusterer
 
@@ -39,8 +52,38 @@ def shielded(X: Data, heads: list[Pipeline]) -> Data:
     return deepcopy(X) if heads else X
 
 
-def transform(heads: list[Pipeline], X: Data, *, fit: bool) -> Data:
+def transform(heads: list[Pipeline], X: Data) -> Data:
     X = shielded(X, heads)
     for head in heads:
-        X = head.fit_transform(X) if fit else head.transform(X)
+        X = head.transform(X)
     return X
+
+
+def fit_transform(heads: list[Pipeline], X: Data, sample_weight: Data) -> Data:
+    """Fit the steps. Only those that request the weights, by routing, get them."""
+    X = shielded(X, heads)
+    is_routed = sample_weight is not None and get_config()["enable_metadata_routing"]
+    for head in heads:
+        wanted = is_routed and head.get_metadata_routing().consumes(
+            "fit_transform", ["sample_weight"]
+        )
+        X = head.fit_transform(
+            X, **({"sample_weight": sample_weight} if wanted else {})
+        )
+    return X
+
+
+def takes_sample_weight(scorer: _Scorer) -> _Scorer:
+    """Have a search hand its weights to a scorer, with metadata routing on as well."""
+
+    def get_metadata_routing() -> MetadataRequest:
+        request = MetadataRequest(owner=scorer.__name__)
+        request.score.add_request(param="sample_weight", alias=True)
+        return request
+
+    vars(scorer).update(
+        get_metadata_routing=get_metadata_routing,
+        # Without routing, a search by several scorers fails on any that lacks this.
+        _accept_sample_weight=lambda: True,
+    )
+    return scorer

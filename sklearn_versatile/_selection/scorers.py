@@ -3,14 +3,18 @@
 from typing import Any
 
 from .._descriptors import Descriptors, compute_descriptors, normalised_balance
-from .._training import recall_features
+from .._training import recall_features, recall_tree
+from .._tree.data import TreeData
 from .._tree.multidendrogram import data_of
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Data
-from .pipelines import fitted_clusterer
+from .pipelines import fitted_clusterer, takes_sample_weight
 
 
-def ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
+@takes_sample_weight
+def ccc_scorer(
+    estimator: Any, X: Data, y: object = None, sample_weight: Data = None
+) -> float:
     """Score a tree by its cophenetic correlation.
 
     The score is that of the rows the estimator was fitted on: all rows with
@@ -19,9 +23,9 @@ def ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
     Parameters
     ----------
     estimator : VersatileAgglomerativeClustering or Pipeline
-        The fitted estimator, or a pipeline that ends in it.
-    X, y : Ignored
-        Present for scikit-learn's scorer interface.
+        The fitted estimator or feature agglomeration, or a pipeline that ends in it.
+    X, y, sample_weight : Ignored
+        Present for scikit-learn's scorer interface. The fit's own weights count.
 
     Returns
     -------
@@ -31,7 +35,10 @@ def ccc_scorer(estimator: Any, X: Data, y: object = None) -> float:
     return _descriptors_of(estimator).ccc
 
 
-def neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
+@takes_sample_weight
+def neg_mae_scorer(
+    estimator: Any, X: Data, y: object = None, sample_weight: Data = None
+) -> float:
     """Score a tree by its mean absolute error, negated.
 
     The score is that of the rows the estimator was fitted on: all rows with
@@ -40,9 +47,9 @@ def neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
     Parameters
     ----------
     estimator : VersatileAgglomerativeClustering or Pipeline
-        The fitted estimator, or a pipeline that ends in it.
-    X, y : Ignored
-        Present for scikit-learn's scorer interface.
+        The fitted estimator or feature agglomeration, or a pipeline that ends in it.
+    X, y, sample_weight : Ignored
+        Present for scikit-learn's scorer interface. The fit's own weights count.
 
     Returns
     -------
@@ -52,7 +59,10 @@ def neg_mae_scorer(estimator: Any, X: Data, y: object = None) -> float:
     return to_score("mae", _descriptors_of(estimator).mae)
 
 
-def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
+@takes_sample_weight
+def sdr_scorer(
+    estimator: Any, X: Data, y: object = None, sample_weight: Data = None
+) -> float:
     """Score a tree by how near its space distortion ratio is to 1.
 
     The score is that of the rows the estimator was fitted on: all rows with
@@ -61,9 +71,9 @@ def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
     Parameters
     ----------
     estimator : VersatileAgglomerativeClustering or Pipeline
-        The fitted estimator, or a pipeline that ends in it.
-    X, y : Ignored
-        Present for scikit-learn's scorer interface.
+        The fitted estimator or feature agglomeration, or a pipeline that ends in it.
+    X, y, sample_weight : Ignored
+        Present for scikit-learn's scorer interface. The fit's own weights count.
 
     Returns
     -------
@@ -73,7 +83,10 @@ def sdr_scorer(estimator: Any, X: Data, y: object = None) -> float:
     return to_score("sdr", _descriptors_of(estimator).sdr)
 
 
-def ntb_scorer(estimator: Any, X: Data, y: object = None) -> float:
+@takes_sample_weight
+def ntb_scorer(
+    estimator: Any, X: Data, y: object = None, sample_weight: Data = None
+) -> float:
     """Score a tree by its normalised balance.
 
     The score is that of the rows the estimator was fitted on: all rows with
@@ -82,16 +95,16 @@ def ntb_scorer(estimator: Any, X: Data, y: object = None) -> float:
     Parameters
     ----------
     estimator : VersatileAgglomerativeClustering or Pipeline
-        The fitted estimator, or a pipeline that ends in it.
-    X, y : Ignored
-        Present for scikit-learn's scorer interface.
+        The fitted estimator or feature agglomeration, or a pipeline that ends in it.
+    X, y, sample_weight : Ignored
+        Present for scikit-learn's scorer interface. The fit's own weights count.
 
     Returns
     -------
     float
         NTB, from 0 for a chain to 1.
     """
-    return normalised_balance(data_of(fitted_clusterer(estimator).tree_))
+    return normalised_balance(_tree_of(fitted_clusterer(estimator)))
 
 
 def to_score(descriptor: str, value: float) -> float:
@@ -99,6 +112,10 @@ def to_score(descriptor: str, value: float) -> float:
     if descriptor == "sdr" and value > 1:
         return 1 / value
     return -value if descriptor in ("mae", "mse", "chaining") else value
+
+
+def _tree_of(clusterer: Any) -> TreeData:
+    return recall_tree(clusterer._training, data_of(clusterer.tree_)).tree
 
 
 def _descriptors_of(estimator: Any) -> Descriptors:
@@ -113,7 +130,7 @@ def _descriptors_of(estimator: Any) -> Descriptors:
             "keep. Fit with compute_descriptors=True."
         )
     return compute_descriptors(
-        data_of(clusterer.tree_),
+        _tree_of(clusterer),
         recall_features(training),
         check_n_jobs(clusterer.n_jobs),
     )

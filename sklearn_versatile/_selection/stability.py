@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 from sklearn.base import clone
-from sklearn.metrics import adjusted_rand_score
 from sklearn.utils import check_random_state, get_tags
 
+from .._input.graph import read_edges
 from .._input.names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .._input.precomputed import read_matrix
 from .._tree.cuts import OUTLIER, NoCoreError
@@ -17,8 +17,9 @@ from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Data, Floats, Indices
 from .._utils.warnings import muted
+from .agreement import adjusted_rand, best_jaccard
 from .parallel import run_jobs
-from .pipelines import shielded, split_pipeline
+from .pipelines import fit_transform, split_pipeline, takes_sample_weight
 
 
 class Stability(NamedTuple):
@@ -34,6 +35,7 @@ def stability(
     estimator: Any,
     X: Data,
     *,
+    sample_weight: Data = None,
     n_resamples: int = 10,
     fraction: float = 0.8,
     random_state: int | np.random.RandomState | None = 0,
@@ -52,6 +54,8 @@ def stability(
         The estimator, or a pipeline that ends in it. Clones of it are fitted.
     X : array-like or sparse matrix
         The data, as ``estimator.fit`` takes them.
+    sample_weight : array-like of shape (n_samples,), default=None
+        As in :func:`sweep`. Whole rows are drawn, and count by their weights.
     n_resamples : int, default=10
         The number of subsamples.
     fraction : float, default=0.8
@@ -80,30 +84,40 @@ def stability(
     n_resamples = check_integer("n_resamples", n_resamples, low=1)
     fraction = check_real("fraction", fraction, 0, 1)
     rng, model = check_random_state(random_state), clone(estimator)
-    heads, clusterer = split_pipeline(model)
+    _, clusterer = split_pipeline(model)
     clusterer.set_params(compute_descriptors=False, verbose=False)
 
     with progress_bar(verbose, "Resampling") as on_progress:
         take = _subsampler(model, X)
-        model.fit(shielded(X, heads))
-        labels, n_clusters = clusterer.labels_, clusterer.n_clusters_
-        size = _subsample_size(fraction, len(labels), clusterer.n_clusters)
-        if n_clusters == 1:
+        whole = clone(model)
+        labels = _fit(whole, X, sample_weight)
+        weights = split_pipeline(whole)[1].tree_.leaf_weights
+        rows = np.arange(len(labels)) if weights is None else np.flatnonzero(weights)
+        size = _subsample_size(fraction, len(rows), clusterer.n_clusters)
+        if (n_clusters := int(labels.max()) + 1) == 1:
             return Stability(math.nan, np.full(1, np.nan))
-        if is_integer(min_size := clusterer.min_cluster_size):
-            shrunk = round(int(min_size) * size / len(labels))  # type: ignore[arg-type]
-            clusterer.set_params(min_cluster_size=max(shrunk, 1))
         subsamples = [
-            np.sort(rng.choice(len(labels), size, replace=False))
-            for _ in range(n_resamples)
+            np.sort(rng.choice(rows, size, replace=False)) for _ in range(n_resamples)
         ]
-        jobs = ((clone(model), take(s), labels[s], n_clusters) for s in subsamples)
+        jobs = (
+            (
+                _for_subsample(model, s, weights, len(labels)),
+                take(s),
+                None if weights is None else weights[s],
+                labels[s],
+                n_clusters,
+            )
+            for s in subsamples
+        )
         scores = run_jobs(_compare, jobs, n_resamples, n_jobs, on_progress)
     means = np.ma.masked_invalid(scores).mean(axis=0).filled(np.nan)
     return Stability(float(means[0]), means[1:])
 
 
-def stability_scorer(estimator: Any, X: Data, y: object = None) -> float:
+@takes_sample_weight
+def stability_scorer(
+    estimator: Any, X: Data, y: object = None, sample_weight: Data = None
+) -> float:
     """Score an estimator's parameters by the stability of their clusters on X.
 
     It fits clones on X and on ten subsamples, which are the same for every
@@ -117,13 +131,23 @@ def stability_scorer(estimator: Any, X: Data, y: object = None) -> float:
         The data, as ``estimator.fit`` takes them.
     y : Ignored
         Present for scikit-learn's scorer interface.
+    sample_weight : array-like of shape (n_samples,), default=None
+        By default, those of the estimator's fit if it was on as many rows.
 
     Returns
     -------
     float
         The ``ari`` of :func:`stability`: at most 1, and NaN for a single cluster.
     """
-    return stability(estimator, X).ari
+    if sample_weight is None and hasattr(
+        clusterer := split_pipeline(estimator)[1], "tree_"
+    ):
+        # Older versions of scikit-learn hand weights to no scorer.
+        n_rows = X.shape[0] if hasattr(X, "shape") else len(X)
+        sample_weight = (
+            clusterer.tree_.leaf_weights if n_rows == clusterer.n_leaves_ else None
+        )
+    return stability(estimator, X, sample_weight=sample_weight).ari
 
 
 def _subsample_size(fraction: float, n_samples: int, n_clusters: int | None) -> int:
@@ -151,7 +175,7 @@ def _subsampler(model: Any, X: Data) -> Callable[[Indices], Data]:
     pairwise = get_tags(model).input_tags.pairwise or (
         metric in PRECOMPUTED and _is_symmetric(X)
     )
-    return lambda samples: shielded(_take(X, samples, pairwise), heads)
+    return lambda samples: _take(X, samples, pairwise)
 
 
 def _take(X: Data, samples: Indices, pairwise: bool) -> Data:
@@ -173,24 +197,47 @@ def _is_symmetric(X: Data) -> bool:
     return matrix.dtype.kind in "biuf" and np.allclose(matrix, matrix.T)
 
 
-def _compare(model: Any, X: Data, whole: Indices, n_clusters: int) -> Floats:
+def _for_subsample(
+    model: Any, samples: Indices, weights: Floats | None, n_samples: int
+) -> Any:
+    """Return a clone whose minimum size and graph are those of some samples."""
+    model = clone(model)
+    _, clusterer = split_pipeline(model)
+    size: Any = clusterer.min_cluster_size
+    if is_integer(size):
+        share = (
+            len(samples) / n_samples
+            if weights is None
+            else weights[samples].sum() / weights.sum()
+        )
+        clusterer.min_cluster_size = max(round(size * share), 1)
+    if not (clusterer.connectivity is None or callable(clusterer.connectivity)):
+        ends = read_edges(clusterer.connectivity, None, n_samples)
+        graph = sparse.csr_array(
+            (np.ones(ends.shape[1]), tuple(ends)), shape=(n_samples,) * 2
+        )
+        clusterer.connectivity = graph[samples][:, samples]
+    return model
+
+
+def _fit(model: Any, X: Data, weights: Data) -> Indices:
+    heads, clusterer = split_pipeline(model)
+    return clusterer.fit_predict(
+        fit_transform(heads, X, weights), sample_weight=weights
+    )
+
+
+def _compare(
+    model: Any, X: Data, weights: Floats | None, whole: Indices, n_clusters: int
+) -> Floats:
     """Return a subsample's ARI and each Jaccard index; NaN where they are 0 / 0."""
     try:
         with muted():  # the fit on all samples has given the warnings that apply
-            model.fit(X)
-        labels = split_pipeline(model)[1].labels_
+            part = _fit(model, X, weights)
     except NoCoreError:
-        labels = np.full(len(whole), OUTLIER)
-    trivial = np.ptp(whole) == 0 and np.ptp(labels) == 0
-    ari = math.nan if trivial else adjusted_rand_score(whole, labels)
-    return np.append(ari, _best_jaccard(whole, labels, n_clusters))
-
-
-def _best_jaccard(whole: Indices, part: Indices, n_clusters: int) -> Floats:
-    in_whole, in_part = whole != OUTLIER, part != OUTLIER
-    sizes = np.bincount(whole[in_whole], minlength=n_clusters)
-    both = in_whole & in_part
-    (a, b), shared = np.unique([whole[both], part[both]], axis=1, return_counts=True)
-    best = np.zeros(n_clusters)
-    np.maximum.at(best, a, shared / (sizes[a] + np.bincount(part[in_part])[b] - shared))
-    return np.where(sizes > 0, best, np.nan)
+        part = np.full(len(whole), OUTLIER)
+    weights = np.ones(len(whole)) if weights is None else weights
+    return np.append(
+        adjusted_rand(whole, part, weights),
+        best_jaccard(whole, part, weights, n_clusters),
+    )

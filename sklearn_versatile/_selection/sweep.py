@@ -9,35 +9,32 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
-from .._agglomeration.allocation import Resources, check_resources
-from .._agglomeration.merging import Grown, grow_tree
-from .._agglomeration.method import Method
+from .._agglomeration.growth import grow_tree, whole_tree
+from .._agglomeration.merging import Grown, Job
 from .._descriptors import Descriptors, compute_descriptors
-from .._estimator import VersatileAgglomerativeClustering, cut_rule_of, method_of
-from .._input import read_input
-from .._input.proximities import Proximities
-from .._prediction import label_samples
-from .._tree.cuts import CutRule, cut_tree
+from .._estimator import VersatileAgglomerativeClustering, method_of, plan_fit
+from .._input.dataset import Dataset, read_input
+from .._labelling import label_samples
+from .._tree.cuts import CutRule
 from .._tree.multidendrogram import Multidendrogram
 from .._utils.progress import progress_bar
-from .._utils.typing import Data, Indices
+from .._utils.typing import Data
 from .parallel import run_jobs
-from .pipelines import split_pipeline, transform
+from .pipelines import fit_transform, split_pipeline
 
 ParamGrid: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
 class _Fit(NamedTuple):
     grown: Grown
+    tree: Multidendrogram
     descriptors: Descriptors
 
 
 class _Candidate(NamedTuple):
-    clusterer: VersatileAgglomerativeClustering
-    proximities: Proximities
-    method: Method
+    job: Job
     rule: CutRule
-    resources: Resources
+    assign_outliers: bool
 
 
 def sweep(
@@ -45,6 +42,7 @@ def sweep(
     X: Data,
     param_grid: ParamGrid,
     *,
+    sample_weight: Data = None,
     n_jobs: int | None = None,
     verbose: bool = False,
 ) -> dict[str, Any]:
@@ -62,6 +60,8 @@ def sweep(
         The data, as ``estimator.fit`` takes them.
     param_grid : dict, list of dict or ParameterGrid
         The values to try, as in ``GridSearchCV``.
+    sample_weight : array-like of shape (n_samples,), default=None
+        For the clusterer, and for those steps that request it by metadata routing.
     n_jobs : int, default=None
         The number of trees to build at once, in threads unless
         :class:`joblib.parallel_config` says otherwise.
@@ -89,65 +89,70 @@ def sweep(
     if not grid:
         raise ValueError("param_grid has no candidate. Give one such as {'p': [0, 1]}.")
     with progress_bar(verbose, "Sweeping") as on_progress:
-        candidates = _prepare(estimator, X, grid)
-        jobs = {(c.proximities, c.method): c.resources for c in candidates}
-        arguments = [(*job, resources) for job, resources in jobs.items()]
-        built = run_jobs(_fit, arguments, len(jobs), n_jobs, on_progress)
+        candidates = _prepare(estimator, X, grid, sample_weight)
+        jobs = {(job.data, job.method): (job,) for job, *_ in candidates}
+        built = run_jobs(_fit, jobs.values(), len(jobs), n_jobs, on_progress)
     fits = dict(zip(jobs, built, strict=True))
-    trees = {fit.grown.tree: Multidendrogram(fit.grown.tree) for fit in built}
-    fitted = [fits[c.proximities, c.method] for c in candidates]
-    labels = [_label(c, fit.grown) for c, fit in zip(candidates, fitted, strict=True)]
+    fitted = [fits[job.data, job.method] for job, *_ in candidates]
+    labels = [
+        label_samples(job, fit.grown, rule, assign_outliers).labels
+        for (job, rule, assign_outliers), fit in zip(candidates, fitted, strict=True)
+    ]
 
     results: dict[str, Any] = {"params": grid}
     for name in dict.fromkeys(name for params in grid for name in params):
         results[f"param_{name}"] = _column([params.get(name) for params in grid])
     for name in Descriptors._fields:
-        results[name] = np.array([getattr(values, name) for _, values in fitted])
+        results[name] = np.array([getattr(fit.descriptors, name) for fit in fitted])
     results["n_clusters"] = np.array([row.max() + 1 for row in labels])
     return results | {
         "labels": labels,
-        "tree": [trees[fit.grown.tree] for fit in fitted],
+        "tree": [fit.tree for fit in fitted],
     }
 
 
-def _prepare(estimator: Any, X: Data, grid: list[dict[str, Any]]) -> list[_Candidate]:
+def _prepare(
+    estimator: Any, X: Data, grid: list[dict[str, Any]], sample_weight: Data
+) -> list[_Candidate]:
     """Check all candidates, and transform and read the data once for each need."""
     transformed: dict[Hashable, Data] = {}
-    read: dict[Hashable, Proximities] = {}
+    read: dict[Hashable, Dataset] = {}
     candidates = []
     for params in grid:
         model = clone(estimator).set_params(**clone(params, safe=False))
         heads, clusterer = split_pipeline(model)
         method = method_of(clusterer)
-        resources = check_resources(clusterer.n_jobs, clusterer.max_memory)
-        data_key, metric_key = _needs(params, model, clusterer)
+        data_key, reading_key = _needs(params, model, clusterer)
         if data_key not in transformed:
-            transformed[data_key] = transform(heads, X, fit=True)
-        if (key := (data_key, metric_key)) not in read:
-            data = transformed[data_key]
-            read[key] = read_input(data, clusterer.metric, clusterer.metric_params)
-        rule = cut_rule_of(clusterer, read[key].n_samples)
-        candidates.append(_Candidate(clusterer, read[key], method, rule, resources))
+            transformed[data_key] = fit_transform(heads, X, sample_weight)
+        if (key := (data_key, reading_key)) not in read:
+            rows = transformed[data_key]
+            data = read_input(
+                rows, clusterer.metric, clusterer.metric_params, sample_weight
+            )
+            read[key] = data.with_graph(clusterer.connectivity, rows)
+        job, rule = plan_fit(clusterer, read[key], method)
+        candidates.append(_Candidate(job, rule, clusterer.assign_outliers))
     return candidates
 
 
 def _needs(
     params: dict[str, Any], model: Any, clusterer: VersatileAgglomerativeClustering
 ) -> tuple[Hashable, Hashable]:
-    """Return the settings that affect the transformed data, and the metric."""
+    """Return the settings that affect the transformed data, and how they are read."""
     parts = {**model.get_params(), "": model}
     of_data: set[Hashable] = set()
-    of_metric: set[Hashable] = set()
+    of_reading: set[Hashable] = set()
     for name, value in params.items():
         owner, _, own_name = name.rpartition("__")
         if parts[owner] is clusterer:
-            if own_name in ("metric", "metric_params"):
-                of_metric.add((name, _identity(value)))
+            if own_name in ("metric", "metric_params", "connectivity"):
+                of_reading.add((name, _identity(value)))
         else:
             # A step can also be replaced whole, the clusterer included.
-            affected = of_metric if parts[name] is clusterer else of_data
+            affected = of_reading if parts[name] is clusterer else of_data
             affected.add((name, _identity(value)))
-    return frozenset(of_data), frozenset(of_metric)
+    return frozenset(of_data), frozenset(of_reading)
 
 
 def _identity(value: object) -> Hashable:
@@ -157,22 +162,12 @@ def _identity(value: object) -> Hashable:
     return id(value)
 
 
-def _fit(proximities: Proximities, method: Method, resources: Resources) -> _Fit:
-    grown = grow_tree(proximities, method, resources)
-    return _Fit(
-        grown, compute_descriptors(grown.tree, proximities, resources.n_threads)
+def _fit(job: Job) -> _Fit:
+    grown = grow_tree(job)
+    descriptors = compute_descriptors(
+        grown.tree, job.data.proximities, job.resources.n_threads
     )
-
-
-def _label(candidate: _Candidate, grown: Grown) -> Indices:
-    cores = cut_tree(grown.tree, candidate.rule).cores
-    return label_samples(
-        grown,
-        cores,
-        candidate.proximities,
-        candidate.clusterer.assign_outliers,
-        candidate.resources.n_threads,
-    ).labels
+    return _Fit(grown, Multidendrogram(whole_tree(grown, job.data)), descriptors)
 
 
 def _column(values: list[Any]) -> NDArray[Any]:

@@ -8,15 +8,18 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from numbers import Real
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._core.rules.scale import TIE_TOLERANCE
+from .._core.rules.scale import NOISE_TOLERANCE, TIE_TOLERANCE
 from .._utils.scalars import check_integer, check_real, is_integer
-from .._utils.typing import Floats, Indices, Mask
+from .._utils.ties import lowest_tied, rank_with_ties
+from .._utils.typing import Indices, Mask
 from .._utils.warnings import warn_caller
 from .data import TreeData
+from .weightless import drop_weightless
 
 MinSize: TypeAlias = int | float | str | None
 OUTLIER = -1
@@ -40,22 +43,40 @@ class CutRule(NamedTuple):
     """Checked parameters of a cut: a count or a threshold, and a minimum size."""
 
     n_clusters: int | None
-    threshold: float | None = None
-    min_size: int | None = 1  # None stands for "auto"
+    threshold: float | None
+    min_size: float | None  # 0 for a plain cut, and None for "auto"
 
 
 class Cut(NamedTuple):
     cores: Indices  # the node of each label
-    min_size: int  # the one that was used
+    min_size: float  # the one that was used
+
+
+def cut_leaves(
+    tree: TreeData,
+    n_clusters: int | None,
+    distance_threshold: float | None,
+    min_cluster_size: MinSize,
+) -> Indices:
+    """Check the parameters of a cut, and label the leaves."""
+    tree, hosts = drop_weightless(tree)
+    rule = check_cut(
+        n_clusters, distance_threshold, min_cluster_size, tree.masses[: tree.n_leaves]
+    )
+    return label_leaves(tree, cut_tree(tree, rule).cores)[hosts]
 
 
 def check_cut(
     n_clusters: int | None,
     distance_threshold: float | None,
     min_cluster_size: MinSize,
-    n_samples: int,
+    sizes: NDArray[Any],
 ) -> CutRule:
-    min_size = _check_min_size(min_cluster_size, n_samples)
+    """Check them against the sizes with which the samples start."""
+    n_samples, min_size = (
+        len(sizes),
+        _check_min_size(min_cluster_size, float(sizes.sum())),
+    )
     if n_clusters is None and distance_threshold is not None:
         if min_size is None:
             raise ValueError(
@@ -78,25 +99,25 @@ def check_cut(
     )
 
 
-def _check_min_size(value: object, n_samples: int) -> int | None:
+def _check_min_size(value: object, total: float) -> float | None:
     if value is None:
-        return 1
-    if isinstance(value, str) and value == "auto":
-        return None
+        return 0
     if isinstance(value, Real) and 0 < float(value) < 1:
-        # Through its decimals, since 0.07 * 100 is above 7 in binary.
-        return math.ceil(Fraction(str(value)) * n_samples)
-    if not is_integer(value):
+        # Through its decimals, since 0.07 is above 7 / 100 in float32.
+        return float(Fraction(str(value))) * total
+    is_auto = isinstance(value, str) and value == "auto"
+    if not (is_auto or is_integer(value)):
         raise ValueError(
             "min_cluster_size must be an integer number of samples, a share of them "
             f'above 0 and below 1, "auto" or None; got {value!r}.'
         )
-    if (size := check_integer("min_cluster_size", value, low=1)) > n_samples:
+    size = 1 if is_auto else check_integer("min_cluster_size", value, low=1)
+    if size > total * (1 + TIE_TOLERANCE):
         raise NoCoreError(
-            f"min_cluster_size={size} is more than the number of samples "
-            f"(n_samples={n_samples}), so no cluster can be that large. Lower it."
+            f"min_cluster_size={value!r} is more than the number of samples, or the sum "
+            f"of their weights (n_samples={total:g}). Lower it, or give a share."
         )
-    return size
+    return None if is_auto else size
 
 
 def cut_tree(tree: TreeData, rule: CutRule) -> Cut:
@@ -105,28 +126,31 @@ def cut_tree(tree: TreeData, rule: CutRule) -> Cut:
     assert rule.threshold is not None
     assert rule.min_size is not None
     clusters = cluster_roots(tree, ~_holds_any(tree, _reaches(tree, rule.threshold)))
-    if (largest := tree.sizes[clusters].max()) < rule.min_size:
+    cores = clusters[tree.masses[clusters] >= lowest_tied(rule.min_size)]
+    if len(cores) == 0:
         raise NoCoreError(
             f"No cluster below distance_threshold={rule.threshold:g} has "
-            f"{rule.min_size} samples; the largest has {largest}. Lower "
-            "min_cluster_size, or raise distance_threshold."
+            f"{rule.min_size:g} samples; the largest has {tree.masses[clusters].max():g}"
+            ". Lower min_cluster_size, or raise distance_threshold."
         )
-    cores = clusters[tree.sizes[clusters] >= rule.min_size]
     return Cut(_rank(tree, cores), rule.min_size)
 
 
 class Splits:
     """The merges of two or more large children, which a cut by count undoes."""
 
-    def __init__(self, tree: TreeData, min_size: int = 1) -> None:
+    def __init__(self, tree: TreeData, min_size: float = 0) -> None:
         self.tree, self.min_size = tree, min_size
-        large = tree.parents[tree.sizes[:-1] >= min_size] - tree.n_leaves
+        self.is_large = tree.masses >= lowest_tied(min_size)
+        large = tree.parents[self.is_large[:-1]] - tree.n_leaves
         n_large = np.bincount(large, minlength=tree.n_merges)
         self.merges = np.flatnonzero(n_large > 1)[::-1]
         attainable = np.ones(len(self.merges) + 1, dtype=bool)
         if not tree.ties_broken:
-            heights = tree.heights[self.merges]
-            attainable[1:-1] = heights[1:] != heights[:-1]
+            heights, bridges = tree.heights[self.merges], tree.is_bridge[self.merges]
+            attainable[1:-1] = (heights[1:] != heights[:-1]) | (
+                bridges[1:] != bridges[:-1]
+            )
         self.n_undone = np.flatnonzero(attainable)
         # The attainable numbers of cores, ascending.
         self.counts = np.append(1, n_large[self.merges] - 1).cumsum()[self.n_undone]
@@ -141,12 +165,12 @@ class Splits:
         undone = np.zeros(tree.n_merges, dtype=bool)
         undone[self.merges[: self.n_undone[self.step_for(n_clusters)]]] = True
         offered = np.append(undone[tree.parents - tree.n_leaves], True)
-        offered &= tree.sizes >= self.min_size
+        offered &= self.is_large
         return _left_to_right(tree, offered & ~_holds_any(tree, undone))
 
 
-def _cut_by_count(tree: TreeData, n_clusters: int, min_size: int | None) -> Cut:
-    sizes = _auto_sizes(tree.n_leaves, n_clusters) if min_size is None else [min_size]
+def _cut_by_count(tree: TreeData, n_clusters: int, min_size: float | None) -> Cut:
+    sizes = _auto_sizes(tree.masses[-1], n_clusters) if min_size is None else [min_size]
     most = 0
     for size in sizes:
         splits = Splits(tree, size)
@@ -159,8 +183,8 @@ def _cut_by_count(tree: TreeData, n_clusters: int, min_size: int | None) -> Cut:
     return Cut(_rank(tree, best.cores(n_clusters)), best.min_size)
 
 
-def _auto_sizes(n_samples: int, n_clusters: int) -> Iterator[int]:
-    size = max(1, n_samples // (4 * n_clusters))
+def _auto_sizes(total: float, n_clusters: int) -> Iterator[float]:
+    size = max(1, math.floor(total * (1 + NOISE_TOLERANCE) / (4 * n_clusters)))
     while size > 0:
         yield size
         size = 3 * size // 4
@@ -171,11 +195,11 @@ def _warn_of_fewer(splits: Splits, n_clusters: int, found: int) -> None:
     if counts[-1] < n_clusters:
         warn_caller(
             f"min_cluster_size makes n_clusters={n_clusters} unattainable: the tree "
-            f"has no more than {found} clusters of at least {size} samples, so the "
+            f"has no more than {found} clusters of at least {size:g} samples, so the "
             f'result has {found}. Lower min_cluster_size, or set it to "auto".'
         )
         return
-    at_size = f" with a min_cluster_size of {size}" if size > 1 else ""
+    at_size = f" with a min_cluster_size of {size:g}" if size > 1 else ""
     warn_caller(
         f"Tied merges make n_clusters={n_clusters} unattainable{at_size}: the nearest "
         f"attainable counts are {found} and {counts[splits.step_for(n_clusters) + 1]}, "
@@ -186,15 +210,9 @@ def _warn_of_fewer(splits: Splits, n_clusters: int, found: int) -> None:
 
 
 def _reaches(tree: TreeData, threshold: float) -> Mask:
-    """Tell for each merge whether it is at the threshold, tied with it, or beyond."""
+    """Tell for each merge whether a threshold undoes it, whatever lies below."""
     key = threshold - 1 if tree.similarity else threshold
-    return tree.keys[tree.n_leaves :] >= lowest_tied(key)
-
-
-def lowest_tied(keys: float | Floats) -> Floats:
-    """Return the lowest key that is tied with each of these."""
-    with np.errstate(over="ignore"):
-        return np.asarray(keys * (1 - TIE_TOLERANCE * np.sign(keys)))
+    return (tree.keys[tree.n_leaves :] >= lowest_tied(key)) | tree.is_bridge
 
 
 def _holds_any(tree: TreeData, merges: Mask) -> Mask:
@@ -222,7 +240,11 @@ def _rank(tree: TreeData, cores: Indices) -> Indices:
     """Sort cores, given from the left, by falling size, then height, then first row."""
     spans = np.column_stack([tree.starts[cores], (tree.starts + tree.sizes)[cores]])
     first_rows = np.minimum.reduceat(np.append(tree.leaf_order, 0), spans.ravel())[::2]
-    return cores[np.lexsort((first_rows, tree.keys[cores], -tree.sizes[cores]))]
+    return cores[
+        np.lexsort(
+            (first_rows, tree.keys[cores], rank_with_ties(-1.0 * tree.masses[cores]))
+        )
+    ]
 
 
 def label_leaves(tree: TreeData, cores: Indices) -> Indices:
@@ -242,7 +264,7 @@ def label_nodes(tree: TreeData, labels: Indices) -> Indices:
 
 
 def cores_of(tree: TreeData, labels: Indices) -> Indices:
-    """Return the node of each label of a plain cut."""
+    """Return the node of each label of a cut, without its outliers."""
     node_labels = label_nodes(tree, labels)
-    cores = cluster_roots(tree, node_labels != MIXED)
+    cores = cluster_roots(tree, node_labels >= 0)
     return cores[np.argsort(node_labels[cores])]

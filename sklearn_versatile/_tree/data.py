@@ -1,13 +1,14 @@
 """The arrays that a multidendrogram is made of."""
 
+import inspect
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.passes.layout import lay_out
-from .._utils.typing import Floats, Indices
+from .._core.passes.layout import lay_out, weigh
+from .._utils.typing import Floats, Indices, Mask
 
 
 class TreeData:
@@ -26,6 +27,10 @@ class TreeData:
         Whether heights are similarities, with the leaves at 1.
     ties_broken : bool
         Whether a cut may separate merges of equal height.
+    leaf_weights : ndarray or None
+        The sample weights. ``masses`` has their sum in each node, or else its size.
+    n_bridges : int
+        How many of the last merges join the components of a graph.
     """
 
     def __init__(
@@ -38,6 +43,8 @@ class TreeData:
         leaf_names: Sequence[str] | None = None,
         similarity: bool = False,
         ties_broken: bool = False,
+        leaf_weights: Floats | None = None,
+        n_bridges: int = 0,
     ) -> None:
         self.n_merges = len(n_children)
         self.n_nodes = len(children) + 1
@@ -45,6 +52,7 @@ class TreeData:
         self.children, self.n_children = children, n_children
         self.heights, self.band_tops = heights, band_tops
         self.similarity, self.ties_broken = similarity, ties_broken
+        self.leaf_weights, self.n_bridges = leaf_weights, n_bridges
         self.leaf_names: NDArray[Any] | None = None
         if leaf_names is not None:
             self.leaf_names = np.array(leaf_names, dtype=object)
@@ -57,7 +65,15 @@ class TreeData:
         self.sizes, self.starts = lay_out(children, self.parents, self.n_leaves)
         self.leaf_order = np.empty(self.n_leaves, dtype=np.intp)
         self.leaf_order[self.starts[: self.n_leaves]] = np.arange(self.n_leaves)
+        self.masses: NDArray[Any] = self.sizes
+        if leaf_weights is not None:
+            self.masses = weigh(children, self.parents, leaf_weights)[0]
         self._freeze()
+
+    def replace(self, **changes: Any) -> "TreeData":
+        """Return a tree in which some arguments of the constructor differ."""
+        names = inspect.signature(TreeData).parameters
+        return TreeData(**{name: getattr(self, name) for name in names} | changes)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Worker processes hand trees back, and pickling thaws arrays.
@@ -81,6 +97,10 @@ class TreeData:
         if self.similarity:
             return -np.concatenate([np.ones(self.n_leaves), self.heights])
         return self.distances
+
+    @property
+    def is_bridge(self) -> Mask:
+        return np.arange(self.n_merges) >= self.n_merges - self.n_bridges
 
     @property
     def later_children(self) -> Indices:

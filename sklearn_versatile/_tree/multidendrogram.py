@@ -9,6 +9,7 @@ from .._utils.scalars import check_flag, check_integer, check_real
 from .._utils.typing import Floats, Indices
 from . import cuts, exchange, storage
 from .data import TreeData
+from .weightless import drop_weightless
 
 
 class Multidendrogram:
@@ -74,9 +75,14 @@ class Multidendrogram:
         return self._data.leaf_names
 
     @property
+    def leaf_weights(self) -> Floats | None:
+        """The sample weights that the tree was built with, or None."""
+        return self._data.leaf_weights
+
+    @property
     def cluster_counts(self) -> Indices:
         """The numbers of clusters that a cut can give, ascending."""
-        return cuts.Splits(self._data).counts
+        return cuts.Splits(drop_weightless(self._data).tree).counts
 
     def children(self, node: int) -> Indices:
         """Return the children of a node, from left to right.
@@ -149,10 +155,9 @@ class Multidendrogram:
         >>> tree.cut(2, min_cluster_size=2)
         array([ 0,  0,  0,  1,  1,  1, -1])
         """
-        rule = cuts.check_cut(
-            n_clusters, distance_threshold, min_cluster_size, self.n_leaves
+        return cuts.cut_leaves(
+            self._data, n_clusters, distance_threshold, min_cluster_size
         )
-        return cuts.label_leaves(self._data, cuts.cut_tree(self._data, rule).cores)
 
     def cophenetic(self) -> Floats:
         """Return the height at which each pair of leaves meets.

@@ -16,8 +16,10 @@ from .._utils.scalars import (
 )
 from .._utils.typing import Floats, Indices
 from .data import TreeData
+from .weightless import drop_weightless
 
-FORMAT = 1
+# Weights and bridges need format 2. A tree without them is written as format 1.
+FORMATS = 1, 2
 _KEYS = (
     "n_leaves",
     "children",
@@ -26,22 +28,32 @@ _KEYS = (
     "leaf_names",
     "similarity",
     "ties",
+    "leaf_weights",
+    "n_bridges",
 )
 
 
 def check_format(version: object, what: str) -> None:
-    if not (is_integer(version) and version == FORMAT):
+    if not (is_integer(version) and version in FORMATS):
         raise ValueError(
             f"This {what} has the unknown format {version!r}; this version of "
-            f"sklearn_versatile reads format {FORMAT}. If a newer version stored it, "
-            "upgrade the package."
+            f"sklearn_versatile reads the formats up to {FORMATS[-1]}. If a newer "
+            "version stored it, upgrade the package."
         )
 
 
+def format_of(tree: TreeData) -> int:
+    return 1 if tree.leaf_weights is None and tree.n_bridges == 0 else 2
+
+
 def to_dict(tree: TreeData) -> dict[str, Any]:
-    children = tree.children.tolist()
+    children, weights = tree.children.tolist(), tree.leaf_weights
+    since_format_2 = {
+        "leaf_weights": None if weights is None else weights.tolist(),
+        "n_bridges": tree.n_bridges,
+    }
     return {
-        "format": FORMAT,
+        "format": format_of(tree),
         "n_leaves": tree.n_leaves,
         "children": [children[a:b] for a, b in pairwise(tree.offsets.tolist())],
         "heights": tree.heights.tolist(),
@@ -49,7 +61,7 @@ def to_dict(tree: TreeData) -> dict[str, Any]:
         "leaf_names": None if tree.leaf_names is None else tree.leaf_names.tolist(),
         "similarity": tree.similarity,
         "ties": "break" if tree.ties_broken else "merge",
-    }
+    } | (since_format_2 if format_of(tree) == 2 else {})
 
 
 def from_dict(data: Mapping[str, Any]) -> TreeData:
@@ -91,13 +103,15 @@ def check_children(merges: object, n_leaves: int) -> tuple[Indices, Indices]:
 
 
 def _read_fields(data: Mapping[str, Any]) -> TreeData:
+    if data["format"] == 1:
+        data = {**data, "leaf_weights": None, "n_bridges": 0}
     for key in _KEYS:
         if key not in data:
             raise ValueError(f"it has no {key!r}")
     n_leaves = check_integer("n_leaves", data["n_leaves"], low=1)
     children, n_children = check_children(data["children"], n_leaves)
-    heights = _check_heights("heights", data["heights"], len(n_children))
-    band_tops = _check_heights("band_tops", data["band_tops"], len(n_children))
+    heights = _check_numbers("heights", data["heights"], len(n_children))
+    band_tops = _check_numbers("band_tops", data["band_tops"], len(n_children))
     similarity = check_flag("similarity", data["similarity"])
     if (band_tops > heights if similarity else band_tops < heights).any():
         raise ValueError("one of band_tops lies on the wrong side of its height")
@@ -109,7 +123,12 @@ def _read_fields(data: Mapping[str, Any]) -> TreeData:
         names = _check_list("leaf_names", names, n_leaves)
         if not all(isinstance(name, str) for name in names):
             raise ValueError("leaf_names must be strings")
-    return TreeData(
+    weights = data["leaf_weights"]
+    if weights is not None:
+        weights = _check_numbers("leaf_weights", weights, n_leaves)
+        if weights.min() < 0 or not weights.any():
+            raise ValueError("leaf_weights must be at least 0, and not all 0")
+    tree = TreeData(
         children,
         n_children,
         heights,
@@ -117,7 +136,11 @@ def _read_fields(data: Mapping[str, Any]) -> TreeData:
         leaf_names=names,
         similarity=similarity,
         ties_broken=ties_broken,
+        leaf_weights=weights,
+        n_bridges=check_integer("n_bridges", data["n_bridges"], 0, len(n_children)),
     )
+    drop_weightless(tree)  # checks where they hang
+    return tree
 
 
 def _check_list(name: str, values: object, length: int | None = None) -> list[Any]:
@@ -128,7 +151,7 @@ def _check_list(name: str, values: object, length: int | None = None) -> list[An
     return list(values)
 
 
-def _check_heights(name: str, values: object, length: int) -> Floats:
+def _check_numbers(name: str, values: object, length: int) -> Floats:
     entry = f"each of {name}"
     heights = [check_real(entry, value) for value in _check_list(name, values, length)]
     if not all(map(math.isfinite, heights)):

@@ -25,3 +25,14 @@ class Deferred(Generic[_Value]):
 
     def __reduce__(self) -> tuple[type, tuple[bool, _Value | None]]:
         return type(self), (self.pending, self.value)
+
+
+def quiet_dir(estimator: object, has_descriptors: bool) -> list[str]:
+    """List attributes without computing ``descriptors_``.
+
+    scikit-learn's ``dir`` reads each attribute, and its HTML each that is listed.
+    """
+    names = set(object.__dir__(estimator)) - (
+        set() if has_descriptors else {"descriptors_"}
+    )
+    return [name for name in names if hasattr(estimator, name)]

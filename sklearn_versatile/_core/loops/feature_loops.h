@@ -88,6 +88,24 @@ KERNEL void measure_panels(enum Formula formula, const double *panels, ptrdiff_t
 #undef CASE
 }
 
+/* The squared distances from a point to whole panels. */
+KERNEL void measure_leaf(const double *panels, ptrdiff_t count, ptrdiff_t n_features,
+                         const double *point, double *out) {
+    for (ptrdiff_t at = 0; at < count; at += LANES)
+        measure_panel(SQEUCLIDEAN, panels + at * n_features, n_features, 0, point, NULL, out + at,
+                      NULL);
+}
+
+/* The squared distance from a point to a box, whose high corner follows its low one. */
+INLINE double gap_to_box(const double *low, const double *point, ptrdiff_t n_features) {
+    double sum = 0;
+    for (ptrdiff_t k = 0; k < n_features; k++) {
+        double gap = greater(low[k] - point[k], point[k] - low[n_features + k]);
+        sum = add_term(SQEUCLIDEAN, sum, greater(gap, 0));
+    }
+    return sum;
+}
+
 static inline double measure_pair(enum Formula formula, const double *a, const double *b,
                                   ptrdiff_t n_features) {
     double sum = 0;

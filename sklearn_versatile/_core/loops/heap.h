@@ -5,6 +5,8 @@
 
 #include "platform.h"
 
+enum { HEAP_BRANCHES = 4 };
+
 typedef struct {
     double value;
     ptrdiff_t index;
@@ -16,8 +18,8 @@ INLINE int comes_before(Entry a, Entry b) {
 
 /* Add an entry to a heap of `size`, which has room for it. */
 static inline void heap_push(Entry *heap, ptrdiff_t size, Entry entry) {
-    for (; size > 0 && comes_before(entry, heap[(size - 1) / 4]); size = (size - 1) / 4)
-        heap[size] = heap[(size - 1) / 4];
+    for (; size > 0 && comes_before(entry, heap[(size - 1) / HEAP_BRANCHES]); size = (size - 1) / HEAP_BRANCHES)
+        heap[size] = heap[(size - 1) / HEAP_BRANCHES];
     heap[size] = entry;
 }
 
@@ -25,8 +27,8 @@ static inline void heap_push(Entry *heap, ptrdiff_t size, Entry entry) {
 static inline void heap_pop(Entry *heap, ptrdiff_t size) {
     Entry last = heap[--size];
     ptrdiff_t at = 0;
-    for (ptrdiff_t first = 1; first < size; first = 4 * at + 1) {
-        ptrdiff_t best = first, end = first + 4 < size ? first + 4 : size;
+    for (ptrdiff_t first = 1; first < size; first = HEAP_BRANCHES * at + 1) {
+        ptrdiff_t best = first, end = first + HEAP_BRANCHES < size ? first + HEAP_BRANCHES : size;
         for (ptrdiff_t k = first + 1; k < end; k++) best = comes_before(heap[k], heap[best]) ? k : best;
         if (!comes_before(heap[best], last)) break;
         heap[at] = heap[best];

@@ -13,8 +13,20 @@ INLINE double between(double mean, double a, double b) {
 
 /* A difference this small beside its terms is cancellation noise. Left in, it
  * would make ties at zero depend on the order of the rows. */
+#define CANCELLATION 1e-14
 INLINE double difference(double a, double b) {
-    return fabs(a - b) < 1e-14 * fabs(a) ? 0 : a - b;
+    return fabs(a - b) < CANCELLATION * fabs(a) ? 0 : a - b;
+}
+
+/* The squared distance between two centres, each a point plus an offset. */
+static inline double gap_between(const double *a, const double *offset_a, const double *b,
+                                 const double *offset_b, ptrdiff_t count) {
+    double sum = 0;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        double gap = (a[i] - b[i]) + (offset_a[i] - offset_b[i]);
+        sum += gap * gap;
+    }
+    return sum;
 }
 
 KERNEL void fold_minimum(double *a, const double *b, ptrdiff_t count) {

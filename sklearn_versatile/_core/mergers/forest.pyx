@@ -8,6 +8,8 @@ from libc.math cimport INFINITY
 from ..sources.source cimport NONE
 from ..stores.store cimport Merge
 
+from ..sources.source import check_indices
+
 
 @cython.final
 cdef class Forest:
@@ -36,8 +38,7 @@ cdef class Forest:
                 self.first_leaves[node], self.first_leaves[children[k]]
             )
         self.levels[m], self.tops[m] = merge.level, merge.top
-        self.witnesses[0, m] = self.first_leaves[merge.first]
-        self.witnesses[1, m] = self.first_leaves[merge.second]
+        self.witnesses[0, m], self.witnesses[1, m] = merge.first, merge.second
         self.terms[0, m], self.terms[1, m] = merge.weight, merge.inner
         self.terms[2, m] = merge.pairs
         self.n_merges += 1
@@ -53,16 +54,27 @@ cdef class Forest:
         self.n_settled = self.n_merges
         return self.store.end_step(begin, self.n_samples + self.n_merges)
 
+    def join(self, const Py_ssize_t[::1] children):
+        """Make a step of one merge that was chosen elsewhere, and return its node."""
+        cdef Py_ssize_t count = children.shape[0], node
+        check_indices(children, self.n_samples + self.n_merges)
+        has_merged = np.take(self.parents, children) != NONE
+        if len(np.unique(children)) != count or count < 2 or has_merged.any():
+            raise ValueError("These are not two or more clusters.")
+        node = self.merge(&children[0], count)
+        self.end_step()
+        return node
+
     def record(self):
         """Return ``(parents, first_leaves, levels, tops, witnesses, terms)``.
 
-        A merge's level and top are the lowest and highest working value between
-        two of its children, and its witnesses are a leaf from each of the two
-        nearest children. Its terms are those of the linkage formulas.
+        A root's parent is -1. A merge's level and top are the lowest and highest
+        working value between two of its children, and its witnesses are the two
+        nearest. Its terms are those of the linkage formulas.
         """
         cdef Py_ssize_t m = self.n_merges
         return (
-            np.asarray(self.parents)[:self.n_samples + m - 1],
+            np.asarray(self.parents)[:self.n_samples + m],
             np.asarray(self.first_leaves)[:self.n_samples + m],
             np.asarray(self.levels)[:m],
             np.asarray(self.tops)[:m],

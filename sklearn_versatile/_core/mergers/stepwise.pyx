@@ -12,10 +12,8 @@ cimport cython
 
 from ..heap cimport Entry, heap_pop, heap_push
 from ..sources.source cimport NONE
-from ..stores.store cimport Store
+from ..stores.store cimport Nearest, Store
 from .forest cimport Forest
-
-from ..rules.scale import OutOfRange
 
 
 @cython.final
@@ -25,14 +23,16 @@ cdef class Stepwise:
     cdef bint break_ties
     cdef Entry[::1] queue  # the cached value of each cluster, and of some merged ones
     cdef Py_ssize_t n_queued, step
-    cdef Py_ssize_t[::1] neighbours, step_of, ends, found, members, steps
+    cdef Py_ssize_t[::1] step_of, ends, found, members, steps
+    cdef Nearest[::1] nearest
     cdef double[::1] values
 
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
         self.forest, self.store, self.break_ties = forest, forest.store, break_ties
         self.queue = np.empty(2 * n, dtype=[("", np.float64), ("", np.intp)])
-        self.neighbours, self.step_of = np.full((2, 2 * n), NONE, dtype=np.intp)
+        self.nearest = np.empty(2 * n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
+        self.step_of = np.full(2 * n, NONE, dtype=np.intp)
         self.ends, self.found, self.members, self.steps = np.empty((4, n), dtype=np.intp)
         self.values = np.empty(n)
 
@@ -42,19 +42,22 @@ cdef class Stepwise:
             for node in range(n_known, self.forest.n_samples + self.forest.n_merges):
                 self.refresh(node)
             n_known = self.forest.n_samples + self.forest.n_merges
-            self.find_closest()
+            if not self.find_closest():
+                break
             self.merge_step()
             self.forest.end_step()
             self.step += 1
         return 0
 
     cdef int refresh(self, Py_ssize_t node) except -1 nogil:
-        cdef Entry entry = Entry(0, node)
-        self.store.nearest_known(node, &entry.value, &self.neighbours[node])
-        if self.neighbours[node] != NONE:
-            heap_push(&self.queue[0], self.n_queued, entry)
-            self.n_queued += 1
+        self.store.nearest_known(node, &self.nearest[node])
+        if self.nearest[node].node != NONE:
+            self.push(node)
         return self.store.team.tick(0, 500)
+
+    cdef void push(self, Py_ssize_t node) noexcept nogil:
+        heap_push(&self.queue[0], self.n_queued, Entry(self.nearest[node].value, node))
+        self.n_queued += 1
 
     cdef Py_ssize_t pop(self) noexcept nogil:
         cdef Py_ssize_t node = self.queue[0].index
@@ -63,9 +66,9 @@ cdef class Stepwise:
         return node
 
     cdef bint is_stale(self, Py_ssize_t node) noexcept nogil:
-        return self.forest.parents[self.neighbours[node]] != NONE
+        return self.forest.parents[self.nearest[node].node] != NONE
 
-    cdef int find_closest(self) except -1 nogil:
+    cdef bint find_closest(self) except -1 nogil:
         """Bring a node to the front whose cached neighbour makes a closest pair."""
         while self.n_queued > 0:
             if self.step_of[self.queue[0].index] != NONE:
@@ -73,19 +76,20 @@ cdef class Stepwise:
             elif self.is_stale(self.queue[0].index):
                 self.refresh(self.pop())
             else:
-                return 0
-        return overflow()
+                return True
+        return False
 
     cdef int merge_step(self) except -1 nogil:
         """Merge each component of the pairs that are tied with the closest one."""
         cdef Py_ssize_t k, seed, begin = 0, end = 0, n_components = 0
-        if self.break_ties:
-            seed = self.pop()
+        cdef double limit = self.store.scale.tie_limit(self.queue[0].value)
+        seed = self.pop()
+        if self.break_ties or self.is_only_pair(seed, limit):
             self.add_member(seed, 0)
-            self.add_member(self.neighbours[seed], 1)
+            self.add_member(self.nearest[seed].node, 1)
             return self.merge(0, 2)
 
-        cdef double limit = self.store.scale.tie_limit(self.queue[0].value)
+        self.push(seed)
         while self.n_queued > 0 and self.queue[0].value <= limit:
             seed = self.pop()
             if self.step_of[seed] != NONE:
@@ -103,6 +107,25 @@ cdef class Stepwise:
         for k in range(n_components):
             self.merge(self.ends[k - 1] if k else 0, self.ends[k])
         return 0
+
+    cdef bint is_only_pair(self, Py_ssize_t seed, double limit) except -1 nogil:
+        """Tell whether the caches show, without a search, that nothing else is tied."""
+        cdef Py_ssize_t other = self.nearest[seed].node, node
+        if self.nearest[seed].runner_up <= limit:
+            return False
+        while self.n_queued > 0 and self.queue[0].value <= limit:
+            node = self.queue[0].index
+            if self.step_of[node] != NONE:
+                self.pop()
+            elif self.is_stale(node):
+                self.refresh(self.pop())
+            elif node == other and self.nearest[node].node == seed:
+                if self.nearest[node].runner_up <= limit:
+                    return False
+                self.pop()  # the seed stands for this pair, so it need not go back
+            else:
+                return False
+        return True
 
     cdef void add_member(self, Py_ssize_t node, Py_ssize_t place) noexcept nogil:
         self.members[place], self.step_of[node] = node, self.step
@@ -132,12 +155,8 @@ cdef class Stepwise:
         return 0
 
 
-cdef int overflow() except -1 with gil:
-    raise OutOfRange
-
-
 def merge_stepwise(Forest forest, bint break_ties):
-    """Merge the forest into a tree, in order; return the step of each merge."""
+    """Merge the forest in order, while pairs are left; return each merge's step."""
     cdef Stepwise stepwise = Stepwise(forest, break_ties)
     with nogil:
         stepwise.run()

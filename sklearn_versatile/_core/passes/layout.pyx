@@ -1,5 +1,5 @@
 # cython: boundscheck=True
-"""The one pass over a tree that NumPy cannot make, since each node needs the last."""
+"""The passes over a tree that NumPy cannot make, since each node needs the last."""
 
 import numpy as np
 
@@ -22,3 +22,16 @@ def lay_out(
     for k in reversed(range(children.shape[0])):
         starts[children[k]] += starts[parents[children[k]]]
     return np.array(sizes), np.array(starts)
+
+
+def weigh(const Py_ssize_t[:] children, const Py_ssize_t[:] parents, leaf_weights):
+    """Return each node's sum of weights, and that of its siblings to the left."""
+    cdef double[::1] masses, before
+    cdef Py_ssize_t k, child
+    masses, before = np.zeros((2, children.shape[0] + 1))
+    np.asarray(masses)[:len(leaf_weights)] = leaf_weights
+    for k in range(children.shape[0]):
+        child = children[k]
+        before[child] = masses[parents[child]]
+        masses[parents[child]] += masses[child]
+    return np.array(masses), np.array(before)

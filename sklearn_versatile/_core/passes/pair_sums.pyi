@@ -5,6 +5,7 @@ from ..team import Team
 def sum_pairs(
     source: Source,
     leaf_order: Indices,
+    weights: Floats,
     heights: Floats,
     run_ends: Indices,
     per_unit: float,

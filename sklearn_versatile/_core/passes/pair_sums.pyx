@@ -14,7 +14,8 @@ cdef extern from "pair_sum_loops.h" nogil:
     enum: N_SUMS
     enum: MIN_D
     void sum_row(
-        const double*, const double*, Py_ssize_t, double, double, double, double*
+        const double*, const double*, const double*, Py_ssize_t, double, double, double,
+        double*,
     )
 
 cdef enum:
@@ -27,7 +28,7 @@ cdef class PairSums:
     cdef Source source
     cdef Team team
     cdef const Py_ssize_t[::1] leaf_order, run_ends
-    cdef const double[::1] heights
+    cdef const double[::1] heights, weights
     cdef double per_unit, d_shift, u_shift
     cdef Py_ssize_t n_rows, tile
     cdef double[:, ::1] sums
@@ -76,8 +77,9 @@ cdef class PairSums:
             u[k] = height
         if skipped < end - begin:
             sum_row(
-                d + skipped, u + skipped, end - begin - skipped, self.per_unit,
-                self.d_shift, self.u_shift, &self.sums[i, 0],
+                d + skipped, u + skipped, &self.weights[begin + skipped],
+                end - begin - skipped, self.per_unit, self.d_shift, self.u_shift,
+                &self.sums[i, 0],
             )
 
 
@@ -88,6 +90,7 @@ cdef int add_rows(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 nogil
 def sum_pairs(
     Source source,
     const Py_ssize_t[::1] leaf_order,
+    const double[::1] weights,
     const double[::1] heights,
     const Py_ssize_t[::1] run_ends,
     double per_unit,
@@ -97,18 +100,19 @@ def sum_pairs(
 ):
     """Reduce the pairs of each leaf with the later ones to a row of sums.
 
+    The later ones count by their ``weights``, which are in the leaves' order.
     The leaves at positions i and i + 1 of ``leaf_order`` meet at ``heights[i]``,
     and so does leaf i with all before ``run_ends[i]``. With the leaves beyond, it
     meets where leaf i + 1 does, so going backwards only that run of heights changes.
     """
     cdef Py_ssize_t n = source.n_samples
-    if not n == len(leaf_order) == len(heights) + 1 == len(run_ends) + 1:
+    if {len(leaf_order), len(weights), len(heights) + 1, len(run_ends) + 1} != {n}:
         raise ValueError(f"The tree is not one of {n} samples.")
     check_indices(run_ends, n + 1)
     source.arrange(leaf_order)
     cdef PairSums job = PairSums()
     job.source, job.team, job.leaf_order = source, team, leaf_order
-    job.heights, job.run_ends = heights, run_ends
+    job.weights, job.heights, job.run_ends = weights, heights, run_ends
     job.per_unit, job.d_shift, job.u_shift = per_unit, d_shift, u_shift
     job.n_rows = max(source.batch_size, ROWS_A_TASK)
     job.tile = max(source.tile_size, LEAST_TILE)

@@ -7,5 +7,6 @@ def replay(
     nodes: Indices,
     parents: Indices,
     merge_terms: Floats,
+    leaf_weights: Floats,
     linkage: Linkage,
 ) -> None: ...

@@ -14,26 +14,35 @@ def replay(
     const Py_ssize_t[::1] nodes,
     const Py_ssize_t[::1] parents,
     double[:, ::1] merge_terms,
+    const double[::1] leaf_weights,
     Linkage linkage,
 ):
     """Fold the working values of leaves to some new samples into those of merges.
 
     Each node has the row ``rows[row_of[node]]``, which a merge may share with its
     first child. ``nodes`` are the children of the merges to repeat, merge by merge.
+    A leaf that has no row must have the weight 0.
     """
     cdef Py_ssize_t n_leaves = row_of.shape[0] - merge_terms.shape[1]
     cdef Py_ssize_t count = rows.shape[1], k, node, parent
-    if nodes.shape[0] == 0 or count == 0:
+    if count == 0:
         return
-    if merge_terms.shape[0] != 3 or np.take(parents, nodes).min() < n_leaves:
+    if merge_terms.shape[0] != 3 or (np.take(parents, nodes) < n_leaves).any():
         raise ValueError("The terms are not those of this tree.")
     cdef double[::1] weights = np.ones(row_of.shape[0])
     cdef double[:, ::1] sample_terms = np.zeros((3, count))
     sample_terms[0, :] = 1
-    cdef Terms of_merges = terms_in(merge_terms), of_samples = terms_in(sample_terms)
+    cdef Terms of_samples = terms_in(sample_terms), of_merges = of_samples
+    if nodes.shape[0]:
+        of_merges = terms_in(merge_terms)
     cdef double* own
     cdef double* child
     with nogil:
+        for k in range(n_leaves):
+            if leaf_weights[k] != 1 and leaf_weights[k] > 0:
+                own = &rows[row_of[k], 0]
+                linkage.start(own, count, leaf_weights[k], of_samples.weight)
+                weights[k] = 1 if linkage.weighted else leaf_weights[k]
         for k in range(nodes.shape[0]):
             node, parent = nodes[k], parents[nodes[k]]
             own, child = &rows[row_of[parent], 0], &rows[row_of[node], 0]

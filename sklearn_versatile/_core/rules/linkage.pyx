@@ -27,6 +27,11 @@ cdef class Linkage:
         self.weighted = weighted
         self.is_mean = not isinstance(self, (Flexible, Centroid, Ward))
 
+    cdef void start(
+        self, double* row, Py_ssize_t count, double weight, const double* weights
+    ) noexcept nogil:
+        """Adjust the values of one sample to others for their sample weights."""
+
     cdef double inner_sum(
         self, double weight, double total, double weighted_total
     ) noexcept nogil:
@@ -111,6 +116,13 @@ cdef class Centroid(Linkage):
 
 cdef class Ward(Linkage):
     """Ward's linkage, on squared distances."""
+
+    cdef void start(
+        self, double* row, Py_ssize_t count, double weight, const double* weights
+    ) noexcept nogil:
+        cdef Py_ssize_t k
+        for k in range(count):
+            row[k] *= ward_factor(weight, weights[k])
 
     cdef double inner_sum(
         self, double weight, double total, double weighted_total

@@ -47,7 +47,7 @@ cdef class BlockSource(Source):
         return 0
 
     def paired(self, first, second):
-        return self.metric.paired(first, second)
+        return self.metric.checked_pairs(first, second)
 
     def block(self, samples, Py_ssize_t begin, Py_ssize_t end):
         return self.metric.block(samples, np.asarray(self.sample_at)[begin:end])

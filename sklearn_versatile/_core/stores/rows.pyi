@@ -11,6 +11,7 @@ class Rows(Store):
     def __init__(
         self,
         source: Source,
+        weights: Floats,
         scale: Scale,
         linkage: Linkage,
         team: Team,

@@ -12,7 +12,7 @@ from ..team cimport Team
 from .cache cimport Cache
 from .members cimport DEEPEST, Members, Pile, start_pile
 from .searches cimport find_at_most, find_lowest, lowest_value
-from .store cimport Merge, Store, note_pair
+from .store cimport Merge, Nearest, Store, note_pair
 from .table cimport Row, Table, n_parts, run_of
 
 
@@ -23,8 +23,9 @@ cdef class Rows(Store):
     cdef Table table
     cdef Cache cache
     cdef Members members
-    cdef object arrays
-    cdef Terms of_slots, of_samples
+    cdef double[:, ::1] slot_terms, visitor_row
+    cdef double[::1] nothing  # is inside a sample
+    cdef Terms of_slots
     cdef Row visitor  # holds the tail of a sample that is read but not opened
     cdef Py_ssize_t[::1] seen_in
     cdef Py_ssize_t n_searches
@@ -32,18 +33,24 @@ cdef class Rows(Store):
     cdef Py_ssize_t own, child
     cdef double own_weight, child_weight
 
-    def __init__(self, Source source, Scale scale, Linkage linkage, Team team, allocate):
+    def __init__(
+        self, Source source, weights, Scale scale, Linkage linkage, Team team, allocate
+    ):
         cdef Py_ssize_t n = source.n_samples
-        super().__init__(n, scale, linkage, team)
+        if len(weights) != n:
+            raise ValueError(f"There are {len(weights)} weights for {n} samples.")
+        super().__init__(weights, scale, linkage, team)
         self.members = Members(n, linkage)
-        self.table = Table(source, scale, self.members, team, allocate, linkage.is_mean)
+        self.table = Table(source, self.members, weights, scale, linkage, team, allocate)
         self.cache = Cache(self.table)
         self.seen_in = np.zeros(2 * n, dtype=np.intp)
-        cdef double[:, ::1] visitor = np.empty((2, n))
-        self.visitor = Row(NULL, &visitor[0, 0], &visitor[1, 0], NONE, 0)
-        self.arrays = np.zeros((3, n)), np.zeros((3, STRIP)), visitor
-        self.arrays[0][0] = self.arrays[1][0] = 1
-        self.of_slots, self.of_samples = terms_in(self.arrays[0]), terms_in(self.arrays[1])
+        self.visitor_row, self.nothing = np.empty((2, n)), np.zeros(STRIP)
+        self.visitor = Row(
+            NULL, &self.visitor_row[0, 0], &self.visitor_row[1, 0], NONE, 0
+        )
+        self.slot_terms = np.zeros((3, n))
+        self.of_slots = terms_in(self.slot_terms)
+        self.table.slot_weights = self.slot_terms[0]
 
     cdef Row* current_row(self, Py_ssize_t node) except NULL nogil:
         cdef Py_ssize_t slot = self.cache.slot_for(node, NULL, 0)
@@ -81,9 +88,7 @@ cdef class Rows(Store):
         self.team.tick(0, n - first)
         return count
 
-    cdef int nearest_known(
-        self, Py_ssize_t node, double* value, Py_ssize_t* neighbour
-    ) except -1 nogil:
+    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
         cdef Py_ssize_t begin = self.table.first, k
         cdef bint untouched = self.table.n_slots == 0
         cdef Row* row
@@ -105,7 +110,8 @@ cdef class Rows(Store):
             begin = self.table.first
             for k in range(self.table.find_changed(row.synced)):
                 row.head[self.table.changed_slots[k]] = NAN
-        neighbour[0] = self.nearest_in(row, begin, value)
+        nearest.node = self.nearest_in(row, begin, &nearest.value)
+        nearest.runner_up = nearest.value
         return 0
 
     cdef Py_ssize_t nearest_in(
@@ -180,7 +186,6 @@ cdef class Rows(Store):
                 self.own_weight, self.child_weight = merge.weight, weight
                 self.update(own, slot)
                 self.members.join(node, children[k], merge.weight, weight)
-                self.of_slots.weight[slot] = 1
                 self.table.release(slot)
                 self.table.rows[own].head[slot] = NAN
             self.table.rename(own, node)
@@ -246,7 +251,10 @@ cdef class Rows(Store):
             return 0
         strip += self.table.first // STRIP
         low, high = run_of(strip, self.table.first, self.n_samples)
-        self.update_run(own.tail + low, child.tail + low, high - low, self.of_samples)
+        self.update_run(
+            own.tail + low, child.tail + low, high - low,
+            Terms(&self.table.weight_at[low], &self.nothing[0], &self.nothing[0]),
+        )
         own.floors[strip] = lowest_value(own.tail + low, high - low)
         return 0
 

@@ -8,6 +8,11 @@ cdef struct Merge:
     Py_ssize_t first, second  # the two that have the lowest
     double weight, inner, pairs  # see Terms
 
+cdef struct Nearest:
+    Py_ssize_t node
+    double value
+    double runner_up  # no other cluster that was looked at is nearer than this
+
 
 cdef class Store:
     cdef readonly Py_ssize_t n_samples
@@ -20,9 +25,7 @@ cdef class Store:
     cdef Py_ssize_t within(
         self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil
-    cdef int nearest_known(
-        self, Py_ssize_t node, double* value, Py_ssize_t* neighbour
-    ) except -1 nogil
+    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil
     cdef int merge(
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
         Merge* merge,
@@ -36,3 +39,11 @@ cdef inline void note_pair(
     merge.top = max(merge.top, value)
     if value < merge.level:
         merge.level, merge.first, merge.second = value, a, b
+
+
+cdef inline void offer(Nearest* nearest, Py_ssize_t node, double value) noexcept nogil:
+    """Consider a cluster. Of equal ones the lowest node wins, in any order."""
+    if value < nearest.value or (value == nearest.value and node < nearest.node):
+        nearest[0] = Nearest(node, value, min(nearest.value, nearest.runner_up))
+    else:
+        nearest.runner_up = min(nearest.runner_up, value)

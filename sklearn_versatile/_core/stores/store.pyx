@@ -10,10 +10,13 @@ import numpy as np
 cdef class Store:
     """The values between the clusters, however they are kept."""
 
-    def __init__(self, Py_ssize_t n_samples, Scale scale, Linkage linkage, Team team):
-        self.n_samples = n_samples
+    def __init__(self, weights, Scale scale, Linkage linkage, Team team):
+        self.n_samples = len(weights)
         self.scale, self.linkage, self.team = scale, linkage, team
-        self.weights = np.ones(2 * n_samples)  # with which each node merges
+        # With which each node merges.
+        self.weights = np.append(weights, np.ones(len(weights)))
+        if linkage.weighted:
+            self.weights[:] = 1
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
         """Find the lowest value between a node and any other cluster."""
@@ -22,12 +25,14 @@ cdef class Store:
     cdef Py_ssize_t within(
         self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil:
-        """List the nodes whose value to ``node`` is at most ``limit``; count them."""
+        """List the nodes whose value to ``node`` is at most ``limit``; count them.
+
+        A store for the step-by-step merger alone may leave out those that it has
+        listed, or been asked about, in this step.
+        """
         raise NotImplementedError
 
-    cdef int nearest_known(
-        self, Py_ssize_t node, double* value, Py_ssize_t* neighbour
-    ) except -1 nogil:
+    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
         """Find the nearest of some clusters, or ``NONE``.
 
         Each pair must be looked at from one of its sides, as long as every new

@@ -1,5 +1,6 @@
 cimport cython
 
+from ..rules.linkage cimport Linkage
 from ..rules.scale cimport Scale
 from ..sources.source cimport STRIP, Source
 from ..team cimport Team
@@ -17,10 +18,11 @@ cdef struct Row:
 cdef class Table:
     cdef Source source
     cdef Scale scale
+    cdef Linkage linkage
     cdef Members members
     cdef Team team
     cdef object allocate, chunks
-    cdef bint can_close, is_full
+    cdef bint can_close, is_full, has_sizes
     cdef Py_ssize_t n_samples, n_strips, n_slots, n_free, first, n_holes, most_entries
     # The clock counts down, so that the search for low values finds recent changes.
     cdef double clock, last_refill
@@ -28,6 +30,8 @@ cdef class Table:
     cdef double[::1] refilled  # when a strip last took in a sample, below its floors
     cdef Py_ssize_t[::1] slot_of, position_of, cluster_of
     cdef Py_ssize_t[::1] free_slots, changed_slots, holes
+    # The sample weights, by sample and by position; and the weights that formulas use.
+    cdef double[::1] sizes, size_at, weight_at, slot_weights
     cdef Row* rows
     # The rows' parts again, side by side and NULL for a free slot, to run down columns.
     cdef double** heads

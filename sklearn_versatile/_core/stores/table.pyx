@@ -45,12 +45,16 @@ cdef class Table:
     """``allocate(width)`` returns memory for rows of that width, or None for no more."""
 
     def __init__(
-        self, Source source, Scale scale, Members members, Team team, allocate,
-        bint can_close,
+        self, Source source, Members members, weights, Scale scale, Linkage linkage,
+        Team team, allocate,
     ):
         cdef Py_ssize_t n = source.n_samples
-        self.source, self.scale, self.members, self.team = source, scale, members, team
-        self.allocate, self.chunks, self.can_close = allocate, [], can_close
+        self.source, self.members, self.team = source, members, team
+        self.scale, self.linkage = scale, linkage
+        self.allocate, self.chunks, self.can_close = allocate, [], linkage.is_mean
+        self.sizes, self.size_at = np.array([weights, weights], dtype=np.float64)
+        self.has_sizes = (np.asarray(weights) != 1).any()
+        self.weight_at = np.ones(n) if linkage.weighted else self.size_at
         self.n_samples, self.n_strips = n, n_parts(n, STRIP * CACHE_LINE) * CACHE_LINE
         self.slot_of = np.full(2 * n, NONE, dtype=np.intp)
         self.position_of, self.cluster_of = np.tile(np.arange(n, dtype=np.intp), (2, 1))
@@ -174,6 +178,8 @@ cdef class Table:
             slot = self.slot_of[nodes[k]] = self.free_slots[self.n_free]
             self.targets[k] = &self.rows[slot]
             self.rows[slot].node = nodes[k]
+            if not self.can_close:
+                self.slot_weights[slot] = self.weight_at[self.position_of[nodes[k]]]
             self.heads[slot], self.tails[slot] = self.rows[slot].head, self.rows[slot].tail
             for strip in range(self.first // STRIP):
                 self.rows[slot].floors[strip] = INFINITY
@@ -245,6 +251,10 @@ cdef class Table:
                 sample, row = self.listed[done + k], self.targets[n_ended]
                 if sample == self.members.first[row.node]:
                     start_pile(&pile, runs[k], scratch + batch * tile, end - begin)
+                if self.has_sizes:
+                    self.linkage.start(
+                        runs[k], end - begin, self.sizes[sample], &self.size_at[begin]
+                    )
                 self.members.push(&pile, sample, runs[k])
                 if self.members.of[sample].next == NONE:
                     n_ended += 1
@@ -314,6 +324,7 @@ cdef class Table:
         self.mask[position] = NAN if sample == NONE else 0
         if sample != NONE:
             self.position_of[sample] = position
+            self.size_at[position] = self.sizes[sample]
 
     cdef int compact(self) except -1 nogil:
         """Fill the holes with the samples from the front of the tail."""

@@ -1,0 +1,154 @@
+"""Trees whose merges follow the edges of a graph, and then bridge its components."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .._core.mergers.forest import Forest
+from .._core.mergers.stepwise import merge_stepwise
+from .._core.rules.linkage import Linkage
+from .._core.rules.scale import OutOfRange, Scale
+from .._core.stores.edges import Edges
+from .._core.stores.linked_centres import LinkedCentres
+from .._core.stores.store import Store
+from .._core.team import Team
+from .._input.dataset import Dataset
+from .._tree.data import TreeData
+from .._utils.memory import require_memory
+from .._utils.typing import Floats, Indices
+from .._utils.warnings import warn_caller
+from .merging import Grown, Heights, Job, Record, assemble, find_heights
+from .method import Method
+from .points import SAFE_RANGE, SPANNING_OR_ROWS, dense_points, useful_index
+from .spanning import IndexedSpanner, ScanningSpanner, Spanner, link_singly, with_bands
+
+MakeStore = Callable[[Scale, Linkage, Team], Store]
+
+
+def check_graph(data: Dataset, method: Method) -> None:
+    """Refuse a method that a graph does not define."""
+    if data.edges is None or method.family == "versatile":
+        return
+    if not method.has_centres:
+        name = (
+            "weighted=True with method='ward'"
+            if method.family == "ward"
+            else "method='flexible'"
+        )
+        raise ValueError(
+            f"connectivity is not defined for {name}. Use method='versatile', "
+            "'centroid' or unweighted 'ward', or drop connectivity."
+        )
+    if data.proximities.points() is None:
+        raise ValueError(
+            f"With connectivity, method={method.family!r} needs the features "
+            "themselves, not a precomputed matrix, and no metric_params or NaN. Pass "
+            "the features, or use method='versatile'."
+        )
+
+
+def grow_on_graph(job: Job, ends: Indices) -> Grown:
+    check_graph(job.data, job.method)
+    make_store, unit = (_centres if job.method.has_centres else _edges)(job, ends)
+    groups = _find_components(ends, job.data.n_samples)
+    for scale, linkage in job.method.rules(unit):
+        with job.start_team() as team, suppress(OutOfRange):
+            forest = Forest(make_store(scale, linkage, team))
+            try:
+                return Grown(*_grow(forest, groups, job, scale, team), unit, job.method)
+            finally:
+                del forest  # or a stored traceback would keep all of the store alive
+    raise job.method.out_of_range()
+
+
+def _edges(job: Job, ends: Indices) -> tuple[MakeStore, int]:
+    lengths = job.data.proximities.source().paired(*ends)
+    unit = job.method.unit_exponent(lengths)
+    return lambda *rule: Edges(ends, lengths, True, job.data.sizes, *rule), unit
+
+
+def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
+    points = job.data.proximities.points()
+    assert points is not None
+    rows, unit = points.rows, 0
+    if sparse.issparse(rows):
+        require_memory(
+            16 * math.prod(rows.shape),
+            f"With connectivity, method={job.method.family!r} on these sparse features",
+            "Its centres are dense. Reduce the features, or use method='versatile'.",
+        )
+        rows = rows.toarray()
+    if not SAFE_RANGE[0] <= (largest := np.abs(rows).max() or 1) <= SAFE_RANGE[1]:
+        unit = math.frexp(largest)[1]
+        rows = np.ldexp(rows, -unit)
+    return lambda *rule: LinkedCentres(ends, rows, False, job.data.sizes, *rule), unit
+
+
+def _find_components(ends: Indices, n_samples: int) -> Indices:
+    """Number each sample's component, in the order of their first rows."""
+    graph = sparse.csr_array(
+        (np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(n_samples,) * 2
+    )
+    count, groups = connected_components(graph, directed=False)
+    if count > 1:
+        warn_caller(
+            f"The connectivity graph has {count} connected components. Each becomes "
+            "whole before any are joined, by single linkage, and a distance_threshold "
+            "never joins them. Add edges between them if that is not wanted."
+        )
+    first_rows = np.unique(groups, return_index=True)[1]
+    return np.asarray(np.argsort(np.argsort(first_rows))[groups])
+
+
+def _grow(
+    forest: Forest, groups: Indices, job: Job, scale: Scale, team: Team
+) -> tuple[TreeData, Floats]:
+    steps, record = (
+        merge_stepwise(forest, job.method.break_ties),
+        Record(*forest.record()),
+    )
+    roots = np.flatnonzero(record.parents < 0)
+    if len(roots) > groups.max() + 1:  # what is left has no finite value
+        raise OutOfRange
+    heights = find_heights(record, steps, job.method, scale, job.data)
+    if len(roots) == 1:
+        return assemble(record, heights, job.method, job.data.weights)
+
+    spanner = _choose_spanner(job.data, team)
+    bridges, plain_scale = _tree_of_components(spanner, groups, job, team)
+    nodes = roots[np.argsort(record.first_rows[roots])].tolist()
+    for begin, end in pairwise(bridges.offsets):
+        children = [nodes[child] for child in bridges.children[begin:end]]
+        nodes.append(forest.join(np.array(children, dtype=np.intp)))
+    keys = job.method.sign * bridges.heights
+    heights = Heights(
+        np.append(steps, len(steps) + np.arange(len(keys))),
+        np.append(heights.keys, keys),
+        np.append(heights.band_keys, keys),
+    )
+    tree, terms = assemble(
+        Record(*forest.record()), heights, job.method, job.data.weights, len(keys)
+    )
+    return with_bands(tree, len(steps), spanner, plain_scale, job.method), terms
+
+
+def _choose_spanner(data: Dataset, team: Team) -> Spanner:
+    points = dense_points(data.proximities)
+    if points and (index := useful_index(points.rows, team, SPANNING_OR_ROWS)):
+        return IndexedSpanner(data.proximities, points.rows, index)
+    return ScanningSpanner(data.proximities)
+
+
+def _tree_of_components(
+    spanner: Spanner, groups: Indices, job: Job, team: Team
+) -> tuple[TreeData, Scale]:
+    (ends, lengths), single = spanner.edges(groups), job.method.single
+    sizes = np.ones(len(lengths) + 1)
+    record, steps, scale = link_singly(groups[ends], lengths, sizes, single, team)
+    heights = find_heights(record, steps, single, scale, job.data)
+    return assemble(record, heights, single)[0], scale

@@ -1,0 +1,70 @@
+"""From data and a method to a tree: chooses the store."""
+
+from contextlib import suppress
+
+from .._core.mergers.chain import AmbiguousTies
+from .._core.rules.linkage import Linkage
+from .._core.rules.scale import OutOfRange, Scale
+from .._core.stores.rows import Rows
+from .._input.dataset import Dataset
+from .._tree.data import TreeData
+from .._tree.weightless import hang_weightless
+from .._utils.typing import Indices
+from .allocation import allocator_for
+from .graph import grow_on_graph
+from .merging import Grown, Job, Record, finish, run_merger
+from .points import grow_on_points
+
+
+def grow_tree(job: Job) -> Grown:
+    if job.data.edges is not None:
+        return grow_on_graph(job, job.data.edges)
+    return grow_on_points(job) or grow_on_rows(job)
+
+
+def whole_tree(grown: Grown, data: Dataset) -> TreeData:
+    """Return the tree of all rows, with their names."""
+    if data.hosts is not None and data.leaf_weights is not None:
+        return hang_weightless(
+            grown.tree, data.hosts, data.leaf_weights, data.leaf_names
+        )
+    return (
+        grown.tree
+        if data.leaf_names is None
+        else grown.tree.replace(leaf_names=data.leaf_names)
+    )
+
+
+def grow_on_rows(job: Job) -> Grown:
+    proximities, unit = job.data.proximities, 0
+    if job.method.takes_powers:
+        unit = job.method.unit_exponent(
+            proximities.first_row(), proximities.largest_seen
+        )
+    for scale, linkage in job.method.rules(unit):
+        with suppress(OutOfRange):
+            return finish(*_merge_rows(job, scale, linkage), job, scale, unit)
+    raise job.method.out_of_range()
+
+
+def _merge_rows(job: Job, scale: Scale, linkage: Linkage) -> tuple[Record, Indices]:
+    def merge(by_chain: bool) -> tuple[Record, Indices]:
+        source = job.data.proximities.source()
+        allocator = allocator_for(
+            job.method.family,
+            source.n_samples,
+            source.is_dear,
+            job.resources.max_memory,
+        )
+        with job.start_team() as team:
+            return run_merger(
+                lambda: Rows(source, job.data.sizes, scale, linkage, team, allocator),
+                job.method,
+                scale,
+                by_chain,
+            )
+
+    if job.method.family == "versatile":
+        with suppress(AmbiguousTies):
+            return merge(by_chain=True)
+    return merge(by_chain=False)

@@ -1,0 +1,97 @@
+"""Trees of points in a Euclidean space, which for some methods need no rows."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy import sparse
+
+from .._core.index.kd_tree import KdTree
+from .._core.rules.scale import OutOfRange
+from .._core.stores.indexed_centres import IndexedCentres
+from .._core.stores.scanned_centres import ScannedCentres
+from .._core.stores.store import Store
+from .._core.team import Team
+from .._input.features import in_range
+from .._input.proximities import Points, Proximities
+from .._utils.typing import Floats
+from .merging import Grown, Job, finish, run_merger
+from .spanning import IndexedSpanner, link_singly, with_bands
+
+# Squares of differences in this range have room for any weights, without a unit.
+SAFE_RANGE = 1e-100, 1e100
+# The power at which a mean of each formula's distances is a mean of squared ones.
+_CLOSED_FORMS = {"euclidean": 2, "sqeuclidean": 1, "cosine": 1}
+# An index is used up to so many features, or if a search scans at most this share
+# of the points. Each pair is where the other way begins to measure faster.
+_CENTRES_OR_SCAN = 24, 0.15
+_CENTRES_OR_ROWS = 12, 0.1
+SPANNING_OR_ROWS = 3, 0.1
+
+
+def grow_on_points(job: Job) -> Grown | None:
+    """Return the tree, or None if rows are needed, or are the faster way."""
+    method, proximities = job.method, job.data.proximities
+    is_mean = method.family == "versatile" and method.parameter in (1, 2)
+    if not (is_mean or method.has_centres or method == method.single):
+        return None
+    if (points := dense_points(proximities)) is None:
+        return None
+    if is_mean and _CLOSED_FORMS[points.formula] != method.parameter:
+        return None
+    with job.start_team() as team, suppress(OutOfRange):
+        if method == method.single:
+            return _grow_spanning(job, points.rows, team)
+        return _grow_centres(job, points, team)
+    return None
+
+
+def dense_points(proximities: Proximities) -> Points | None:
+    points = proximities.points()
+    if points is None or sparse.issparse(points.rows):
+        return None
+    return points if in_range(points.rows, *SAFE_RANGE) else None
+
+
+def useful_index(rows: Floats, team: Team, limits: tuple[int, float]) -> KdTree | None:
+    index, (n_features, share) = KdTree(rows.copy(), team), limits
+    return (
+        index
+        if index.n_features <= n_features or index.share_scanned() <= share
+        else None
+    )
+
+
+def _grow_centres(job: Job, points: Points, team: Team) -> Grown | None:
+    has_centres = job.method.has_centres
+    limits = _CENTRES_OR_SCAN if has_centres else _CENTRES_OR_ROWS
+    index = useful_index(points.rows, team, limits)
+    if index is None and not has_centres:
+        return None
+    scale, linkage = next(job.method.rules(0))
+    arguments = (
+        points.rows,
+        points.formula == "cosine",
+        job.data.sizes,
+        scale,
+        linkage,
+        team,
+    )
+
+    def make_store() -> Store:
+        return (
+            ScannedCentres(*arguments)
+            if index is None
+            else IndexedCentres(index, *arguments)
+        )
+
+    return finish(*run_merger(make_store, job.method, scale), job, scale, 0)
+
+
+def _grow_spanning(job: Job, rows: Floats, team: Team) -> Grown | None:
+    if (index := useful_index(rows, team, SPANNING_OR_ROWS)) is None:
+        return None
+    spanner = IndexedSpanner(job.data.proximities, rows, index)
+    ends, lengths = spanner.edges(np.arange(len(rows), dtype=np.intp))
+    record, steps, scale = link_singly(ends, lengths, job.data.sizes, job.method, team)
+    grown = finish(record, steps, job, scale, 0)
+    return grown._replace(tree=with_bands(grown.tree, 0, spanner, scale, job.method))

@@ -1,0 +1,123 @@
+"""Single linkage from a minimum spanning tree, of samples or of groups of them."""
+
+from typing import Protocol
+
+import numpy as np
+
+from .._core.index.bands import widest_pairs
+from .._core.index.kd_tree import KdTree
+from .._core.index.spanning import spanning_edges
+from .._core.rules.scale import Scale
+from .._core.stores.edges import Edges
+from .._core.team import Team
+from .._input.proximities import Proximities
+from .._tree.data import TreeData
+from .._utils.typing import Floats, Indices
+from .merging import Record, band_tops, run_merger
+from .method import Method
+
+_BLOCK_VALUES = 2**20
+
+
+class Spanner(Protocol):
+    def edges(self, groups: Indices) -> tuple[Indices, Floats]:
+        """Return the ends and proximities of the nearest pairs that join the groups."""
+
+    def widest(self, tree: TreeData, merges: Indices) -> Floats:
+        """Return the proximity of the two children of each merge that are farthest."""
+
+
+class IndexedSpanner:
+    """For points in a k-d tree, in near-linear time."""
+
+    def __init__(self, proximities: Proximities, rows: Floats, index: KdTree) -> None:
+        self.source, self.rows, self.index = proximities.source(), rows, index
+
+    def edges(self, groups: Indices) -> tuple[Indices, Floats]:
+        ends = spanning_edges(self.index, groups)
+        return ends, self.source.paired(*ends)
+
+    def widest(self, tree: TreeData, merges: Indices) -> Floats:
+        return self.source.paired(*widest_pairs(self.index, self.rows, tree, merges))
+
+
+class ScanningSpanner:
+    """For any proximities. It reads each pair across two groups once."""
+
+    def __init__(self, proximities: Proximities) -> None:
+        self.source, self.sign = proximities.source(), proximities.sign
+
+    def edges(self, groups: Indices) -> tuple[Indices, Floats]:
+        """By Prim's method."""
+        others = np.arange(len(groups), dtype=np.intp)
+        keys, partners = np.full(len(groups), np.inf), others.copy()
+        group, ends, lengths = np.bincount(groups).argmax(), [], []
+        while not (joining := groups[others] == group).all():
+            members, others = others[joining], others[~joining]
+            found_keys, found = self._nearest(members, others)
+            nearer = found_keys < keys[others]
+            keys[others[nearer]], partners[others[nearer]] = (
+                found_keys[nearer],
+                found[nearer],
+            )
+            nearest = others[keys[others].argmin()]
+            ends.append((partners[nearest], nearest))
+            lengths.append(self.sign * keys[nearest])
+            group = groups[nearest]
+        return np.array(ends, dtype=np.intp).T, np.array(lengths)
+
+    def widest(self, tree: TreeData, merges: Indices) -> Floats:
+        keys = np.full(len(merges), -np.inf)
+        for k, merge in enumerate(merges):
+            children = tree.children[tree.offsets[merge] : tree.offsets[merge + 1]]
+            starts = tree.starts[children]
+            leaves = tree.leaf_order[starts[0] : starts[-1] + tree.sizes[children[-1]]]
+            starts = starts - starts[0]
+            for i in range(1, len(children)):
+                own, later = leaves[starts[i - 1] : starts[i]], leaves[starts[i] :]
+                gaps = np.minimum.reduceat(
+                    self._nearest(own, later)[0], starts[i:] - starts[i]
+                )
+                keys[k] = max(keys[k], gaps.max())
+        return np.asarray(self.sign * keys)
+
+    def _nearest(self, members: Indices, others: Indices) -> tuple[Floats, Indices]:
+        """Return the key of each of the others to its nearest member, and which."""
+        keys, nearest = np.full(len(others), np.inf), np.empty_like(others)
+        self.source.arrange(others)
+        step = _BLOCK_VALUES // len(others) + 1
+        for begin in range(0, len(members), step):
+            rows = members[begin : begin + step]
+            block = self.sign * self.source.block(rows, 0, len(others))
+            nearer = (lowest := block.min(axis=0)) < keys
+            keys[nearer], nearest[nearer] = (
+                lowest[nearer],
+                rows[block[:, nearer].argmin(axis=0)],
+            )
+        return keys, nearest
+
+
+def link_singly(
+    ends: Indices, lengths: Floats, sizes: Floats, method: Method, team: Team
+) -> tuple[Record, Indices, Scale]:
+    """Merge along the edges of a spanning tree. The bands are left to ``with_bands``."""
+    scale, linkage = next(method.single.rules(0))
+    record, steps = run_merger(
+        lambda: Edges(ends, lengths, False, sizes, scale, linkage, team), method, scale
+    )
+    return record, steps, scale
+
+
+def with_bands(
+    tree: TreeData, first: int, spanner: Spanner, scale: Scale, method: Method
+) -> TreeData:
+    """Return the tree with the bands of single linkage, from the merge ``first`` on."""
+    merges = first + np.flatnonzero(tree.n_children[first:] > 2)
+    if len(merges) == 0:
+        return tree
+    tops, band_keys = (
+        tree.band_tops.copy(),
+        scale.keys(method.sign * spanner.widest(tree, merges)),
+    )
+    tops[merges] = band_tops(method.sign * tree.heights[merges], band_keys, method)
+    return tree.replace(band_tops=tops)

@@ -1,0 +1,1 @@
+"""A spatial index, and what single linkage finds with it."""

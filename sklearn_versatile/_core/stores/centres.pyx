@@ -1,0 +1,179 @@
+"""Clusters as centres, for the linkages that need no more of Euclidean features.
+
+Centroid linkage is the squared gap between two centres, and Ward's weighs it by
+their sizes. The mean squared distance is that gap plus the spread of each.
+
+A centre is one of its samples, the *anchor*, plus an offset. A gap is then as exact
+far from the origin as near it, and ties survive.
+"""
+
+import numpy as np
+
+from libc.math cimport sqrt
+
+from ..index.farthest cimport find_highest
+from ..rules.linkage cimport Linkage
+from ..rules.scale cimport Scale
+from ..sources.source cimport NONE
+from ..team cimport Team
+from .store cimport note_pair
+
+from ..rules.linkage import Ward
+from ..sources.features import COSINE_FLOOR
+
+
+cdef extern from "linkage_loops.h" nogil:
+    double CANCELLATION
+    double gap_between(
+        const double*, const double*, const double*, const double*, Py_ssize_t
+    )
+
+
+cdef class Centres(Store):
+    """With ``halved``, the rows have length 1 and the values are cosine distances."""
+
+    def __init__(
+        self, const double[:, ::1] X, bint halved, weights, Scale scale,
+        Linkage linkage, Team team,
+    ):
+        cdef Py_ssize_t n = X.shape[0]
+        if len(weights) != n:
+            raise ValueError(f"There are {len(weights)} weights for {n} samples.")
+        super().__init__(weights, scale, linkage, team)
+        self.X, self.n_features, self.is_ward = X, X.shape[1], isinstance(linkage, Ward)
+        self.unit, self.least_value = (0.5, COSINE_FLOOR) if halved else (1, 0)
+        self.offsets, self.new_offset = np.zeros((n, X.shape[1])), np.empty(X.shape[1])
+        centres = np.zeros(2 * n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
+        centres["f0"][:n] = np.arange(n)
+        self.centres = centres
+        self.radii = np.empty(n, dtype=[("", np.float64), ("", np.intp)])
+
+    cdef double between(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        cdef Centre* one = &self.centres[a]
+        cdef Centre* other = &self.centres[b]
+        cdef double gap = gap_between(
+            &self.X[one.anchor, 0], &self.offsets[one.anchor, 0],
+            &self.X[other.anchor, 0], &self.offsets[other.anchor, 0], self.n_features,
+        )
+        cdef double value = self.value_at(
+            gap if gap >= one.noise + other.noise else 0, self.weights[a],
+            self.weights[b], one.spread + other.spread,
+        )
+        return value if value >= self.least_value else 0
+
+    cdef void locate(
+        self, Py_ssize_t node, const double* origin, double* point
+    ) noexcept nogil:
+        """Round a centre to one point, seen from ``origin`` if there is one."""
+        cdef Py_ssize_t anchor = self.centres[node].anchor, k
+        for k in range(self.n_features):
+            point[k] = self.X[anchor, k] - (origin[k] if origin else 0)
+            point[k] += self.offsets[anchor, k]
+
+    cdef int merge(
+        self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
+        Merge* merge,
+    ) except -1 nogil:
+        cdef Py_ssize_t anchor = self.average(children, count, merge), k, other
+        cdef double scatter = 0, spread = 0, gap, share
+        for k in range(count):
+            other = self.centres[children[k]].anchor
+            gap = gap_between(
+                &self.X[other, 0], &self.offsets[other, 0], &self.X[anchor, 0],
+                &self.new_offset[0], self.n_features,
+            )
+            self.radii[k] = Entry(sqrt(gap), children[k])
+            share = self.weights[children[k]] / merge.weight
+            scatter += share * gap
+            spread += share * self.centres[children[k]].spread
+        merge.inner = (2 if self.is_ward else 1) * merge.weight**2 * scatter
+        self.measure(children, count, merge)
+
+        for k in range(self.n_features):
+            self.offsets[anchor, k] = self.new_offset[k]
+        if self.linkage.is_mean:
+            self.centres[node] = Centre(anchor, spread + scatter, 0)
+        else:
+            self.centres[node] = Centre(anchor, 0, CANCELLATION * scatter)
+        self.most_noise = max(self.most_noise, self.centres[node].noise)
+        self.weights[node] = 1 if self.linkage.weighted else merge.weight
+        return self.replace(children, count, node)
+
+    cdef Py_ssize_t average(
+        self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge
+    ) noexcept nogil:
+        """Find the new centre: return its anchor, and set ``new_offset``."""
+        cdef Py_ssize_t heaviest = children[0], anchor, other, i, k
+        cdef double share
+        for i in range(count):
+            merge.pairs += merge.weight * self.weights[children[i]]
+            merge.weight += self.weights[children[i]]
+            if self.weights[children[i]] > self.weights[heaviest]:
+                heaviest = children[i]
+        anchor = self.centres[heaviest].anchor
+        self.new_offset[:] = 0
+        for i in range(count):
+            other = self.centres[children[i]].anchor
+            share = self.weights[children[i]] / merge.weight
+            for k in range(self.n_features):
+                self.new_offset[k] += share * (
+                    (self.X[other, k] - self.X[anchor, k]) + self.offsets[other, k]
+                )
+        return anchor
+
+    cdef int measure(
+        self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge
+    ) except -1 nogil:
+        """Note the lowest and the highest value among the children."""
+        raise NotImplementedError
+
+    cdef int replace(
+        self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node
+    ) except -1 nogil:
+        """Let searches find the new cluster, and not its children."""
+        raise NotImplementedError
+
+
+cdef class SearchedCentres(Centres):
+    """Any two clusters can merge. Each is listed once a step, by its *claim*."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.is_claimed = np.zeros(2 * self.n_samples, dtype=np.uint8)
+        self.claims = np.empty(2 * self.n_samples, [("", np.float64), ("", np.intp)])
+
+    cdef void claim(self, Py_ssize_t node, Py_ssize_t by, double value) noexcept nogil:
+        self.is_claimed[node], self.claims[node] = True, Entry(value, by)
+
+    cdef int measure(
+        self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge
+    ) except -1 nogil:
+        cdef Py_ssize_t k, child
+        if count == 2:
+            note_pair(merge, self.between(children[0], children[1]), children[0], children[1])
+            return 0
+        self.heaviest = self.widest = 0
+        for k in range(count):
+            child = children[k]
+            self.heaviest = max(self.heaviest, self.weights[child])
+            self.widest = max(self.widest, self.centres[child].spread)
+            # The claims of a step include its closest pair, which sets the height.
+            if self.is_claimed[child] and self.claims[child].index != NONE:
+                note_pair(merge, self.claims[child].value, self.claims[child].index, child)
+        merge.top = max(merge.top, 0)
+        return find_highest(
+            &self.radii[0], count, <void*>self, raise_to, ceiling, &merge.top, self.team
+        )
+
+
+cdef int raise_to(void* store, Py_ssize_t a, Py_ssize_t b, double* top) except -1 nogil:
+    top[0] = max(top[0], (<Centres>store).between(a, b))
+    return 0
+
+
+cdef double ceiling(void* context, Py_ssize_t node, double gap) noexcept nogil:
+    cdef double value = (<Centres>context).value_at(
+        gap, (<Centres>context).weights[node], (<SearchedCentres>context).heaviest,
+        (<Centres>context).centres[node].spread + (<SearchedCentres>context).widest,
+    )
+    return value if value >= (<Centres>context).least_value else 0

@@ -1,0 +1,216 @@
+"""Centres in a k-d tree, for data on which its boxes exclude most of them.
+
+The tree holds each centre rounded to a point, so it only says which are worth
+measuring. A new cluster takes the slot of a child, and the tree is built again once
+half of its slots are empty.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, nextafter
+
+from ..index.kd_tree cimport KdTree
+from ..sources.source cimport NONE
+from .centres cimport SearchedCentres
+from .store cimport Nearest, offer
+
+cdef enum:
+    SLOTS_A_TASK = 256
+
+# A gap g that is off by e has a square of at least g² (1 - GIVE) - e² / GIVE.
+cdef double GIVE = 1e-6
+# How far beyond the nearest a search looks: enough to show that nothing is tied.
+cdef double BEYOND = 1 + 1e-9
+
+# What a formula needs of a cluster, or the least of each in a box.
+cdef struct Mass:
+    double weight, spread
+
+cdef struct Search:
+    void* store
+    Py_ssize_t node
+    Mass mass
+    double slack  # by which rounding may have lengthened a squared gap
+    double limit  # a cluster at this value or beyond is not wanted
+    Nearest nearest
+    Py_ssize_t* found  # if not NULL, all within the limit are listed instead
+    double* values
+    Py_ssize_t n_found
+
+
+@cython.final
+cdef class IndexedCentres(SearchedCentres):
+    """``tree`` is the k-d tree of the samples. The other arguments are its base's."""
+
+    cdef KdTree tree
+    cdef Py_ssize_t n_clusters
+    cdef Py_ssize_t[::1] node_at, slot_of
+    cdef Mass[::1] mass_at, least_in
+    cdef Nearest[::1] at_first  # each sample's, found side by side
+    cdef double[:, ::1] points  # one for each thread
+
+    def __init__(self, KdTree tree, *arguments):
+        super().__init__(*arguments)
+        cdef Py_ssize_t n = self.n_samples
+        if (tree.n_points, tree.n_features) != (n, self.n_features):
+            raise ValueError("The index is not that of these samples.")
+        self.n_clusters, self.slot_of = n, np.empty(2 * n, dtype=np.intp)
+        self.points = np.empty((self.team.n_threads, self.n_features + 16))
+        self.at_first = np.empty(n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
+        self.adopt(tree, np.arange(n, dtype=np.intp))
+        with nogil:
+            self.team.run(search_part, <void*>self, (n - 1) // SLOTS_A_TASK + 1, 300.0 * n)
+
+    cdef int adopt(self, KdTree tree, nodes) except -1:
+        cdef Py_ssize_t slot
+        self.tree, self.node_at = tree, nodes[np.asarray(tree.item_at)]
+        self.mass_at = np.empty(tree.n_points, dtype=[("", np.float64)] * 2)
+        self.least_in = np.full(2 * tree.n_boxes, np.inf).view([("", np.float64)] * 2)
+        for slot in range(tree.n_points):
+            self.settle(self.node_at[slot], slot)
+        return 0
+
+    cdef void settle(self, Py_ssize_t node, Py_ssize_t slot) noexcept nogil:
+        cdef Mass mass = Mass(self.weights[node], self.centres[node].spread)
+        cdef Py_ssize_t box = self.tree.leaf_of(slot)
+        cdef Mass* least = &self.least_in[box]
+        self.node_at[slot], self.slot_of[node], self.mass_at[slot] = node, slot, mass
+        while box and (mass.weight < least.weight or mass.spread < least.spread):
+            least[0] = Mass(min(least.weight, mass.weight), min(least.spread, mass.spread))
+            box = self.tree.boxes[box].parent
+            least = &self.least_in[box]
+
+    cdef int rebuild(self) except -1 with gil:
+        nodes = np.asarray(self.node_at)
+        cdef Py_ssize_t[::1] left = nodes[nodes != NONE]
+        cdef double[:, ::1] points = np.empty((left.shape[0], self.n_features))
+        cdef Py_ssize_t k
+        self.tree = None
+        for k in range(left.shape[0]):
+            self.locate(left[k], NULL, &points[k, 0])
+        return self.adopt(KdTree(points, self.team), np.asarray(left))
+
+    # Searching
+
+    cdef void search(self, Search* search, Py_ssize_t node, Py_ssize_t thread) noexcept nogil:
+        cdef double* point = &self.points[thread, 0]
+        cdef double length = 0
+        cdef Py_ssize_t k
+        self.locate(node, NULL, point)
+        for k in range(self.n_features):
+            length += point[k] * point[k]
+        search.store, search.node = <void*>self, node
+        search.mass = self.mass_at[self.slot_of[node]]
+        search.slack = 4 * DBL_EPSILON**2 * length / GIVE + 2 * self.most_noise
+        self.tree.search(self.slot_of[node], point, search, wants, visit)
+
+    cdef Nearest search_nearest(self, Py_ssize_t node, Py_ssize_t thread) noexcept nogil:
+        cdef Search search
+        search.nearest = Nearest(NONE, INFINITY, INFINITY)
+        search.limit, search.found = INFINITY, NULL
+        self.search(&search, node, thread)
+        search.nearest.runner_up = search.limit
+        return search.nearest
+
+    cdef int search_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        cdef Py_ssize_t begin = task * SLOTS_A_TASK, slot
+        for slot in range(begin, min(begin + SLOTS_A_TASK, self.n_samples)):
+            self.at_first[self.node_at[slot]] = self.search_nearest(self.node_at[slot], thread)
+            self.team.tick(thread, 500)
+        return 0
+
+    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
+        if self.n_clusters == self.n_samples:
+            nearest[0] = self.at_first[node]
+        else:
+            nearest[0] = self.search_nearest(node, 0)
+        return 0
+
+    cdef Py_ssize_t within(
+        self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
+    ) except -1 nogil:
+        cdef Search search
+        search.limit, search.n_found = nextafter(limit, INFINITY), 0
+        search.found, search.values = found, values
+        if not self.is_claimed[node]:
+            self.withdraw(node, NONE, 0)
+        self.search(&search, node, 0)
+        self.team.tick(0, 500)
+        return search.n_found
+
+    cdef void withdraw(self, Py_ssize_t node, Py_ssize_t by, double value) noexcept nogil:
+        self.claim(node, by, value)
+        self.tree.clear(self.slot_of[node])
+
+    cdef inline bint may_reach(self, Search* search, double gap, Mass other) noexcept nogil:
+        return search.limit > self.value_at(
+            max(gap * (1 - GIVE) - search.slack, 0), search.mass.weight, other.weight,
+            (search.mass.spread + other.spread) * (1 - GIVE),
+        ) - self.least_value * (search.limit > 0)
+
+    cdef void visit(
+        self, Search* search, Py_ssize_t begin, Py_ssize_t count, const double* gaps
+    ) noexcept nogil:
+        cdef Py_ssize_t k, other
+        cdef double value
+        cdef Mass least = self.least_in[self.tree.leaf_of(begin)]
+        # The squared gap beyond which even the lightest here is too far.
+        cdef double scale = (1 - 2 * GIVE) * self.value_at(1, search.mass.weight, least.weight, 0)
+        cdef double spreads = self.value_at(0, 1, 1, search.mass.spread + least.spread)
+        cdef double spare = self.least_value + scale * 2 * search.slack - spreads * (1 - GIVE)
+        for k in range(count):
+            if not gaps[k] * scale <= search.limit + spare:
+                continue
+            other = self.node_at[begin + k]
+            if other == search.node or not self.may_reach(search, gaps[k], self.mass_at[begin + k]):
+                continue
+            value = self.between(search.node, other)
+            if not search.found:
+                offer(&search.nearest, other, value)
+                search.limit = min(search.nearest.runner_up, search.nearest.value * BEYOND)
+            elif value < search.limit:
+                search.found[search.n_found], search.values[search.n_found] = other, value
+                search.n_found += 1
+                self.withdraw(other, search.node, value)
+
+    # Merging
+
+    cdef int replace(
+        self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node
+    ) except -1 nogil:
+        cdef Py_ssize_t k, slot = NONE
+        for k in range(count):
+            self.node_at[self.slot_of[children[k]]] = NONE
+            if self.centres[children[k]].anchor == self.centres[node].anchor:
+                slot = self.slot_of[children[k]]
+            elif not self.is_claimed[children[k]]:
+                self.tree.clear(self.slot_of[children[k]])
+        self.locate(node, NULL, &self.points[0, 0])
+        self.tree.move(slot, &self.points[0, 0])
+        self.settle(node, slot)
+        self.n_clusters -= count - 1
+        return 0
+
+    cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
+        if self.tree.leaf_size < 2 * self.n_clusters < self.tree.n_points:
+            self.rebuild()
+        return 0
+
+
+cdef bint wants(void* context, Py_ssize_t box, double gap) noexcept nogil:
+    cdef Search* search = <Search*>context
+    return (<IndexedCentres>search.store).may_reach(
+        search, gap, (<IndexedCentres>search.store).least_in[box]
+    )
+
+
+cdef void visit(
+    void* search, Py_ssize_t begin, Py_ssize_t count, const double* gaps
+) noexcept nogil:
+    (<IndexedCentres>(<Search*>search).store).visit(<Search*>search, begin, count, gaps)
+
+
+cdef int search_part(void* store, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<IndexedCentres>store).search_part(task, thread)

@@ -1,0 +1,18 @@
+from ..._utils.typing import Floats, Indices
+from ..rules.linkage import Linkage
+from ..rules.scale import Scale
+from ..team import Team
+from .store import Store
+
+class LinkedCentres(Store):
+    def __init__(
+        self,
+        ends: Indices,
+        X: Floats,
+        halved: bool,
+        weights: Floats,
+        scale: Scale,
+        linkage: Linkage,
+        team: Team,
+        /,
+    ) -> None: ...

@@ -1,0 +1,186 @@
+"""Centres that are scanned by matrix products, where no index would exclude any.
+
+The products of a few centres with all are computed at once, for those whose turn is
+near. They are linear, so a merge can combine them. They round, so they only say
+which centres are worth measuring.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, NAN
+
+from ..sources.source cimport NONE
+from .centres cimport SearchedCentres
+from .searches cimport find_at_most, find_lowest
+from .store cimport Nearest, offer
+
+cdef enum:
+    N_ROWS = 64
+
+# What is known of the cluster at each place.
+cdef enum:
+    LENGTH  # squared
+    DOUBT  # the most error of a product with it
+    WEIGHT
+    SPREAD
+    TURN  # the value at which it will be wanted
+
+# The most by which a product is off, relative to the squared lengths behind it.
+cdef double ROUNDING = 1e-11
+cdef double BEYOND = 1 + 1e-9  # enough to show that nothing is tied
+
+
+@cython.final
+cdef class ScannedCentres(SearchedCentres):
+    """The clusters fill the first *places*, and some have a *row* of products."""
+
+    cdef Py_ssize_t n_clusters
+    cdef Py_ssize_t[::1] node_at, place_of, row_of, neighbours, in_rows, found
+    cdef double[::1] origin, bounds
+    cdef double[:, ::1] points, products
+    cdef double[:, ::1] facts
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        cdef Py_ssize_t n = self.n_samples, k
+        self.n_clusters, self.origin = n, np.mean(self.X, axis=0)
+        self.node_at, self.found = np.empty((2, n), dtype=np.intp)
+        self.place_of, self.row_of, self.neighbours = np.full((3, 2 * n), NONE, np.intp)
+        self.in_rows = np.empty(0, dtype=np.intp)
+        self.points, self.products = np.empty((n, self.n_features)), np.empty((N_ROWS, n))
+        self.bounds, self.facts = np.empty(n), np.empty((5, n))
+        for k in range(n):
+            self.settle(k, k, 0)
+        np.asarray(self.facts)[TURN] = np.arange(-n, 0)
+
+    cdef void settle(self, Py_ssize_t node, Py_ssize_t place, double error) noexcept nogil:
+        cdef double length = 0
+        cdef Py_ssize_t k
+        self.node_at[place], self.place_of[node] = node, place
+        self.locate(node, &self.origin[0], &self.points[place, 0])
+        for k in range(self.n_features):
+            length += self.points[place, k] * self.points[place, k]
+        self.facts[LENGTH, place] = length
+        self.facts[DOUBT, place] = max(error, ROUNDING * length)
+        self.facts[WEIGHT, place] = self.weights[node]
+        self.facts[SPREAD, place] = self.centres[node].spread
+        self.facts[TURN, place] = -INFINITY
+
+    cdef int refill(self, Py_ssize_t node) except -1 with gil:
+        """Give rows to a node, to those next in turn, and to their neighbours."""
+        count, node_at = self.n_clusters, np.asarray(self.node_at)
+        row_of, place_of = np.asarray(self.row_of), np.asarray(self.place_of)
+        turns, points = np.asarray(self.facts)[TURN, :count], np.asarray(self.points)
+        soon = np.argpartition(turns, min(N_ROWS, count) - 1)[:N_ROWS]
+        soon = node_at[soon[np.argsort(turns[soon])]]
+        pairs = np.column_stack([soon, np.asarray(self.neighbours)[soon]])
+        wanted = np.append(node, pairs).tolist()
+        alive = [k for k in dict.fromkeys(wanted) if k != NONE and place_of[k] != NONE]
+        row_of[np.asarray(self.in_rows)] = NONE
+        self.in_rows = nodes = np.array(alive[:N_ROWS], dtype=np.intp)
+        row_of[nodes] = np.arange(len(nodes))
+        out = np.asarray(self.products)[:len(nodes), :count]
+        np.matmul(points[place_of[nodes]], points[:count].T, out=out)
+        return 0
+
+    cdef int find_bounds(self, Py_ssize_t node) except -1 nogil:
+        """Put a bound under a node's value to the cluster at each place."""
+        if self.row_of[node] == NONE:
+            self.refill(node)
+        cdef Py_ssize_t place = self.place_of[node], k
+        cdef const double* products = &self.products[self.row_of[node], 0]
+        cdef const double* lengths = &self.facts[LENGTH, 0]
+        cdef const double* errors = &self.facts[DOUBT, 0]
+        cdef const double* weights = &self.facts[WEIGHT, 0]
+        cdef const double* spreads = &self.facts[SPREAD, 0]
+        cdef double* bounds = &self.bounds[0]
+        cdef double own = lengths[place] - errors[place] - 2 * self.most_noise
+        cdef double weight = weights[place], spread = spreads[place]
+        for k in range(self.n_clusters):
+            bounds[k] = self.value_at(
+                own + lengths[k] - errors[k] - 2 * products[k], weight, weights[k],
+                (spread + spreads[k]) * (1 - ROUNDING),
+            ) - self.least_value
+        bounds[place] = NAN
+        return self.team.tick(0, 20 * self.n_clusters)
+
+    cdef Py_ssize_t find_places(self, double limit) noexcept nogil:
+        return find_at_most(
+            &self.bounds[0], 0, self.n_clusters, limit, &self.found[0], self.n_clusters
+        )
+
+    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
+        cdef Py_ssize_t k, other
+        self.find_bounds(node)
+        other = self.node_at[find_lowest(&self.bounds[0], self.n_clusters)]
+        nearest[0] = Nearest(NONE, INFINITY, self.between(node, other) * BEYOND)
+        for k in range(self.find_places(nearest.runner_up)):
+            other = self.node_at[self.found[k]]
+            if self.bounds[self.found[k]] <= nearest.value * BEYOND:
+                offer(nearest, other, self.between(node, other))
+                if nearest.value == 0:
+                    break
+        nearest.runner_up = min(nearest.runner_up, nearest.value * BEYOND)
+        self.facts[TURN, self.place_of[node]] = nearest.value
+        self.neighbours[node] = nearest.node
+        return 0
+
+    cdef Py_ssize_t within(
+        self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
+    ) except -1 nogil:
+        cdef Py_ssize_t k, other, count = 0
+        if not self.is_claimed[node]:
+            self.claim(node, NONE, 0)
+        self.find_bounds(node)
+        self.facts[TURN, self.place_of[node]] = INFINITY
+        for k in range(self.find_places(limit)):
+            other = self.node_at[self.found[k]]
+            if not self.is_claimed[other]:
+                found[count], values[count] = other, self.between(node, other)
+                if values[count] <= limit:
+                    self.claim(other, node, values[count])
+                    count += 1
+        return count
+
+    cdef int replace(
+        self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node
+    ) except -1 nogil:
+        cdef Py_ssize_t place = self.place_of[children[0]], row = self.row_of[children[0]]
+        cdef Py_ssize_t i, k, other, other_row
+        cdef double weight = self.weights[children[0]], share, error = 0
+        for i in range(1, count):
+            other, other_row = self.place_of[children[i]], self.row_of[children[i]]
+            weight += self.weights[children[i]]
+            share = self.weights[children[i]] / weight
+            error = max(error, self.facts[DOUBT, other], self.facts[DOUBT, place])
+            if other_row == NONE:
+                row = NONE
+            for k in range(self.n_clusters if row != NONE else 0):
+                self.products[row, k] += share * (
+                    self.products[other_row, k] - self.products[row, k]
+                )
+            for k in range(self.in_rows.shape[0]):
+                self.products[k, place] += share * (
+                    self.products[k, other] - self.products[k, place]
+                )
+        self.place_of[children[0]] = NONE
+        self.settle(node, place, error)
+        if row != NONE:
+            self.row_of[node], self.in_rows[row] = row, node
+        for i in range(1, count):
+            self.vacate(children[i])
+        return 0
+
+    cdef void vacate(self, Py_ssize_t node) noexcept nogil:
+        """Fill the place of a node with the last cluster."""
+        cdef Py_ssize_t place = self.place_of[node], last = self.n_clusters - 1, k
+        self.node_at[place], self.n_clusters = self.node_at[last], last
+        self.place_of[self.node_at[place]] = place
+        self.place_of[node] = NONE
+        for k in range(self.n_features):
+            self.points[place, k] = self.points[last, k]
+        for k in range(self.facts.shape[0]):
+            self.facts[k, place] = self.facts[k, last]
+        for k in range(self.in_rows.shape[0]):
+            self.products[k, place] = self.products[k, last]

@@ -1,0 +1,90 @@
+"""All that a fit is given: proximities, and maybe weights and a graph."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from .._utils.ties import lowest_tied
+from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
+from .features import FeatureProximities, check_features, read_features
+from .graph import read_edges
+from .labels import row_labels
+from .names import PRECOMPUTED, SIMILARITY, canonical_metric
+from .precomputed import read_matrix
+from .proximities import Proximities
+from .weights import check_weights
+
+_BLOCK_VALUES = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Samples of weight 0 take no part, so the first three fields leave them out."""
+
+    proximities: Proximities
+    weights: Floats | None
+    edges: Indices | None
+    # These cover all rows. A row's host is itself, or the sample that it hangs from.
+    leaf_names: list[str] | None
+    leaf_weights: Floats | None
+    hosts: Indices | None
+
+    @property
+    def n_samples(self) -> int:
+        return self.proximities.n_samples
+
+    @property
+    def sizes(self) -> Floats:
+        """The size with which each sample starts."""
+        return np.ones(self.n_samples) if self.weights is None else self.weights
+
+    def with_graph(self, connectivity: Any, X: Data) -> Self:
+        if connectivity is None:
+            return self
+        if self.hosts is not None:
+            raise ValueError(
+                "With connectivity, every sample_weight must be above zero, since a "
+                "sample may link others. Drop those samples from X and from the graph."
+            )
+        if isinstance(self.proximities, FeatureProximities):
+            X = self.proximities.X
+        return replace(self, edges=read_edges(connectivity, X, self.n_samples))
+
+
+def read_input(
+    X: Data, metric: Metric, metric_params: MetricParams, sample_weight: Data = None
+) -> Dataset:
+    """Check the input of every public entry point. It is never changed."""
+    proximities: Proximities
+    if (metric := canonical_metric(metric)) in PRECOMPUTED:
+        proximities = read_matrix(X, similarity=metric == SIMILARITY)
+        weights = check_weights(sample_weight, proximities.n_samples, X)
+    else:
+        features = check_features(X, metric)
+        weights = check_weights(sample_weight, features.shape[0], X)
+        proximities = read_features(
+            features, metric, metric_params, weights, row_labels(X)
+        )
+    names = proximities.leaf_names
+    if weights is None or weights.all():
+        return Dataset(proximities, weights, None, names, weights, None)
+    kept = np.flatnonzero(weights)
+    hosts = _find_hosts(proximities, kept, np.flatnonzero(weights == 0))
+    return Dataset(proximities.subset(kept), weights[kept], None, names, weights, hosts)
+
+
+def _find_hosts(
+    proximities: Proximities, kept: Indices, weightless: Indices
+) -> Indices:
+    """Return each row's place in ``kept``: its own, or that of the first nearest."""
+    hosts = np.empty(proximities.n_samples, dtype=np.intp)
+    hosts[kept] = np.arange(len(kept))
+    visitors, step = proximities.visitors(kept), _BLOCK_VALUES // len(kept) + 1
+    for begin in range(0, len(weightless), step):
+        rows = weightless[begin : begin + step]
+        keys = proximities.sign * visitors.proximities(rows, slice(0, len(kept)))
+        hosts[rows] = (lowest_tied(keys) <= keys.min(axis=1, keepdims=True)).argmax(
+            axis=1
+        )
+    return hosts

@@ -1,0 +1,44 @@
+"""The edges of a connectivity graph."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._utils.typing import Data, Indices
+from .arrays import first_place, stored_values, to_numbers
+from .labels import align_square
+
+
+def read_edges(connectivity: Any, X: Data, n_samples: int) -> Indices:
+    """Return the two ends of each edge, once and in order, the lower end first."""
+    if callable(connectivity):
+        connectivity = connectivity(X)
+    remedy = (
+        f"Give a matrix of the shape {(n_samples, n_samples)}, or a function of X that "
+        "returns one, which also suits subsamples and folds."
+    )
+    try:
+        matrix = (
+            connectivity if sparse.issparse(connectivity) else to_numbers(connectivity)
+        )
+    except ValueError as error:
+        raise ValueError(
+            f"connectivity is not a matrix of numbers. {remedy}"
+        ) from error
+    if matrix.shape != (n_samples, n_samples):
+        raise ValueError(f"connectivity has the shape {matrix.shape}. {remedy}")
+    if sparse.issparse(matrix):
+        matrix = sparse.csr_array(matrix, copy=True)
+        matrix.sum_duplicates()
+    elif (order := align_square(connectivity).order) is not None:
+        matrix = matrix[:, order]
+    if (faults := np.isnan(stored_values(matrix))).any():
+        raise ValueError(
+            f"connectivity holds NaN, first at {first_place(matrix, faults)}. Put 0 "
+            "where there is no edge, and any other number where there is one."
+        )
+    i, j = (ends.astype(np.int64) for ends in matrix.nonzero())
+    pairs = np.sort((np.minimum(i, j) * n_samples + np.maximum(i, j))[i != j])
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+    return np.array(np.divmod(pairs, n_samples), dtype=np.intp)

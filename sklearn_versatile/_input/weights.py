@@ -1,0 +1,65 @@
+"""Sample weights."""
+
+import numpy as np
+
+from .._utils.typing import Data, Floats
+from .arrays import to_numbers
+from .labels import is_default_index, is_pandas_frame
+
+# Formulas multiply up to three weights with a squared distance.
+_RANGE = 1e-20, 1e20
+
+
+def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats | None:
+    """Return a copy of the weights. They are read by position, as in scikit-learn."""
+    if sample_weight is None:
+        return None
+    remedy = f"Give one number for each of the {n_samples} samples, at least 0."
+    try:
+        given = (
+            np.full(n_samples, sample_weight)
+            if np.isscalar(sample_weight)
+            else sample_weight
+        )
+        weights = np.array(to_numbers(given), dtype=np.float64)
+    except ValueError as error:
+        raise ValueError(
+            f"sample_weight does not hold plain numbers. {remedy}"
+        ) from error
+    if weights.shape != (n_samples,):
+        raise ValueError(f"sample_weight has the shape {weights.shape}. {remedy}")
+    for k in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
+        kind = (
+            "NaN"
+            if np.isnan(weights[k])
+            else "negative"
+            if weights[k] < 0
+            else "infinite"
+        )
+        raise ValueError(f"sample_weight[{k}] is {kind}. {remedy}")
+    if not weights.any():
+        raise ValueError(
+            "Every sample_weight is zero. Give some samples a positive weight."
+        )
+    low, high = _RANGE
+    for k in np.flatnonzero((weights > high) | ((weights > 0) & (weights < low)))[:1]:
+        raise ValueError(
+            f"sample_weight[{k}] is {weights[k]:g}, outside the range from {low:g} to "
+            f"{high:g}. Rescale the weights, and set negligible ones to 0."
+        )
+    _refuse_other_order(sample_weight, X)
+    return weights
+
+
+def _refuse_other_order(series: Data, X: Data) -> None:
+    if (
+        is_pandas_frame(X)
+        and hasattr(series, "iloc")
+        and not is_default_index(series.index)
+    ):
+        own, given = list(X.index), list(series.index)
+        if own != given and set(own) == set(given):
+            raise ValueError(
+                "sample_weight has the labels of X in another order. Align it with "
+                "sample_weight.loc[X.index]."
+            )

@@ -1,0 +1,62 @@
+"""The labels of a fit's own samples: the cut, and what becomes of its outliers."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from ._agglomeration.merging import Grown, Job
+from ._input.dataset import Dataset
+from ._prediction import nearest_cores
+from ._tree.cuts import OUTLIER, Cut, CutRule, cut_tree, label_leaves
+from ._utils.ties import rank_with_ties
+from ._utils.typing import Indices, Mask
+
+
+class Labelling(NamedTuple):
+    cut: Cut
+    labels: Indices
+    outlier_mask: Mask
+
+
+def label_samples(
+    job: Job, grown: Grown, rule: CutRule, assign_outliers: bool
+) -> Labelling:
+    data, cut = job.data, cut_tree(grown.tree, rule)
+    labels = label_leaves(grown.tree, cut.cores)
+    outlier_mask = labels == OUTLIER
+    if assign_outliers and outlier_mask.any():
+        if data.edges is not None:
+            labels = _spread_along_edges(labels, data, data.edges)
+        else:
+            outliers = data.proximities.visitors(np.flatnonzero(outlier_mask))
+            labels[outlier_mask] = nearest_cores(
+                grown, cut.cores, outliers, job.resources.n_threads
+            )
+    rows = slice(None) if data.hosts is None else data.hosts
+    return Labelling(cut, labels[rows], outlier_mask[rows])
+
+
+def _spread_along_edges(labels: Indices, data: Dataset, ends: Indices) -> Indices:
+    """Label across the shortest edge, again and again; on a tie, the lowest label."""
+    ends = ends[:, (labels[ends] == OUTLIER).any(axis=0)]
+    ranks = rank_with_ties(
+        data.proximities.sign * data.proximities.source().paired(*ends)
+    )
+    spread: list[int] = labels.tolist()
+    onward: dict[int, list[tuple[int, int]]] = {}
+    offers = []
+    for a, b, rank in zip(*ends.tolist(), ranks.tolist(), strict=True):
+        for start, end in [(a, b), (b, a)]:
+            if spread[start] == OUTLIER:
+                onward.setdefault(start, []).append((rank, end))
+            else:
+                offers.append((rank, spread[start], end))
+    heapq.heapify(offers)
+    while offers:
+        _, label, sample = heapq.heappop(offers)
+        if spread[sample] == OUTLIER:
+            spread[sample] = label
+            for rank, end in onward[sample]:
+                heapq.heappush(offers, (rank, label, end))
+    return np.array(spread, dtype=np.intp)

@@ -1,0 +1,35 @@
+"""How far two labellings agree. scikit-learn's measures take no weights."""
+
+import math
+
+import numpy as np
+
+from .._tree.cuts import OUTLIER
+from .._utils.typing import Floats, Indices
+
+
+def adjusted_rand(a: Indices, b: Indices, weights: Floats) -> float:
+    """A pair counts by the product of its weights. Two single clusters give NaN."""
+
+    def together(*labellings: Indices) -> float:
+        groups = np.unique(labellings, axis=1, return_inverse=True)[1].ravel()
+        return float(np.sum(weights * (np.bincount(groups, weights)[groups] - weights)))
+
+    both, in_a, in_b, pairs = together(a, b), together(a), together(b), together(0 * a)
+    if in_a == in_b == pairs:
+        return math.nan
+    if both == in_a == in_b:
+        return 1.0
+    by_chance = in_a * in_b / pairs
+    return (both - by_chance) / ((in_a + in_b) / 2 - by_chance)
+
+
+def best_jaccard(a: Indices, b: Indices, weights: Floats, n_clusters: int) -> Floats:
+    """For each cluster of a, its best index with one of b; NaN if it is absent."""
+    in_a, in_b = a != OUTLIER, b != OUTLIER
+    of_a = np.bincount(a[in_a], weights[in_a], n_clusters)
+    of_b, both = np.bincount(b[in_b], weights[in_b]), in_a & in_b
+    (i, j), cells = np.unique([a[both], b[both]], axis=1, return_inverse=True)
+    shared, best = np.bincount(cells.ravel(), weights[both]), np.zeros(n_clusters)
+    np.maximum.at(best, i, shared / (of_a[i] + of_b[j] - shared))
+    return np.where(of_a > 0, best, np.nan)
