@@ -11,50 +11,58 @@ import numpy as np
 
 from sklearn_versatile._input.dataset import read_input
 
-# Quick jobs are repeated more often, to fill about this many seconds.
-MINIMUM_DURATION = 1
+MOST_RUNS = 200
+SAMPLED_ROWS = 2048
 
 
-def race(contenders, repeats):
-    """Run the functions in turn, repeatedly; return their median times and results."""
+def race(contenders, seconds):
+    """Run the functions in turn, each until it has had so many seconds.
+
+    Return their median times, and their results.
+    """
     times, results = {name: [] for name in contenders}, {}
-    deadline = time.perf_counter() + MINIMUM_DURATION
-    while repeats > 0 or time.perf_counter() < deadline:
-        repeats -= 1
+    for _ in range(MOST_RUNS):
         for name, function in contenders.items():
-            start = time.perf_counter()
-            results[name] = function()
-            times[name].append(time.perf_counter() - start)
+            if sum(times[name]) < seconds:
+                start = time.perf_counter()
+                results[name] = function()
+                times[name].append(time.perf_counter() - start)
     return {name: statistics.median(times[name]) for name in times}, results
 
 
-def pass_over_pairs(X, metric):
-    """Return a function that evaluates every pair once, as the core does."""
-    if X.ndim == 1:
-        return X.max
-    source = read_input(X, metric, None).proximities.source()
-    step = source.batch_size
-    samples = np.arange(len(X))
+def time_of_a_pass(X, metric):
+    """Estimate how long one core takes to evaluate every pair, from some of the rows.
 
-    def evaluate():
-        for begin in range(0, len(X), step):
-            source.block(samples[begin : begin + step], begin, len(X))
+    The features stay in the cache meanwhile, so this is the arithmetic alone.
+    """
+    source = read_input(X[: 2 * SAMPLED_ROWS], metric, None).proximities.source()
+    rows, width = np.arange(SAMPLED_ROWS), source.tile_size
+    parts = (
+        np.split(rows, SAMPLED_ROWS // max(source.batch_size, 128))
+        if not source.is_dear
+        else [rows]
+    )
+    times, _ = race(
+        {"": lambda: [source.block(part, 0, width).size for part in parts]}, 1
+    )
+    return times[""] / (SAMPLED_ROWS * width) * len(X) * (len(X) - 1) / 2
 
-    return evaluate
 
+def run_apart(function, make, n):
+    """Return the time of ``function(make(n))``, and its peak bytes above the input.
 
-def peak_memory(function, make, n):
-    """Return the bytes that ``function(make(n))`` takes above its input, on Linux."""
+    It runs once, in a new process. This needs Linux.
+    """
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_peak_memory_here, function, make, n).result()
+        return pool.submit(_run_here, function, make, n).result()
 
 
-def _peak_memory_here(function, make, n):
+def _run_here(function, make, n):
     X = make(n)
     Path("/proc/self/clear_refs").write_text("5")  # resets the high-water mark
-    before = _high_water_mark()
+    before, start = _high_water_mark(), time.perf_counter()
     function(X)
-    return _high_water_mark() - before
+    return time.perf_counter() - start, _high_water_mark() - before
 
 
 def _high_water_mark():

@@ -1,109 +1,12 @@
-"""What is measured: the inputs, our parameters, the peers and the targets."""
+"""What is measured: the inputs, our parameters and the peers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-import fastcluster
-import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import pdist
-from sklearn.cluster import AgglomerativeClustering
-from sklearn.datasets import make_blobs
-
-from sklearn_versatile import VersatileAgglomerativeClustering, sweep
-
-SWEEP_POWERS = np.linspace(-5, 5, 21)
-
-
-def blobs(n, n_features=10):
-    return make_blobs(n, n_features, centers=20, random_state=0)[0]
-
-
-def gaussian(n):
-    return np.random.default_rng(0).normal(size=(n, 10))
-
-
-def condensed(n):
-    return pdist(blobs(n))
-
-
-def identical(n):
-    return np.ones((n, 10))
-
-
-def grid(n):
-    side = round(n**0.5)
-    return np.indices((side, side), dtype=float).reshape(2, -1).T
-
-
-def bits(n):
-    return np.random.default_rng(0).integers(2, size=(n, 32)).astype(float)
-
-
-def ratings(n):
-    return np.random.default_rng(0).integers(1, 6, size=(n, 10)).astype(float)
-
-
-def growing_gaps(n):
-    return np.cumsum(np.linspace(1, 2, n))[:, np.newaxis]
-
-
-def shrinking_gaps(n):
-    return growing_gaps(n)[::-1]
-
-
-def fit(X, compute_descriptors=False, **params):
-    """Fit, and return the sorted heights, as every contender does."""
-    model = VersatileAgglomerativeClustering(
-        1, compute_descriptors=compute_descriptors, **params
-    )
-    return np.sort(model.fit(X).distances_)
-
-
-def sweep_ccc(X):
-    estimator = VersatileAgglomerativeClustering()
-    return sweep(estimator, X, {"p": SWEEP_POWERS}, n_jobs=2)["ccc"]
-
-
-def by_fastcluster(X, method="average", metric="euclidean"):
-    if X.ndim == 1:
-        return np.sort(fastcluster.linkage(X, method)[:, 2])
-    Z = fastcluster.linkage(pdist(X, metric), method, preserve_input=False)
-    return np.sort(Z[:, 2])
-
-
-def by_linkage_vector(X, method):
-    return np.sort(fastcluster.linkage_vector(X, method)[:, 2])
-
-
-def by_scipy(X):
-    return np.sort(hierarchy.linkage(X, "average")[:, 2])
-
-
-def by_scikit_learn(X, metric="euclidean"):
-    model = AgglomerativeClustering(
-        metric=metric, linkage="average", compute_distances=True
-    )
-    return np.sort(model.fit(X).distances_)
-
-
-def by_fastcluster_and_cophenet(X):
-    d = pdist(X)
-    Z = fastcluster.linkage(d, "average")
-    hierarchy.cophenet(Z, d)
-    return np.sort(Z[:, 2])
-
-
-def sweep_by_recipe(X):
-    """Average linkage on transformed distances, then the correlation, for each p."""
-    d, correlations = pdist(X), []
-    for p in SWEEP_POWERS:
-        transformed = np.sign(p) * d**p if p else np.log(d)
-        Z = fastcluster.linkage(transformed, "average", preserve_input=False)
-        Z[:, 2] = np.abs(Z[:, 2]) ** (1 / p) if p else np.exp(Z[:, 2])
-        correlations.append(hierarchy.cophenet(Z, d)[0])
-    return correlations
+import contenders
+import datasets
+from datasets import blobs, gaussian, places
 
 
 @dataclass
@@ -111,128 +14,196 @@ class Workload:
     name: str
     make: Callable
     n: int
-    params: dict
-    # The first peer is the one that the target, a speed-up, refers to.
-    peers: dict
-    target: float
-    # Whether the peers build the same tree, so that the results must be equal.
+    params: dict = field(default_factory=dict)
+    peer: str = ""
+    by_peer: Callable | None = None
+    # Whether the peer builds the same tree, so that the results must be equal.
     same_result: bool = True
-    run: Callable = field(default=fit)
+    n_jobs: int = 2
+    run: Callable = contenders.fit
+
+    def ours(self):
+        return partial(self.run, n_jobs=self.n_jobs, **self.params)
 
 
 def _fastcluster(**params):
-    return {"fastcluster": partial(by_fastcluster, **params)}
+    return "fastcluster", partial(contenders.by_fastcluster, **params)
 
 
 def _vector(method):
-    return {"`linkage_vector`": partial(by_linkage_vector, method=method)}
+    peer = partial(contenders.by_linkage_vector, method=method)
+    return {"method": method}, "`linkage_vector`", peer
+
+
+def _higra(method):
+    return {"method": method}, "Higra", partial(contenders.by_higra, method=method)
 
 
 def _scikit_learn(metric="euclidean"):
-    return {"scikit-learn": partial(by_scikit_learn, metric=metric)}
+    return "scikit-learn", partial(contenders.by_scikit_learn, metric=metric)
 
 
-_ALL = _fastcluster() | {"SciPy": by_scipy} | _scikit_learn()
-_wide = partial(blobs, n_features=768)
+def _wide(make, n_features):
+    return partial(make, n_features=n_features)
 
-TIED = [
-    Workload(
-        name,
-        make,
-        10_000,
-        params,
-        _scikit_learn(params.get("metric", "euclidean")),
-        1,
-        False,
-    )
-    for name, make, params in [
-        ("identical", identical, {}),
-        ("square grid", grid, {}),
-        ("32 bits, Hamming", bits, {"metric": "hamming"}),
-        ("10 ratings, Manhattan", ratings, {"metric": "manhattan"}),
-        ("blobs, `digits=1`", blobs, {"digits": 1}),
-    ]
+
+_WITH_COPHENET = "fastcluster + `cophenet`"
+_MST = {"method": "single"}, "quitefastmst", contenders.by_quitefastmst
+
+QUICK = [
+    Workload("average, blobs", blobs, 5_000, {}, *_fastcluster()),
+    Workload("average, places", places, 5_000, {}, *_scikit_learn(), False),
+    Workload("Ward, places", places, 10_000, *_vector("ward"), False),
+    Workload("single, places", places, 200_000, *_MST),
+    Workload("Ward, image on its grid", datasets.noisy_image, 120_000, *_higra("ward")),
+    Workload("average, blobs", blobs, 200, {}, *_scikit_learn(), n_jobs=1),
 ]
-CHAINS = [
-    Workload(name, make, 10_000, {}, _fastcluster(), 1, False)
-    for name, make in [
-        ("growing gaps", growing_gaps),
-        ("shrinking gaps", shrinking_gaps),
-    ]
-]
-BLOBS = Workload("blobs, p = 1", blobs, 20_000, {}, _ALL, 8)
-WORKLOADS = [
-    BLOBS,
-    *(
-        Workload(f"blobs, p = {p}", blobs, 20_000, {"p": p}, _fastcluster(), 5, False)
-        for p in (-1, 0, 2.7, 0.001, 300)
-    ),
-    Workload("one Gaussian", gaussian, 20_000, {}, _fastcluster(), 4),
-    Workload("blobs", blobs, 2_000, {}, _ALL, 2),
-    Workload("blobs", blobs, 200, {}, _scikit_learn() | _fastcluster(), 1),
-    *(
-        Workload(
-            f"768 features, {metric}",
-            _wide,
-            5_000,
-            {"metric": metric},
-            _fastcluster(metric=metric),
-            5,
-        )
-        for metric in ("euclidean", "cosine")
-    ),
+HEADLINE = [
+    Workload("average, blobs", blobs, 20_000, {}, *_fastcluster()),
+    Workload("p = -8, blobs", blobs, 20_000, {"p": -8}, *_fastcluster(), False),
+    Workload("average, Gaussian", gaussian, 20_000, {}, *_fastcluster()),
+    Workload("Ward, places", places, 100_000, *_vector("ward"), False),
+    Workload("centroid, places", places, 100_000, *_vector("centroid"), False),
+    Workload("Ward, blobs", blobs, 20_000, *_vector("ward")),
+    Workload("Ward, Gaussian", gaussian, 20_000, *_vector("ward")),
     Workload(
-        "condensed", condensed, 10_000, {"metric": "precomputed"}, _fastcluster(), 2
-    ),
-    Workload("single", blobs, 20_000, {"method": "single"}, _vector("single"), 2),
-    *(
-        Workload(
-            name,
-            blobs,
-            20_000,
-            {"method": name},
-            _fastcluster(method=name) | _vector(name),
-            1.3,
-        )
-        for name in ("ward", "centroid")
-    ),
-    Workload(
-        "flexible", blobs, 20_000, {"method": "flexible"}, _fastcluster(), 1.3, False
-    ),
-    Workload(
-        "with descriptors",
-        blobs,
+        "Ward, blobs of 384 features",
+        _wide(blobs, 384),
         20_000,
-        {"compute_descriptors": True},
-        {"fastcluster + `cophenet`": by_fastcluster_and_cophenet},
-        10,
+        {"method": "ward"},
+        *_fastcluster(method="ward"),
     ),
-    *(
-        Workload(
-            f"through SciPy: {name}",
-            make,
+    Workload("single, places", places, 200_000, *_MST),
+]
+GRAPHS = [
+    Workload(f"{label}, {name}", make, n, *_higra(method))
+    for name, make, n in [
+        ("image on its grid", datasets.noisy_image, 120_000),
+        ("10 neighbours each", datasets.neighbours, 50_000),
+    ]
+    for label, method in [("Ward", "ward"), ("average", "average")]
+]
+ONE_THREAD = [
+    Workload(name, make, n, params, *peer, same, n_jobs=1)
+    for name, make, n, params, peer, same in [
+        *(
+            (f"blobs, p = {p}", blobs, 10_000, {"p": p}, _fastcluster(), p == 1)
+            for p in (1, -1, 0, 2.7, 0.001, 300)
+        ),
+        ("Gaussian", gaussian, 10_000, {}, _fastcluster(), True),
+        ("blobs", blobs, 2_000, {}, _fastcluster(), True),
+        ("blobs", blobs, 200, {}, _fastcluster(), True),
+        *(
+            (
+                f"768 features, {m}",
+                _wide(blobs, 768),
+                5_000,
+                {"metric": m},
+                _fastcluster(metric=m),
+                True,
+            )
+            for m in ("euclidean", "cosine")
+        ),
+        (
+            "condensed",
+            datasets.condensed,
             10_000,
-            {"metric": metric},
-            _fastcluster(metric=metric),
-            1,
-            make is not bits,
-        )
-        for name, make, metric in [
-            ("Canberra, blobs", blobs, "canberra"),
-            ("Canberra, one Gaussian", gaussian, "canberra"),
-            ("Mahalanobis, blobs", blobs, "mahalanobis"),
-            ("Jaccard, 32 bits", bits, "jaccard"),
-        ]
-    ),
-    *TIED,
-    *CHAINS,
+            {"metric": "precomputed"},
+            _fastcluster(),
+            True,
+        ),
+        ("flexible", blobs, 10_000, {"method": "flexible"}, _fastcluster(), False),
+        (
+            "with descriptors",
+            blobs,
+            10_000,
+            {"describe": True},
+            (_WITH_COPHENET, contenders.by_fastcluster_and_cophenet),
+            True,
+        ),
+        *(
+            (
+                f"{m}, {make.__name__}",
+                make,
+                10_000,
+                {"metric": m},
+                _fastcluster(metric=m),
+                make is not datasets.bits,
+            )
+            for m, make in [
+                ("canberra", blobs),
+                ("canberra", gaussian),
+                ("mahalanobis", blobs),
+                ("jaccard", datasets.bits),
+            ]
+        ),
+        *(
+            (
+                f"{make.__name__.replace('_', ' ')}, {m}",
+                make,
+                10_000,
+                {"metric": m},
+                _scikit_learn(m),
+                False,
+            )
+            for make, m in [
+                (datasets.identical, "euclidean"),
+                (datasets.grid, "euclidean"),
+                (datasets.bits, "hamming"),
+                (datasets.ratings, "manhattan"),
+                (datasets.growing_gaps, "euclidean"),
+                (datasets.shrinking_gaps, "euclidean"),
+            ]
+        ),
+        ("blobs, `digits=1`", blobs, 10_000, {"digits": 1}, _scikit_learn(), False),
+    ]
+] + [
     Workload(
         "`sweep`, 21 powers",
         blobs,
         5_000,
         {},
-        {"fastcluster + `cophenet`": sweep_by_recipe},
-        10,
-        run=sweep_ccc,
+        _WITH_COPHENET,
+        contenders.sweep_by_recipe,
+        run=contenders.sweep_ccc,
+    )
+]
+
+# No peer can run these.
+LARGE = [
+    *(
+        Workload(f"p = {p}, {make.__name__}", make, 100_000, {"p": p})
+        for p in (1, -8)
+        for make in (places, blobs, gaussian, datasets.patches)
+    ),
+    Workload(
+        "cosine, Gaussian of 384 features, in 2 GB",
+        _wide(gaussian, 384),
+        50_000,
+        {"metric": "cosine", "max_memory": 2e9},
+    ),
+    *(
+        Workload(f"{make.__name__}, in 300 MB", make, 50_000, {"max_memory": 3e8})
+        for make in (datasets.grid, datasets.identical)
+    ),
+    Workload("all pixels", datasets.pixels, 273_280),
+]
+MILLION = [Workload("average, blobs", blobs, 1_000_000)]
+# Each is run at n and at 10 n.
+SCALING = [
+    Workload("ward, uniform", datasets.uniform, 100_000, {"method": "ward"}),
+    *(
+        Workload(f"{m}, image on its grid", datasets.image, 100_000, {"method": m})
+        for m in ("ward", "average")
+    ),
+    *(
+        Workload(f"{m}, {make.__name__.replace('_', ' ')}", make, 20_000, {"method": m})
+        for make in (
+            datasets.identical,
+            datasets.growing_gaps,
+            datasets.grid,
+            datasets.dense_spot,
+        )
+        for m in ("ward", "centroid", "single")
     ),
 ]

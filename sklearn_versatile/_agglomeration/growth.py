@@ -12,6 +12,7 @@ from .._tree.weightless import hang_weightless
 from .._utils.typing import Indices
 from .allocation import allocator_for
 from .graph import grow_on_graph
+from .head_start import find_head_start
 from .merging import Grown, Job, Record, finish, run_merger
 from .points import grow_on_points
 
@@ -57,11 +58,15 @@ def _merge_rows(job: Job, scale: Scale, linkage: Linkage) -> tuple[Record, Indic
             job.resources.max_memory,
         )
         with job.start_team() as team:
+            head_start = (
+                find_head_start(job, scale, linkage, team) if by_chain else None
+            )
             return run_merger(
                 lambda: Rows(source, job.data.sizes, scale, linkage, team, allocator),
                 job.method,
                 scale,
                 by_chain,
+                head_start,
             )
 
     if job.method.family == "versatile":

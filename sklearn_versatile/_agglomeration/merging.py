@@ -63,10 +63,13 @@ def run_merger(
     method: Method,
     scale: Scale,
     by_chain: bool = False,
+    head_start: tuple[Indices, Floats] | None = None,
 ) -> tuple[Record, Indices]:
     """Return the merges of a whole tree, and the step of each."""
     forest = Forest(make_store())
     try:
+        if head_start is not None:
+            forest.take_over(*head_start)
         if by_chain:
             reaches = merge_by_chain(forest, method.break_ties)
         else:

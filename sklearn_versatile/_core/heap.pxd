@@ -5,3 +5,4 @@ cdef extern from "heap.h" nogil:
         Py_ssize_t index
     void heap_push(Entry* heap, Py_ssize_t size, Entry entry)
     void heap_pop(Entry* heap, Py_ssize_t size)
+    void heap_replace(Entry* heap, Py_ssize_t size, Entry entry)

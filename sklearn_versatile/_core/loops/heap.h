@@ -23,18 +23,29 @@ static inline void heap_push(Entry *heap, ptrdiff_t size, Entry entry) {
     heap[size] = entry;
 }
 
-/* Remove the first entry of a heap of `size`. */
-static inline void heap_pop(Entry *heap, ptrdiff_t size) {
-    Entry last = heap[--size];
+/* Put an entry in the place of the first one, in a heap of `size`. */
+static inline void heap_replace(Entry *heap, ptrdiff_t size, Entry entry) {
     ptrdiff_t at = 0;
     for (ptrdiff_t first = 1; first < size; first = HEAP_BRANCHES * at + 1) {
-        ptrdiff_t best = first, end = first + HEAP_BRANCHES < size ? first + HEAP_BRANCHES : size;
-        for (ptrdiff_t k = first + 1; k < end; k++) best = comes_before(heap[k], heap[best]) ? k : best;
-        if (!comes_before(heap[best], last)) break;
+        ptrdiff_t best = first;
+        if (first + HEAP_BRANCHES <= size) { /* a knockout, without branches */
+            ptrdiff_t a = first + comes_before(heap[first + 1], heap[first]);
+            ptrdiff_t b = first + 2 + comes_before(heap[first + 3], heap[first + 2]);
+            best = a + (b - a) * comes_before(heap[b], heap[a]);
+        } else {
+            for (ptrdiff_t k = first + 1; k < size; k++)
+                if (comes_before(heap[k], heap[best])) best = k;
+        }
+        if (!comes_before(heap[best], entry)) break;
         heap[at] = heap[best];
         at = best;
     }
-    heap[at] = last;
+    heap[at] = entry;
+}
+
+/* Remove the first entry of a heap of `size`. */
+static inline void heap_pop(Entry *heap, ptrdiff_t size) {
+    heap_replace(heap, size - 1, heap[size - 1]);
 }
 
 #endif

@@ -43,6 +43,16 @@ KERNEL void fold_mean(double *a, const double *b, ptrdiff_t count, double wa, do
         a[i] = between(share_a * a[i] + share_b * b[i], a[i], b[i]);
 }
 
+/* The mean of several rows, into the first. It may round beyond its terms. */
+KERNEL void average_rows(double **rows, const double *shares, ptrdiff_t n_rows, ptrdiff_t count) {
+    double *mean = rows[0], first = shares[0];
+    for (ptrdiff_t i = 0; i < count; i++) mean[i] *= first;
+    for (ptrdiff_t k = 1; k < n_rows; k++) {
+        const double *row = rows[k], share = shares[k];
+        for (ptrdiff_t i = 0; i < count; i++) mean[i] += share * row[i];
+    }
+}
+
 /* ln(mean(e^(power * value))) / power, with the dominant term factored out. */
 KERNEL void fold_log_mean(double *a, const double *b, ptrdiff_t count, double wa, double wb,
                           double power) {

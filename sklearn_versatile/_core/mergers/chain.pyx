@@ -48,6 +48,9 @@ cdef class Chain:
         self.members, self.found = np.empty((2, n), dtype=np.intp)
         self.depth_of = np.zeros(2 * n, dtype=np.intp)  # 0 outside any walk
         self.reaches, self.values = np.empty((2, n))
+        if forest.n_merges:  # it has had a head start
+            self.last_merged = n + forest.n_merges - 1
+            self.reaches[:forest.n_merges] = forest.levels[:forest.n_merges]
         self.bottom = self.store.scale.bottom()
 
     cdef int run(self) except -1 nogil:

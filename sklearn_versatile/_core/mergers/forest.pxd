@@ -1,6 +1,6 @@
 cimport cython
 
-from ..stores.store cimport Store
+from ..stores.store cimport Merge, Store
 
 
 @cython.final
@@ -15,4 +15,8 @@ cdef class Forest:
     cdef Py_ssize_t merge(
         self, const Py_ssize_t* children, Py_ssize_t count
     ) except -1 nogil
+    cdef Py_ssize_t note(
+        self, const Py_ssize_t* children, Py_ssize_t count, Merge merge
+    ) except -1 nogil
     cdef int end_step(self) except -1 nogil
+    cdef bint is_cluster(self, Py_ssize_t node) noexcept

@@ -6,9 +6,6 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..sources.source cimport NONE
-from ..stores.store cimport Merge
-
-from ..sources.source import check_indices
 
 
 @cython.final
@@ -28,9 +25,14 @@ cdef class Forest:
         self, const Py_ssize_t* children, Py_ssize_t count
     ) except -1 nogil:
         """Merge some clusters, and return the new node."""
-        cdef Py_ssize_t m = self.n_merges, node = self.n_samples + m, k
         cdef Merge merge = Merge(INFINITY, -INFINITY, children[0], children[1], 0, 0, 0)
-        self.store.merge(children, count, node, &merge)
+        self.store.merge(children, count, self.n_samples + self.n_merges, &merge)
+        return self.note(children, count, merge)
+
+    cdef Py_ssize_t note(
+        self, const Py_ssize_t* children, Py_ssize_t count, Merge merge
+    ) except -1 nogil:
+        cdef Py_ssize_t m = self.n_merges, node = self.n_samples + m, k
         self.store.weights[node] = 1 if self.store.linkage.weighted else merge.weight
         for k in range(count):
             self.parents[children[k]] = node
@@ -54,12 +56,26 @@ cdef class Forest:
         self.n_settled = self.n_merges
         return self.store.end_step(begin, self.n_samples + self.n_merges)
 
+    def take_over(self, const Py_ssize_t[:, ::1] pairs, const double[::1] levels):
+        """Start from binary merges that were made elsewhere."""
+        cdef Py_ssize_t k, a, b
+        cdef Merge merge
+        for k in range(min(pairs.shape[0], levels.shape[0]) if pairs.shape[1] == 2 else 0):
+            a, b = pairs[k, 0], pairs[k, 1]
+            if not (self.is_cluster(a) and self.is_cluster(b) and a != b):
+                raise ValueError("These are not two clusters.")
+            merge = Merge(levels[k], levels[k], a, b, 0, 0, 0)
+            self.store.take_over(&pairs[k, 0], self.n_samples + self.n_merges, &merge)
+            self.note(&pairs[k, 0], 2, merge)
+        self.end_step()
+
+    cdef bint is_cluster(self, Py_ssize_t node) noexcept:
+        return 0 <= node < self.n_samples + self.n_merges and self.parents[node] == NONE
+
     def join(self, const Py_ssize_t[::1] children):
         """Make a step of one merge that was chosen elsewhere, and return its node."""
         cdef Py_ssize_t count = children.shape[0], node
-        check_indices(children, self.n_samples + self.n_merges)
-        has_merged = np.take(self.parents, children) != NONE
-        if len(np.unique(children)) != count or count < 2 or has_merged.any():
+        if count < 2 or len({k for k in children if self.is_cluster(k)}) != count:
             raise ValueError("These are not two or more clusters.")
         node = self.merge(&children[0], count)
         self.end_step()

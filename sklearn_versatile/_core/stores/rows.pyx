@@ -197,6 +197,21 @@ cdef class Rows(Store):
         self.of_slots.inner[own], self.of_slots.pairs[own] = merge.inner, merge.pairs
         return 0
 
+    cdef int take_over(
+        self, const Py_ssize_t* pair, Py_ssize_t node, Merge* merge
+    ) except -1 nogil:
+        """They stay closed, so this costs no row."""
+        if self.table.n_slots > 0 or not self.table.can_close:
+            raise RuntimeError("Only closed clusters of a mean can be taken over.")
+        cdef double weight = self.weights[pair[0]], other = self.weights[pair[1]]
+        self.members.adopt(node, pair[0])
+        self.members.join(node, pair[1], weight, other)
+        merge.weight, merge.pairs = weight + other, weight * other
+        cdef Py_ssize_t sample = self.members.first[node]
+        while sample != NONE:
+            self.table.cluster_of[sample], sample = node, self.members.of[sample].next
+        return 0
+
     cdef void measure(
         self, Row* row, const Py_ssize_t* others, Py_ssize_t count, Merge* merge
     ) noexcept nogil:

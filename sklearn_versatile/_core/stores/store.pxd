@@ -30,6 +30,9 @@ cdef class Store:
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
         Merge* merge,
     ) except -1 nogil
+    cdef int take_over(
+        self, const Py_ssize_t* pair, Py_ssize_t node, Merge* merge
+    ) except -1 nogil
     cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil
 
 

@@ -47,6 +47,12 @@ cdef class Store:
         """Join some clusters into ``node``, and add what was found to ``merge``."""
         raise NotImplementedError
 
+    cdef int take_over(
+        self, const Py_ssize_t* pair, Py_ssize_t node, Merge* merge
+    ) except -1 nogil:
+        """Join two clusters whose value is known, before any question is asked."""
+        raise NotImplementedError
+
     cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
         """Settle the nodes of a step, before any further question."""
         return 0

@@ -1,0 +1,13 @@
+from ..._utils.typing import Floats, Indices
+from ..rules.scale import Scale
+from ..team import Team
+
+BYTES_A_SAMPLE: int
+
+class Mutual:
+    def __init__(
+        self, points: Floats, formula: str, weights: Floats, scale: Scale, team: Team
+    ) -> None: ...
+    def merge_round(self) -> float: ...
+    def count_clusters(self) -> int: ...
+    def record(self) -> tuple[Indices, Floats]: ...
