@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -22,7 +23,7 @@ from .._tree.data import TreeData
 from .._utils.memory import require_memory
 from .._utils.typing import Floats, Indices
 from .._utils.warnings import warn_caller
-from .merging import Grown, Heights, Job, Record, assemble, find_heights
+from .merging import Grown, Heights, Job, Record, assemble, by_chain_if_possible, find_heights, merge_forest
 from .method import Method
 from .points import SAFE_RANGE, SPANNING_OR_ROWS, dense_points, useful_index
 from .spanning import IndexedSpanner, ScanningSpanner, Spanner, link_singly, with_bands
@@ -56,13 +57,20 @@ def grow_on_graph(job: Job, ends: Indices) -> Grown:
     check_graph(job.data, job.method)
     make_store, unit = (_centres if job.method.has_centres else _edges)(job, ends)
     groups = _find_components(ends, job.data.n_samples)
-    for scale, linkage in job.method.rules(unit):
-        with job.start_team() as team, suppress(OutOfRange):
+
+    def grow(scale: Scale, linkage: Linkage, by_chain: bool) -> Grown:
+        with job.start_team() as team:
             forest = Forest(make_store(scale, linkage, team))
             try:
-                return Grown(*_grow(forest, groups, job, scale, team), unit, job.method)
+                merged = merge_forest(forest, job.method, scale, by_chain, groups.max() + 1)
+                heights = find_heights(*merged, job.method, scale, job.data)
+                return Grown(*_bridge(forest, heights, groups, job, team), unit, job.method)
             finally:
                 del forest  # or a stored traceback would keep all of the store alive
+
+    for rule in job.method.rules(unit):
+        with suppress(OutOfRange):
+            return by_chain_if_possible(job.method, partial(grow, *rule))
     raise job.method.out_of_range()
 
 
@@ -105,17 +113,12 @@ def _find_components(ends: Indices, n_samples: int) -> Indices:
     return np.asarray(np.argsort(np.argsort(first_rows))[groups])
 
 
-def _grow(
-    forest: Forest, groups: Indices, job: Job, scale: Scale, team: Team
+def _bridge(
+    forest: Forest, heights: Heights, groups: Indices, job: Job, team: Team
 ) -> tuple[TreeData, Floats]:
-    steps, record = (
-        merge_stepwise(forest, job.method.break_ties),
-        Record(*forest.record()),
-    )
+    """Join the trees of the components, if there are several, and assemble all."""
+    record, steps = Record(*forest.record()), heights.steps
     roots = np.flatnonzero(record.parents < 0)
-    if len(roots) > groups.max() + 1:  # what is left has no finite value
-        raise OutOfRange
-    heights = find_heights(record, steps, job.method, scale, job.data)
     if len(roots) == 1:
         return assemble(record, heights, job.method, job.data.weights)
 
@@ -148,7 +151,7 @@ def _tree_of_components(
     spanner: Spanner, groups: Indices, job: Job, team: Team
 ) -> tuple[TreeData, Scale]:
     (ends, lengths), single = spanner.edges(groups), job.method.single
-    sizes = np.ones(len(lengths) + 1)
-    record, steps, scale = link_singly(groups[ends], lengths, sizes, single, team)
+    order = np.arange(len(lengths) + 1, dtype=np.intp)
+    record, steps, scale = link_singly(groups[ends], lengths, order, np.ones(len(order)), single, team)
     heights = find_heights(record, steps, single, scale, job.data)
     return assemble(record, heights, single)[0], scale

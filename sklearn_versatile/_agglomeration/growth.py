@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from .._core.mergers.chain import AmbiguousTies
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
@@ -13,7 +15,7 @@ from .._utils.typing import Indices
 from .allocation import allocator_for
 from .graph import grow_on_graph
 from .head_start import find_head_start
-from .merging import Grown, Job, Record, finish, run_merger
+from .merging import Grown, Job, Record, by_chain_if_possible, finish, run_merger
 from .points import grow_on_points
 
 
@@ -29,11 +31,9 @@ def whole_tree(grown: Grown, data: Dataset) -> TreeData:
         return hang_weightless(
             grown.tree, data.hosts, data.leaf_weights, data.leaf_names
         )
-    return (
-        grown.tree
-        if data.leaf_names is None
-        else grown.tree.replace(leaf_names=data.leaf_names)
-    )
+    if data.leaf_names is None:
+        return grown.tree
+    return grown.tree.annotated(leaf_names=np.array(data.leaf_names, dtype=object))
 
 
 def grow_on_rows(job: Job) -> Grown:
@@ -69,7 +69,4 @@ def _merge_rows(job: Job, scale: Scale, linkage: Linkage) -> tuple[Record, Indic
                 head_start,
             )
 
-    if job.method.family == "versatile":
-        with suppress(AmbiguousTies):
-            return merge(by_chain=True)
-    return merge(by_chain=False)
+    return by_chain_if_possible(job.method, merge)

@@ -1,11 +1,12 @@
 """Runs a merger on a store, and puts its merges in the order of the procedure."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._core.mergers.chain import merge_by_chain
+from .._core.mergers.chain import AmbiguousTies, merge_by_chain
 from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
 from .._core.rules.scale import OutOfRange, Scale
@@ -18,6 +19,8 @@ from .._utils.typing import Floats, Indices, OnProgress
 from .allocation import Resources
 from .heights import find_steps, level_steps, same_number, snap_to_decimals
 from .method import Method
+
+_Result = TypeVar("_Result")
 
 
 class Job(NamedTuple):
@@ -64,28 +67,48 @@ def run_merger(
     scale: Scale,
     by_chain: bool = False,
     head_start: tuple[Indices, Floats] | None = None,
+    order: Indices | None = None,
 ) -> tuple[Record, Indices]:
     """Return the merges of a whole tree, and the step of each."""
-    forest = Forest(make_store())
+    forest = Forest(make_store(), order)
     try:
         if head_start is not None:
             forest.take_over(*head_start)
+        return merge_forest(forest, method, scale, by_chain, n_roots=1)
+    finally:
+        del forest  # or a stored traceback would keep all of the store alive
+
+
+def merge_forest(
+    forest: Forest, method: Method, scale: Scale, by_chain: bool, n_roots: int
+) -> tuple[Record, Indices]:
+    try:
         if by_chain:
             reaches = merge_by_chain(forest, method.break_ties)
         else:
             steps = merge_stepwise(forest, method.break_ties)
         record = Record(*forest.record())
     finally:
-        del forest  # or a stored traceback would keep all of the store alive
-    if np.count_nonzero(record.parents < 0) > 1:  # what is left has no finite value
+        del forest
+    if np.count_nonzero(record.parents < 0) > n_roots:  # the rest have no finite value
         raise OutOfRange
     if by_chain:
         order = np.argsort(record.levels, kind="stable")
-        steps = np.argsort(order)
-        if not method.break_ties:
+        steps = np.empty_like(order)
+        if method.break_ties:
+            steps[order] = np.arange(len(order))
+        else:
             keys = scale.keys(record.levels[order])
-            steps = find_steps(keys, scale.keys(reaches[order]))[steps]
+            steps[order] = find_steps(keys, scale.keys(reaches[order]))
     return record, steps
+
+
+def by_chain_if_possible(method: Method, merge: Callable[[bool], _Result]) -> _Result:
+    """Only a mean can use the chain, which gives up on some near-ties."""
+    if method.family == "versatile":
+        with suppress(AmbiguousTies):
+            return merge(True)
+    return merge(False)
 
 
 def find_heights(
@@ -105,7 +128,7 @@ def find_heights(
         pairs = record.first_rows[record.witnesses[:, known]]
         direct = scale.sign * data.proximities.source().paired(*pairs)
         keys[known] = np.where(same_number(keys[known], direct), direct, keys[known])
-    order = np.argsort(steps, kind="stable")
+    order = np.argsort(steps)
     if not method.break_ties:
         keys[order] = level_steps(keys[order], steps[order])
     if method.family == "versatile":  # only rounding could make an inversion

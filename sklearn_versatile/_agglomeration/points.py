@@ -23,8 +23,8 @@ SAFE_RANGE = 1e-100, 1e100
 _CLOSED_FORMS = {"euclidean": 2, "sqeuclidean": 1, "cosine": 1}
 # An index is used up to so many features, or if a search scans at most this share
 # of the points. Each pair is where the other way begins to measure faster.
-_CENTRES_OR_SCAN = 24, 0.15
-_CENTRES_OR_ROWS = 12, 0.1
+_CENTRES_OR_SCAN = 16, 0.03
+_CENTRES_OR_ROWS = 6, 0.1
 SPANNING_OR_ROWS = 3, 0.1
 
 
@@ -92,6 +92,6 @@ def _grow_spanning(job: Job, rows: Floats, team: Team) -> Grown | None:
         return None
     spanner = IndexedSpanner(job.data.proximities, rows, index)
     ends, lengths = spanner.edges(np.arange(len(rows), dtype=np.intp))
-    record, steps, scale = link_singly(ends, lengths, job.data.sizes, job.method, team)
+    record, steps, scale = link_singly(ends, lengths, index.order, job.data.sizes, job.method, team)
     grown = finish(record, steps, job, scale, 0)
     return grown._replace(tree=with_bands(grown.tree, 0, spanner, scale, job.method))

@@ -1,5 +1,6 @@
 """Single linkage from a minimum spanning tree, of samples or of groups of them."""
 
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._core.team import Team
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._utils.typing import Floats, Indices
-from .merging import Record, band_tops, run_merger
+from .merging import Record, band_tops, by_chain_if_possible, run_merger
 from .method import Method
 
 _BLOCK_VALUES = 2**20
@@ -98,14 +99,17 @@ class ScanningSpanner:
 
 
 def link_singly(
-    ends: Indices, lengths: Floats, sizes: Floats, method: Method, team: Team
+    ends: Indices, lengths: Floats, order: Indices, sizes: Floats, method: Method, team: Team
 ) -> tuple[Record, Indices, Scale]:
-    """Merge along the edges of a spanning tree. The bands are left to ``with_bands``."""
-    scale, linkage = next(method.single.rules(0))
-    record, steps = run_merger(
-        lambda: Edges(ends, lengths, False, sizes, scale, linkage, team), method, scale
-    )
-    return record, steps, scale
+    """Merge along the edges of a spanning tree, and leave the bands to ``with_bands``.
+
+    The store has the samples in ``order``, which should keep neighbours together.
+    """
+    (scale, linkage), places = next(method.single.rules(0)), np.empty_like(order)
+    places[order] = np.arange(len(order))
+    store = partial(Edges, places[ends], lengths, False, sizes[order], scale, linkage, team)
+    merge = partial(run_merger, store, method, scale, order=order)
+    return *by_chain_if_possible(method.single, merge), scale
 
 
 def with_bands(
@@ -120,4 +124,4 @@ def with_bands(
         scale.keys(method.sign * spanner.widest(tree, merges)),
     )
     tops[merges] = band_tops(method.sign * tree.heights[merges], band_keys, method)
-    return tree.replace(band_tops=tops)
+    return tree.annotated(band_tops=tops)

@@ -217,12 +217,15 @@ def _reaches(tree: TreeData, threshold: float) -> Mask:
 
 def _holds_any(tree: TreeData, merges: Mask) -> Mask:
     """Tell for each node whether it is one of these merges, or lies above one."""
-    return _spans_any(tree, merges[tree.meeting_nodes - tree.n_leaves])
+    gaps = np.zeros(tree.n_leaves - 1, dtype=bool)
+    second_children = tree.children[tree.offsets[:-1][merges] + 1]
+    gaps[tree.starts[second_children] - 1] = True
+    return _spans_any(tree, gaps)
 
 
 def _spans_any(tree: TreeData, gaps: Mask) -> Mask:
     """Tell for each node whether it spans one of these gaps between neighbours."""
-    passed = np.append(0, gaps.cumsum())
+    passed = np.concatenate([[0], gaps.cumsum()])
     return np.asarray(passed[tree.starts] != passed[tree.starts + tree.sizes - 1])
 
 
@@ -238,6 +241,8 @@ def cluster_roots(tree: TreeData, kept: Mask) -> Indices:
 
 def _rank(tree: TreeData, cores: Indices) -> Indices:
     """Sort cores, given from the left, by falling size, then height, then first row."""
+    if len(cores) == 1:
+        return cores
     spans = np.column_stack([tree.starts[cores], (tree.starts + tree.sizes)[cores]])
     first_rows = np.minimum.reduceat(np.append(tree.leaf_order, 0), spans.ravel())[::2]
     return cores[

@@ -1,5 +1,6 @@
 """The arrays that a multidendrogram is made of."""
 
+import copy
 import inspect
 from collections.abc import Sequence
 from typing import Any
@@ -70,6 +71,12 @@ class TreeData:
             self.masses = weigh(children, self.parents, leaf_weights)[0]
         self._freeze()
 
+    def annotated(self, **arrays: NDArray[Any]) -> "TreeData":
+        """Return the same nodes with other ``band_tops`` or ``leaf_names``."""
+        tree = copy.copy(self)
+        tree.__setstate__(arrays)
+        return tree
+
     def replace(self, **changes: Any) -> "TreeData":
         """Return a tree in which some arguments of the constructor differ."""
         names = inspect.signature(TreeData).parameters
@@ -105,7 +112,9 @@ class TreeData:
     @property
     def later_children(self) -> Indices:
         """Each child but the first of its merge: one for each of n - 1 joins."""
-        return np.delete(self.children, self.offsets[:-1])
+        is_later = np.ones(len(self.children), dtype=bool)
+        is_later[self.offsets[:-1]] = False
+        return self.children[is_later]
 
     @property
     def meeting_nodes(self) -> Indices:

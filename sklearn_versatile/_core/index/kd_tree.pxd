@@ -13,6 +13,7 @@ cdef struct Box:
 
 # A search says which boxes it wants, given their squared gap to the point, and is
 # shown the squared gaps to the slots of each leaf that it wants. NaN is no point.
+# Box 0 stands for everything outside the one that has been searched.
 ctypedef bint (*Wants)(void* search, Py_ssize_t box, double gap) noexcept nogil
 ctypedef void (*Visit)(
     void* search, Py_ssize_t begin, Py_ssize_t count, const double* gaps
@@ -24,6 +25,7 @@ cdef class KdTree:
     cdef readonly Py_ssize_t n_points, n_features
     cdef Py_ssize_t leaf_size, n_boxes, n_parts
     cdef Team team
+    cdef bint has_moved
     cdef Box[::1] boxes
     cdef double[:, ::1] corners  # of each box: the low one, then the high one
     cdef double[:, ::1] points  # by slot, while it is being built

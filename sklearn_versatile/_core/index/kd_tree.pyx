@@ -11,6 +11,7 @@ cdef extern from "feature_loops.h" nogil:
     enum: LANES
     void measure_leaf(const double*, Py_ssize_t, Py_ssize_t, const double*, double*)
     double gap_to_box(const double*, const double*, Py_ssize_t)
+    double depth_in_box(const double*, const double*, Py_ssize_t)
 
 cdef enum:
     SHARED_DEPTH = 3  # the boxes this far down are built side by side
@@ -47,6 +48,11 @@ cdef class KdTree:
             for slot in range(n):
                 self.put(slot, &points[slot, 0])
         self.points = None
+
+    @property
+    def order(self):
+        """The points from slot to slot, in which near ones are near in memory."""
+        return np.array(self.item_at)
 
     def share_scanned(self):
         """Estimate the share of the leaves that a search for a neighbour looks at."""
@@ -158,6 +164,7 @@ cdef class KdTree:
         cdef double* low
         cdef bint grown = True
         self.put(slot, point)
+        self.has_moved = True
         while box and grown:
             low, grown = &self.corners[box, 0], False
             for k in range(d):
@@ -193,6 +200,11 @@ cdef class KdTree:
         if wants(search, box, 0):
             self.descend(box, point, search, wants, visit)
         while box != ROOT:
+            # Until points move, a box holds none but its own.
+            if not self.has_moved and not wants(
+                search, 0, depth_in_box(&self.corners[box, 0], point, self.n_features)
+            ):
+                return
             if wants(search, box ^ 1, self.gap_to(box ^ 1, point)):
                 self.descend(box ^ 1, point, search, wants, visit)
             box = self.boxes[box].parent

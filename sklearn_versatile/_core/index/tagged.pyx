@@ -44,6 +44,7 @@ cdef class Tagged:
                 for slot in range(box.begin, box.end):
                     low, high = min(low, self.tags[slot]), max(high, self.tags[slot])
             self.ranges[k, 0], self.ranges[k, 1] = low, high
+        self.ranges[0, 0], self.ranges[0, 1] = self.ranges[ROOT, 0], self.ranges[ROOT, 1]
 
     cdef Found nearest(
         self, Py_ssize_t slot, Py_ssize_t low, Py_ssize_t high, bint inside,

@@ -98,12 +98,25 @@ KERNEL void measure_leaf(const double *panels, ptrdiff_t count, ptrdiff_t n_feat
 
 /* The squared distance from a point to a box, whose high corner follows its low one. */
 INLINE double gap_to_box(const double *low, const double *point, ptrdiff_t n_features) {
-    double sum = 0;
-    for (ptrdiff_t k = 0; k < n_features; k++) {
-        double gap = greater(low[k] - point[k], point[k] - low[n_features + k]);
-        sum = add_term(SQEUCLIDEAN, sum, greater(gap, 0));
+    const double *high = low + n_features;
+    double even = 0, odd = 0; /* two sums halve the wait for each addition */
+    ptrdiff_t k = 0;
+    for (; k + 1 < n_features; k += 2) {
+        even = add_term(SQEUCLIDEAN, even, point[k] - lesser(high[k], greater(low[k], point[k])));
+        odd = add_term(SQEUCLIDEAN, odd,
+                       point[k + 1] - lesser(high[k + 1], greater(low[k + 1], point[k + 1])));
     }
-    return sum;
+    if (k < n_features)
+        even = add_term(SQEUCLIDEAN, even, point[k] - lesser(high[k], greater(low[k], point[k])));
+    return even + odd;
+}
+
+/* The squared distance from a point to the outside of a box. */
+INLINE double depth_in_box(const double *low, const double *point, ptrdiff_t n_features) {
+    double depth = INFINITY;
+    for (ptrdiff_t k = 0; k < n_features; k++)
+        depth = lesser(depth, lesser(point[k] - low[k], low[n_features + k] - point[k]));
+    return add_term(SQEUCLIDEAN, 0, greater(depth, 0));
 }
 
 static inline double measure_pair(enum Formula formula, const double *a, const double *b,

@@ -12,8 +12,9 @@ up the stack. A walk with nothing left to look at merges its members.
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, isnan
 
+from ..sources.source cimport NONE
 from ..stores.store cimport Store
 from .forest cimport Forest
 
@@ -35,7 +36,7 @@ cdef class Chain:
     cdef Forest forest
     cdef Store store
     cdef bint break_ties
-    cdef Py_ssize_t depth, n_members, last_merged
+    cdef Py_ssize_t depth, n_members, last_merged, n_passed
     cdef Walk[::1] walks
     cdef Py_ssize_t[::1] members, depth_of, found
     cdef double[::1] reaches, values
@@ -57,6 +58,8 @@ cdef class Chain:
         while self.forest.n_clusters > 1:
             if self.depth == 0:
                 self.go_on_from(self.last_merged)
+                if self.depth == 0 and not self.find_another_part():
+                    break
             elif self.walks[self.depth - 1].cursor < self.n_members:
                 self.look_around(&self.walks[self.depth - 1])
             elif self.end_walk(&self.walks[self.depth - 1]) and self.depth > 0:
@@ -64,10 +67,21 @@ cdef class Chain:
                 self.go_on_from(self.last_merged)
         return 0
 
+    cdef bint find_another_part(self) noexcept nogil:
+        """Go on to the next sample that has not merged, if there is one."""
+        while self.n_passed < self.forest.n_samples:
+            self.last_merged = self.n_passed
+            self.n_passed += 1
+            if self.forest.parents[self.last_merged] == NONE:
+                return True
+        return False
+
     cdef int go_on_from(self, Py_ssize_t node) except -1 nogil:
         """Start a walk from a node, unless the walk on top is at least as low."""
         cdef double level, limit
         self.store.lowest(node, &level)
+        if isnan(level):  # it is a whole component of a graph
+            return 0
         limit = self.tie_limit(level)
         if self.depth == 0 or limit < self.walks[self.depth - 1].level:
             self.start_walk(node, level, limit)

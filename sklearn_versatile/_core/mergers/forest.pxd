@@ -6,6 +6,7 @@ from ..stores.store cimport Merge, Store
 @cython.final
 cdef class Forest:
     cdef Store store
+    cdef object order
     cdef Py_ssize_t n_samples, n_clusters, n_merges, n_settled
     cdef Py_ssize_t[::1] parents, first_leaves
     cdef Py_ssize_t[:, ::1] witnesses

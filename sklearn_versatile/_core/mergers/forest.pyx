@@ -10,13 +10,18 @@ from ..sources.source cimport NONE
 
 @cython.final
 cdef class Forest:
-    """Has a store merge clusters, and records it. ``end_step`` follows each step."""
+    """Has a store merge clusters, and records it. ``end_step`` follows each step.
 
-    def __init__(self, Store store):
+    If the store has the samples in another ``order``, the record still has X's.
+    """
+
+    def __init__(self, Store store, order=None):
         cdef Py_ssize_t n = store.n_samples
         self.store, self.n_samples, self.n_clusters = store, n, n
         self.parents = np.full(2 * n, NONE, dtype=np.intp)
         self.first_leaves = np.arange(2 * n, dtype=np.intp)
+        self.order = slice(n) if order is None else order
+        np.asarray(self.first_leaves)[:n] = np.arange(n)[self.order]
         self.witnesses = np.zeros((2, n), dtype=np.intp)
         self.levels, self.tops = np.empty((2, n))
         self.terms = np.empty((3, n))
@@ -88,12 +93,15 @@ cdef class Forest:
         working value between two of its children, and its witnesses are the two
         nearest. Its terms are those of the linkage formulas.
         """
-        cdef Py_ssize_t m = self.n_merges
+        cdef Py_ssize_t n = self.n_samples, m = self.n_merges
+        parents, first_leaves = np.array(self.parents[:n + m]), np.array(self.first_leaves[:n + m])
+        nodes = np.append(first_leaves[:n], np.arange(n, n + m))
+        parents[self.order], first_leaves[:n] = self.parents[:n], np.arange(n)
         return (
-            np.asarray(self.parents)[:self.n_samples + m],
-            np.asarray(self.first_leaves)[:self.n_samples + m],
+            parents,
+            first_leaves,
             np.asarray(self.levels)[:m],
             np.asarray(self.tops)[:m],
-            np.asarray(self.witnesses)[:, :m],
+            nodes[np.asarray(self.witnesses)[:, :m]],
             np.asarray(self.terms)[:, :m],
         )

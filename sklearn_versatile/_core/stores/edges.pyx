@@ -8,7 +8,7 @@ and takes in the others'. An entry is left in a heap when its edge changes or go
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport uint64_t
 
 from ..heap cimport HEAP_BRANCHES, Entry, heap_pop, heap_push
@@ -111,6 +111,12 @@ cdef class Edges(Store):
             nearest[0] = Nearest(self.homes[other].node, heap.entries[0].value, INFINITY)
             for k in range(1, min(heap.size, 1 + HEAP_BRANCHES)):
                 nearest.runner_up = min(nearest.runner_up, heap.entries[k].value)
+        return 0
+
+    cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
+        cdef Nearest nearest
+        self.nearest_known(node, &nearest)
+        value[0] = NAN if nearest.node == NONE else nearest.value
         return 0
 
     cdef Py_ssize_t within(

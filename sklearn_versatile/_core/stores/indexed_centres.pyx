@@ -11,9 +11,10 @@ cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, nextafter
 
-from ..index.kd_tree cimport KdTree
+from ..index.kd_tree cimport LARGEST_LEAF, KdTree
 from ..sources.source cimport NONE
 from .centres cimport SearchedCentres
+from .searches cimport find_at_most
 from .store cimport Nearest, offer
 
 cdef enum:
@@ -77,7 +78,7 @@ cdef class IndexedCentres(SearchedCentres):
         cdef Py_ssize_t box = self.tree.leaf_of(slot)
         cdef Mass* least = &self.least_in[box]
         self.node_at[slot], self.slot_of[node], self.mass_at[slot] = node, slot, mass
-        while box and (mass.weight < least.weight or mass.spread < least.spread):
+        while mass.weight < least.weight or mass.spread < least.spread:  # up to box 0
             least[0] = Mass(min(least.weight, mass.weight), min(least.spread, mass.spread))
             box = self.tree.boxes[box].parent
             least = &self.least_in[box]
@@ -160,9 +161,10 @@ cdef class IndexedCentres(SearchedCentres):
         cdef double scale = (1 - 2 * GIVE) * self.value_at(1, search.mass.weight, least.weight, 0)
         cdef double spreads = self.value_at(0, 1, 1, search.mass.spread + least.spread)
         cdef double spare = self.least_value + scale * 2 * search.slack - spreads * (1 - GIVE)
-        for k in range(count):
-            if not gaps[k] * scale <= search.limit + spare:
-                continue
+        cdef Py_ssize_t near[LARGEST_LEAF]
+        cdef Py_ssize_t i
+        for i in range(find_at_most(gaps, 0, count, (search.limit + spare) / scale, near, count)):
+            k = near[i]
             other = self.node_at[begin + k]
             if other == search.node or not self.may_reach(search, gaps[k], self.mass_at[begin + k]):
                 continue

@@ -1,8 +1,8 @@
 """Centres that are scanned by matrix products, where no index would exclude any.
 
 The products of a few centres with all are computed at once, for those whose turn is
-near. They are linear, so a merge can combine them. They round, so they only say
-which centres are worth measuring.
+near. They are linear, so a merge can combine them. They are in single precision,
+so they only say which centres are worth measuring.
 """
 
 import numpy as np
@@ -10,46 +10,56 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, NAN
 
+from ..rules.linkage cimport ward_factor
 from ..sources.source cimport NONE
 from .centres cimport SearchedCentres
 from .searches cimport find_at_most, find_lowest
 from .store cimport Nearest, offer
 
 cdef enum:
-    N_ROWS = 64
+    N_ROWS = 128
 
 # What is known of the cluster at each place.
 cdef enum:
     LENGTH  # squared
     DOUBT  # the most error of a product with it
     WEIGHT
-    SPREAD
     TURN  # the value at which it will be wanted
 
-# The most by which a product is off, relative to the squared lengths behind it.
-cdef double ROUNDING = 1e-11
+cdef double EPSILON = 2.0**-24
+cdef double UNDERFLOW = 1e-30
 cdef double BEYOND = 1 + 1e-9  # enough to show that nothing is tied
 
 
 @cython.final
 cdef class ScannedCentres(SearchedCentres):
-    """The clusters fill the first *places*, and some have a *row* of products."""
+    """The clusters fill the first *places*, and some have a *row* of products.
+
+    It serves Ward and centroid linkage. For a mean, rows measure faster.
+    """
 
     cdef Py_ssize_t n_clusters
     cdef Py_ssize_t[::1] node_at, place_of, row_of, neighbours, in_rows, found
     cdef double[::1] origin, bounds
-    cdef double[:, ::1] points, products
+    cdef double[::1] point
+    cdef float[:, ::1] points, products
+    cdef double shrink  # brings the points near 1
     cdef double[:, ::1] facts
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
+        if self.linkage.is_mean:
+            raise ValueError("A scan has no spreads.")
         cdef Py_ssize_t n = self.n_samples, k
         self.n_clusters, self.origin = n, np.mean(self.X, axis=0)
         self.node_at, self.found = np.empty((2, n), dtype=np.intp)
         self.place_of, self.row_of, self.neighbours = np.full((3, 2 * n), NONE, np.intp)
         self.in_rows = np.empty(0, dtype=np.intp)
-        self.points, self.products = np.empty((n, self.n_features)), np.empty((N_ROWS, n))
-        self.bounds, self.facts = np.empty(n), np.empty((5, n))
+        self.points = np.empty((n, self.n_features), dtype=np.float32)
+        self.products = np.zeros((N_ROWS, n), dtype=np.float32)
+        self.point = np.empty(self.n_features)
+        self.shrink = 1 / (np.ptp(self.X, axis=0).max() or 1)
+        self.bounds, self.facts = np.empty(n), np.empty((4, n))
         for k in range(n):
             self.settle(k, k, 0)
         np.asarray(self.facts)[TURN] = np.arange(-n, 0)
@@ -58,14 +68,17 @@ cdef class ScannedCentres(SearchedCentres):
         cdef double length = 0
         cdef Py_ssize_t k
         self.node_at[place], self.place_of[node] = node, place
-        self.locate(node, &self.origin[0], &self.points[place, 0])
+        self.locate(node, &self.origin[0], &self.point[0])
         for k in range(self.n_features):
-            length += self.points[place, k] * self.points[place, k]
+            self.points[place, k] = <float>(self.point[k] * self.shrink)
+            length += self.point[k] * self.point[k]
         self.facts[LENGTH, place] = length
-        self.facts[DOUBT, place] = max(error, ROUNDING * length)
+        self.facts[DOUBT, place] = max(error, self.doubt_of(length))
         self.facts[WEIGHT, place] = self.weights[node]
-        self.facts[SPREAD, place] = self.centres[node].spread
         self.facts[TURN, place] = -INFINITY
+
+    cdef inline double doubt_of(self, double length) noexcept nogil:
+        return (self.n_features + 8) * EPSILON * length + UNDERFLOW / self.shrink**2
 
     cdef int refill(self, Py_ssize_t node) except -1 with gil:
         """Give rows to a node, to those next in turn, and to their neighbours."""
@@ -82,6 +95,9 @@ cdef class ScannedCentres(SearchedCentres):
         row_of[nodes] = np.arange(len(nodes))
         out = np.asarray(self.products)[:len(nodes), :count]
         np.matmul(points[place_of[nodes]], points[:count].T, out=out)
+        cdef Py_ssize_t place
+        for place in range(self.n_clusters):
+            self.facts[DOUBT, place] = self.doubt_of(self.facts[LENGTH, place])
         return 0
 
     cdef int find_bounds(self, Py_ssize_t node) except -1 nogil:
@@ -89,19 +105,18 @@ cdef class ScannedCentres(SearchedCentres):
         if self.row_of[node] == NONE:
             self.refill(node)
         cdef Py_ssize_t place = self.place_of[node], k
-        cdef const double* products = &self.products[self.row_of[node], 0]
+        cdef const float* products = &self.products[self.row_of[node], 0]
         cdef const double* lengths = &self.facts[LENGTH, 0]
         cdef const double* errors = &self.facts[DOUBT, 0]
         cdef const double* weights = &self.facts[WEIGHT, 0]
-        cdef const double* spreads = &self.facts[SPREAD, 0]
         cdef double* bounds = &self.bounds[0]
         cdef double own = lengths[place] - errors[place] - 2 * self.most_noise
-        cdef double weight = weights[place], spread = spreads[place]
+        cdef double weight = weights[place]
+        cdef double twice = 2 / self.shrink**2
         for k in range(self.n_clusters):
-            bounds[k] = self.value_at(
-                own + lengths[k] - errors[k] - 2 * products[k], weight, weights[k],
-                (spread + spreads[k]) * (1 - ROUNDING),
-            ) - self.least_value
+            bounds[k] = own + lengths[k] - errors[k] - twice * products[k]
+        for k in range(self.n_clusters if self.is_ward else 0):
+            bounds[k] *= ward_factor(weight, weights[k])
         bounds[place] = NAN
         return self.team.tick(0, 20 * self.n_clusters)
 
@@ -148,12 +163,14 @@ cdef class ScannedCentres(SearchedCentres):
     ) except -1 nogil:
         cdef Py_ssize_t place = self.place_of[children[0]], row = self.row_of[children[0]]
         cdef Py_ssize_t i, k, other, other_row
-        cdef double weight = self.weights[children[0]], share, error = 0
+        cdef double weight = self.weights[children[0]], error = 0
+        cdef float share
         for i in range(1, count):
             other, other_row = self.place_of[children[i]], self.row_of[children[i]]
             weight += self.weights[children[i]]
-            share = self.weights[children[i]] / weight
+            share = <float>(self.weights[children[i]] / weight)
             error = max(error, self.facts[DOUBT, other], self.facts[DOUBT, place])
+            error += 4 * EPSILON * max(self.facts[LENGTH, other], self.facts[LENGTH, place])
             if other_row == NONE:
                 row = NONE
             for k in range(self.n_clusters if row != NONE else 0):

@@ -19,7 +19,7 @@ cdef class Store:
             self.weights[:] = 1
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
-        """Find the lowest value between a node and any other cluster."""
+        """Find the lowest value between a node and any other cluster, or NaN."""
         raise NotImplementedError
 
     cdef Py_ssize_t within(
