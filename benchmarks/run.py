@@ -123,7 +123,8 @@ def main():
 
     packages = "numpy", "scipy", "scikit-learn", "fastcluster", "higra", "quitefastmst"
     print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        f"{platform.machine()}, {os.cpu_count()} cores, Python",
+        platform.python_version(),
     )
     print(", ".join(f"{name} {version(name)}" for name in packages))
     for name in options.suites or ["quick"]:

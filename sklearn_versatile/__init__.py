@@ -6,6 +6,7 @@ from ._build_tree import build_tree
 from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
 from ._feature_agglomeration import VersatileFeatureAgglomeration
+from ._ordering.order_leaves import order_leaves
 from ._plot.multidendrogram import MultidendrogramDisplay
 from ._plot.sweep import SweepDisplay
 from ._selection.held_out import held_out_ccc_scorer, held_out_neg_mae_scorer
@@ -35,6 +36,7 @@ __all__ = [
     "held_out_neg_mae_scorer",
     "neg_mae_scorer",
     "ntb_scorer",
+    "order_leaves",
     "sdr_scorer",
     "stability",
     "stability_scorer",

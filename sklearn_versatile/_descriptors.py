@@ -13,6 +13,7 @@ from ._core.team import Team
 from ._input.dataset import read_input
 from ._input.proximities import Proximities
 from ._tree.data import TreeData
+from ._tree.matching import check_match
 from ._tree.multidendrogram import Multidendrogram, data_of
 from ._tree.weightless import drop_weightless
 from ._utils.threads import check_n_jobs, start_team
@@ -85,7 +86,7 @@ def describe(
     """
     whole, weights = data_of(tree), tree.leaf_weights
     data = read_input(X, metric, metric_params)
-    _check_match(whole, data.proximities)
+    check_match(whole, data.proximities)
     if weights is not None:  # they bear on a metric's fitted parameters too
         with muted():
             data = read_input(X, metric, metric_params, weights)
@@ -116,29 +117,6 @@ def normalised_balance(tree: TreeData) -> float:
     return float(
         np.clip((_balance(tree, tree.sizes) - of_chain) / (1 - of_chain), 0, 1)
     )
-
-
-def _check_match(tree: TreeData, proximities: Proximities) -> None:
-    if tree.n_leaves != proximities.n_samples:
-        raise ValueError(
-            f"The tree has {tree.n_leaves} leaves, but X has {proximities.n_samples} "
-            "samples. Pass the data that the tree was built from."
-        )
-    if tree.similarity != proximities.similarity:
-        kinds = ["distances", "similarities"]
-        raise ValueError(
-            f"The tree was built from {kinds[tree.similarity]}, but X is being read as "
-            f"{kinds[proximities.similarity]}. Pass the tree's own data and metric; "
-            "similarities take metric='precomputed_similarity'."
-        )
-    names = proximities.leaf_names
-    if names is not None and tree.leaf_names is not None:
-        own = tree.leaf_names.tolist()
-        if names != own and sorted(names) == sorted(own):
-            raise ValueError(
-                "The rows of X are in another order than the tree's leaves. Put them "
-                "in the order of tree.leaf_names."
-            )
 
 
 def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str, float]:

@@ -258,7 +258,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         }
 
     def fit_predict(
-        self, X: Data, y: object = None, sample_weight: Data = None
+        self, X: Data, y: object = None, sample_weight: Data = None, **kwargs: Any
     ) -> Indices:
         """Fit, and return a copy of ``labels_``.
 
@@ -270,14 +270,17 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             Present for the sake of pipelines.
         sample_weight : array-like of shape (n_samples,), default=None
             The weights, as :meth:`fit` takes them.
+        **kwargs : dict
+            Further arguments of a subclass's :meth:`fit`.
 
         Returns
         -------
         ndarray of shape (n_samples,)
             The cluster of each sample.
         """
-        weights = {} if sample_weight is None else {"sample_weight": sample_weight}
-        return np.array(self.fit(X, **weights).labels_)
+        if sample_weight is not None:
+            kwargs["sample_weight"] = sample_weight
+        return np.array(self.fit(X, **kwargs).labels_)
 
     @property
     def descriptors_(self) -> Descriptors | None:

@@ -144,7 +144,7 @@ class VersatileFeatureAgglomeration(
         params = self.get_params(deep=False)
         if not callable(pooling_func := params.pop("pooling_func")):
             raise ValueError(
-                f"pooling_func must be a function such as numpy.mean; got {pooling_func!r}."
+                f"pooling_func must be a function like np.mean; got {pooling_func!r}."
             )
         if canonical_metric(self.metric) in PRECOMPUTED:
             raise ValueError(

@@ -369,7 +369,7 @@ def assert_merges_closest_pairs(tree, D, **params):
 
 
 def plain_spread(cores, D, connectivity):
-    """Label outliers across the shortest edge from a labelled sample, again and again."""
+    """Label outliers across the shortest edge from a labelled sample, in turn."""
     labels, edges = (
         cores.copy(),
         np.argwhere((connectivity != 0) | (connectivity.T != 0)),

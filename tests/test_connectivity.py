@@ -1,4 +1,4 @@
-"""Merges along a graph, with weights, ties and minimum sizes, against the definitions."""
+"""Graphs, with weights, ties and minimum sizes, against the definitions."""
 
 from itertools import product
 

@@ -36,6 +36,26 @@ def test_usable_clusters(run):
     assert [line[-4:] for line in lines] == ["0.00", "0.69", "1.00"]
 
 
+def test_segmentation(run):
+    for line in run("plot_segmentation.py").splitlines():
+        sizes = json.loads(line[line.index("[") : line.index("]") + 1])
+        assert len(sizes) == 12
+        assert min(sizes) > sum(sizes) / 500
+
+
+def test_counts(run):
+    _, unweighted, by_count = run("plot_counts.py").splitlines()
+    assert float(by_count.split()[-1]) < float(unweighted.split()[-1])
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning:seaborn")
+def test_heat_map(run):
+    built, ordered = (
+        float(line.split()[-4]) for line in run("plot_heat_map.py").splitlines()
+    )
+    assert ordered < 0.9 * built
+
+
 def test_four_points(run):
     run("plot_four_points.py")
     n_bands = [len(ax.collections[0].get_paths()) for ax in plt.gcf().axes]

@@ -27,6 +27,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limi
         "build_tree(X[:20_000], method='flexible')",
         "build_tree(X, metric='canberra', n_jobs=2)",
         "build_tree(X, method='ward', n_jobs=2)",
+        "order_leaves(build_tree(X[:5000, :2], method='ward'), X[:5000])",
         "describe(flat, X, n_jobs=2)",
         "sweep(model, X, {'p': [0, 1]}, n_jobs=2)",
         "stability(model, X[:4000], n_resamples=999, n_jobs=2)",

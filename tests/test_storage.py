@@ -8,13 +8,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import pdist
+from sklearn.base import clone
 
-from sklearn_versatile import Multidendrogram, build_tree
+import sklearn_versatile
+from sklearn_versatile import Multidendrogram, build_tree, describe
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 
 from .helpers import DATA, KINDS, PAPER_POINTS, SOME_METHODS, make_features, name_of
 
-FORMAT_1 = DATA / "format1"
+FORMAT_1, FORMAT_2 = DATA / "format1", DATA / "format2"
 STORED = json.loads((FORMAT_1 / "tree.json").read_text())
 
 
@@ -111,3 +113,62 @@ def test_missing_parts_are_named():
             Multidendrogram.from_dict({k: v for k, v in STORED.items() if k != key})
     with pytest.raises(ValueError, match=r"json\.loads"):
         Multidendrogram.from_dict(json.dumps(STORED))
+
+
+def test_a_format_1_estimator_can_be_cloned_and_refitted():
+    model = load("estimator")
+    assert (model.outlier_mask_.tolist(), model.n_connected_components_) == (
+        [False] * 4,
+        1,
+    )
+    assert clone(model).fit(PAPER_POINTS).tree_ == model.tree_
+    assert model.__getstate__()["format"] == model.tree_.to_dict()["format"] == 1
+    assert_array_equal(
+        model.fit_predict(PAPER_POINTS, sample_weight=[1, 1, 1, 5]), [1, 1, 2, 0]
+    )
+
+
+def test_a_pickle_finds_the_modules_that_have_moved():
+    for module, name in [
+        ("_scorers", "ccc_scorer"),
+        ("_split", "FullDataSplit"),
+        ("_sweep", "sweep"),
+    ]:
+        stored = f"csklearn_versatile.{module}\n{name}\n.".encode()
+        assert pickle.loads(stored) is getattr(sklearn_versatile, name)
+
+
+def test_format_2_opens():
+    stored = json.loads((FORMAT_2 / "bridges.json").read_text())
+    model = pickle.loads((FORMAT_2 / "estimator.pickle").read_bytes())
+    for tree in (Multidendrogram.from_dict(stored), model.tree_):
+        assert tree.to_dict() == stored
+        assert (tree.leaf_weights.tolist(), tree.heights.tolist()) == (
+            [1, 2, 3, 4],
+            [16, 21, 7],
+        )
+        assert_array_equal(tree.cut(distance_threshold=99), [1, 0, 1, 0])
+    assert vars(model).keys() == vars(Clustering().fit(PAPER_POINTS)).keys()
+    assert model.n_connected_components_ == 2
+    assert_array_equal(model.predict([[0], [40]]), [1, 0])
+    assert model.descriptors_ == describe(model.tree_, PAPER_POINTS)
+    weightless = Multidendrogram.from_dict(
+        json.loads((FORMAT_2 / "weightless.json").read_text())
+    )
+    assert_array_equal(weightless.cut(3), [2, 2, 1, 0])
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"leaf_weights": [1, 2]}, "has 2 entries"),
+        ({"leaf_weights": [1, 2, -1, 4]}, "at least 0"),
+        ({"leaf_weights": [0, 2, 0, 4]}, "does not hang from"),
+        ({"n_bridges": 4}, "n_bridges must be"),
+    ],
+)
+def test_damage_to_format_2_is_named(change, cause):
+    with pytest.raises(ValueError, match=f"damaged.*{cause}"):
+        Multidendrogram.from_dict(
+            json.loads((FORMAT_2 / "bridges.json").read_text()) | change
+        )

@@ -94,6 +94,8 @@ def test_after_a_fork_and_in_workers():
 
 def test_the_number_of_threads():
     assert [check_n_jobs(k) for k in (None, 3, 99, -1, -2, -99)] == [1, 3, 8, 8, 7, 1]
+    with joblib.parallel_config(n_jobs=3):
+        assert check_n_jobs(None) == 3
     for n_jobs in (0, 1.5, True, "all"):
         with pytest.raises(ValueError, match="n_jobs must be"):
             build_tree(X, n_jobs=n_jobs)

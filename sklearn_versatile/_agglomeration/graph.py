@@ -11,7 +11,6 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._core.mergers.forest import Forest
-from .._core.mergers.stepwise import merge_stepwise
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.stores.edges import Edges
@@ -23,7 +22,16 @@ from .._tree.data import TreeData
 from .._utils.memory import require_memory
 from .._utils.typing import Floats, Indices
 from .._utils.warnings import warn_caller
-from .merging import Grown, Heights, Job, Record, assemble, by_chain_if_possible, find_heights, merge_forest
+from .merging import (
+    Grown,
+    Heights,
+    Job,
+    Record,
+    assemble,
+    by_chain_if_possible,
+    find_heights,
+    merge_forest,
+)
 from .method import Method
 from .points import SAFE_RANGE, SPANNING_OR_ROWS, dense_points, useful_index
 from .spanning import IndexedSpanner, ScanningSpanner, Spanner, link_singly, with_bands
@@ -62,14 +70,21 @@ def grow_on_graph(job: Job, ends: Indices) -> Grown:
         with job.start_team() as team:
             forest = Forest(make_store(scale, linkage, team))
             try:
-                merged = merge_forest(forest, job.method, scale, by_chain, groups.max() + 1)
+                merged = merge_forest(
+                    forest, job.method, scale, by_chain, groups.max() + 1
+                )
                 heights = find_heights(*merged, job.method, scale, job.data)
-                return Grown(*_bridge(forest, heights, groups, job, team), unit, job.method)
+                return Grown(
+                    *_bridge(forest, heights, groups, job, team), unit, job.method
+                )
             finally:
                 del forest  # or a stored traceback would keep all of the store alive
 
     for rule in job.method.rules(unit):
         with suppress(OutOfRange):
+            # Weighted means of edges depend on the order of the merges, even afar.
+            if job.method.weighted:
+                return grow(*rule, by_chain=False)
             return by_chain_if_possible(job.method, partial(grow, *rule))
     raise job.method.out_of_range()
 
@@ -152,6 +167,8 @@ def _tree_of_components(
 ) -> tuple[TreeData, Scale]:
     (ends, lengths), single = spanner.edges(groups), job.method.single
     order = np.arange(len(lengths) + 1, dtype=np.intp)
-    record, steps, scale = link_singly(groups[ends], lengths, order, np.ones(len(order)), single, team)
+    record, steps, scale = link_singly(
+        groups[ends], lengths, order, np.ones(len(order)), single, team
+    )
     heights = find_heights(record, steps, single, scale, job.data)
     return assemble(record, heights, single)[0], scale

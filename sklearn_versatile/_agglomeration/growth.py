@@ -4,7 +4,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._core.mergers.chain import AmbiguousTies
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.stores.rows import Rows

@@ -34,7 +34,7 @@ def same_number(a: Floats, b: Floats, tolerance: float = NOISE_TOLERANCE) -> Mas
 
 
 def snap_to_decimals(keys: Floats) -> Floats:
-    """Turn 6.999999999999999 into 7, so that a cut at 7 undoes that merge."""
+    """Turn 6.999999999999999 into 7, as users expect to read it."""
     with np.errstate(all="ignore"):
         places = _DECIMAL_DIGITS - np.ceil(np.log10(np.abs(keys)))
         # Powers of ten are exact up to 1e22.

@@ -1,6 +1,8 @@
 """Trees of points in a Euclidean space, which for some methods need no rows."""
 
+import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +13,7 @@ from .._core.stores.indexed_centres import IndexedCentres
 from .._core.stores.scanned_centres import ScannedCentres
 from .._core.stores.store import Store
 from .._core.team import Team
-from .._input.features import in_range
+from .._input.features import MANY_FEATURES, in_range
 from .._input.proximities import Points, Proximities
 from .._utils.typing import Floats
 from .merging import Grown, Job, finish, run_merger
@@ -21,11 +23,20 @@ from .spanning import IndexedSpanner, link_singly, with_bands
 SAFE_RANGE = 1e-100, 1e100
 # The power at which a mean of each formula's distances is a mean of squared ones.
 _CLOSED_FORMS = {"euclidean": 2, "sqeuclidean": 1, "cosine": 1}
-# An index is used up to so many features, or if a search scans at most this share
-# of the points. Each pair is where the other way begins to measure faster.
-_CENTRES_OR_SCAN = 16, 0.03
-_CENTRES_OR_ROWS = 6, 0.1
-SPANNING_OR_ROWS = 3, 0.1
+
+
+class IndexRule(NamedTuple):
+    """When an index measures faster than the other way."""
+
+    always_up_to: int  # features
+    never_from: float
+    # In between, the most of the points that a search may scan: a + b / n_features.
+    share: tuple[float, float]
+
+
+_CENTRES_OR_SCAN = IndexRule(16, math.inf, (0.02, 4))
+_CENTRES_OR_ROWS = IndexRule(6, MANY_FEATURES, (0.1, 0))
+SPANNING_OR_ROWS = IndexRule(3, MANY_FEATURES, (0.1, 0))
 
 
 def grow_on_points(job: Job) -> Grown | None:
@@ -52,19 +63,19 @@ def dense_points(proximities: Proximities) -> Points | None:
     return points if in_range(points.rows, *SAFE_RANGE) else None
 
 
-def useful_index(rows: Floats, team: Team, limits: tuple[int, float]) -> KdTree | None:
-    index, (n_features, share) = KdTree(rows.copy(), team), limits
-    return (
-        index
-        if index.n_features <= n_features or index.share_scanned() <= share
-        else None
-    )
+def useful_index(rows: Floats, team: Team, rule: IndexRule) -> KdTree | None:
+    if (n_features := rows.shape[1]) >= rule.never_from:
+        return None
+    index, (a, b) = KdTree(rows.copy(), team), rule.share
+    if n_features <= rule.always_up_to or index.share_scanned() <= a + b / n_features:
+        return index
+    return None
 
 
 def _grow_centres(job: Job, points: Points, team: Team) -> Grown | None:
     has_centres = job.method.has_centres
-    limits = _CENTRES_OR_SCAN if has_centres else _CENTRES_OR_ROWS
-    index = useful_index(points.rows, team, limits)
+    rule = _CENTRES_OR_SCAN if has_centres else _CENTRES_OR_ROWS
+    index = useful_index(points.rows, team, rule)
     if index is None and not has_centres:
         return None
     scale, linkage = next(job.method.rules(0))
@@ -92,6 +103,8 @@ def _grow_spanning(job: Job, rows: Floats, team: Team) -> Grown | None:
         return None
     spanner = IndexedSpanner(job.data.proximities, rows, index)
     ends, lengths = spanner.edges(np.arange(len(rows), dtype=np.intp))
-    record, steps, scale = link_singly(ends, lengths, index.order, job.data.sizes, job.method, team)
+    record, steps, scale = link_singly(
+        ends, lengths, index.order, job.data.sizes, job.method, team
+    )
     grown = finish(record, steps, job, scale, 0)
     return grown._replace(tree=with_bands(grown.tree, 0, spanner, scale, job.method))

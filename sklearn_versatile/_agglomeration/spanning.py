@@ -99,7 +99,12 @@ class ScanningSpanner:
 
 
 def link_singly(
-    ends: Indices, lengths: Floats, order: Indices, sizes: Floats, method: Method, team: Team
+    ends: Indices,
+    lengths: Floats,
+    order: Indices,
+    sizes: Floats,
+    method: Method,
+    team: Team,
 ) -> tuple[Record, Indices, Scale]:
     """Merge along the edges of a spanning tree, and leave the bands to ``with_bands``.
 
@@ -107,7 +112,9 @@ def link_singly(
     """
     (scale, linkage), places = next(method.single.rules(0)), np.empty_like(order)
     places[order] = np.arange(len(order))
-    store = partial(Edges, places[ends], lengths, False, sizes[order], scale, linkage, team)
+    store = partial(
+        Edges, places[ends], lengths, False, sizes[order], scale, linkage, team
+    )
     merge = partial(run_merger, store, method, scale, order=order)
     return *by_chain_if_possible(method.single, merge), scale
 

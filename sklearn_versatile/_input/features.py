@@ -25,7 +25,7 @@ from .products import ProductMetric
 from .proximities import Points, Proximities
 
 # From this many features on, a matrix product beats the direct loops.
-_MANY_FEATURES = 48
+MANY_FEATURES = 48
 _BY_PRODUCT = ("euclidean", "sqeuclidean", "cosine")
 # Differences of coordinates in this range can be squared and summed safely.
 _SAFE_RANGE = 1e-120, 1e140
@@ -119,7 +119,7 @@ def check_features(X: Data, metric: Metric) -> Features:
         X = sparse.csr_array(X, dtype=dtype_for(X), copy=True)
         X.sum_duplicates()
         X.eliminate_zeros()
-        if X.shape[1] < _MANY_FEATURES:
+        if X.shape[1] < MANY_FEATURES:
             X = X.toarray()
     else:
         X = to_numbers(X)
@@ -153,7 +153,7 @@ def _choose_blocks(
         return NanEuclidean(X, params, first_new)
     if metric in FORMULAS and not params:
         by_product = metric in _BY_PRODUCT
-        wide = by_product and X.shape[1] >= _MANY_FEATURES
+        wide = by_product and X.shape[1] >= MANY_FEATURES
         if not (wide or sparse.issparse(X)) and in_range(X, *_SAFE_RANGE):
             return None
         if by_product:

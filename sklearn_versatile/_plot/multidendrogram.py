@@ -12,6 +12,7 @@ from .._tree.multidendrogram import Multidendrogram, data_of
 from .._tree.names import names_of_leaves
 from .._utils.scalars import check_choice, check_integer
 from .._utils.typing import Floats, Indices
+from .leaf_groups import draw_strips, read_strips, strip_pitch
 from .style import OUTLIER_COLOR, distinct_colors, import_pyplot
 from .tree_axes import LEAF_SIDES, figure_size, frame, write_tips
 from .tree_geometry import Geometry, cut_height, lay_out, line_labels
@@ -118,6 +119,7 @@ class MultidendrogramDisplay:
         leaf_names: Iterable[object] | None = None,
         max_leaves: int | None = None,
         colors: Sequence[Any] | None = None,
+        leaf_groups: Any = None,
     ) -> Self:
         """Draw the tree.
 
@@ -139,6 +141,10 @@ class MultidendrogramDisplay:
             The colour of each label, not of each sample.
             By default ``"C0"``, ``"C1"`` and so on, and
             further hues once these run out.
+        leaf_groups : array-like, Series, dict or DataFrame, default=None
+            One known group a sample, or a table with a column for each grouping, to
+            draw as coloured strips with a legend. Labels are aligned as those of
+            ``leaf_names``. A tip of several samples shows their shares.
 
         Returns
         -------
@@ -156,6 +162,7 @@ class MultidendrogramDisplay:
         named = any(x is not None for x in (leaf_names, tree.leaf_names, max_leaves))
         node_labels, height = self._cut(tree)
         self.colors_ = _label_colors(node_labels[: tree.n_leaves], colors)
+        strips = read_strips(tree, leaf_groups)
 
         if ax is None:
             size = figure_size(texts if named else [], upright)
@@ -163,7 +170,12 @@ class MultidendrogramDisplay:
         self.ax_, self.figure_ = ax, ax.figure
         self._draw(geometry, line_labels(tree, geometry, node_labels), height, upright)
         frame(ax, tree, geometry, height, orientation)
-        write_tips(ax, texts, named, orientation)
+        write_tips(ax, texts, named, orientation, len(strips) * strip_pitch(geometry))
+        if strips:
+            # Their colours follow the clusters', so that none is taken for the other.
+            used, count = len(self.colors_), sum(len(strip.groups) for strip in strips)
+            palette = distinct_colors(used + count, greys=False)[used:]
+            draw_strips(ax, tree, geometry, strips, palette, LEAF_SIDES[orientation])
         return self
 
     def _cut(self, tree: TreeData) -> tuple[Indices, float | None]:

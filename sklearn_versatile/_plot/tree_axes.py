@@ -81,7 +81,11 @@ def frame(
     leaf_axis.grid(False)
 
 
-def write_tips(ax: "Axes", texts: list[str], named: bool, orientation: str) -> None:
+def write_tips(
+    ax: "Axes", texts: list[str], named: bool, orientation: str, indent: float
+) -> None:
+    """Write the names ``indent`` points from the axes."""
+    from matplotlib import rcParams
     from matplotlib.font_manager import FontProperties
 
     upright = orientation in ("top", "bottom")
@@ -91,7 +95,10 @@ def write_tips(ax: "Axes", texts: list[str], named: bool, orientation: str) -> N
     if len(texts) > _MOST_NAMES or not (named or size >= _SMALLEST_ROW_NUMBER):
         axis.set_ticks([])
         axis.set_label_text(f"{len(texts):,} leaves")
+        axis.labelpad = rcParams["axes.labelpad"] + indent
         return
+    if indent:
+        axis.set_tick_params(pad=rcParams["xtick.major.pad"] + indent)
     turned = upright and 1.1 * size * _longest(texts) > room
     axis.set_ticks(range(len(texts)), texts, size=size, rotation=90 * turned, **LITERAL)
 
@@ -106,7 +113,7 @@ def write_tips(ax: "Axes", texts: list[str], named: bool, orientation: str) -> N
         axis.set_tick_params(labelsize=size)
     figure: Any = ax.figure
     if figure.get_layout_engine() is None:
-        _make_room(ax, LEAF_SIDES[orientation], needed + _PADDING / points)
+        _make_room(ax, LEAF_SIDES[orientation], needed + (_PADDING + indent) / points)
 
 
 def _longest(texts: list[str]) -> float:

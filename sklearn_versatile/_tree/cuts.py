@@ -114,8 +114,8 @@ def _check_min_size(value: object, total: float) -> float | None:
     size = 1 if is_auto else check_integer("min_cluster_size", value, low=1)
     if size > total * (1 + TIE_TOLERANCE):
         raise NoCoreError(
-            f"min_cluster_size={value!r} is more than the number of samples, or the sum "
-            f"of their weights (n_samples={total:g}). Lower it, or give a share."
+            f"min_cluster_size={value!r} is more than the number of samples, or the "
+            f"sum of their weights (n_samples={total:g}). Lower it, or give a share."
         )
     return None if is_auto else size
 
@@ -130,8 +130,9 @@ def cut_tree(tree: TreeData, rule: CutRule) -> Cut:
     if len(cores) == 0:
         raise NoCoreError(
             f"No cluster below distance_threshold={rule.threshold:g} has "
-            f"{rule.min_size:g} samples; the largest has {tree.masses[clusters].max():g}"
-            ". Lower min_cluster_size, or raise distance_threshold."
+            f"{rule.min_size:g} samples; the largest has "
+            f"{tree.masses[clusters].max():g}. Lower min_cluster_size, or raise "
+            "distance_threshold."
         )
     return Cut(_rank(tree, cores), rule.min_size)
 

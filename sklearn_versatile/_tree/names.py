@@ -26,7 +26,7 @@ def by_leaf(tree: TreeData, given: Any, what: str) -> list[Any]:
     if len(values) != tree.n_leaves:
         raise ValueError(
             f"{what} holds {len(values)} names for {tree.n_leaves} leaves. Give one "
-            "name a sample, in the order of the rows."
+            "a sample, in the order of the rows."
         )
     return values
 

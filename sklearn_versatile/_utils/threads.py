@@ -13,7 +13,9 @@ _LEAST_WORK = 4000
 
 def check_n_jobs(n_jobs: int | None) -> int:
     """Return the number of threads, by joblib's convention, and one a core at most."""
-    if n_jobs is None or (is_integer(n_jobs) and n_jobs == 1):
+    if n_jobs is None:
+        n_jobs = joblib.parallel.get_active_backend()[1] or 1
+    if is_integer(n_jobs) and n_jobs == 1:
         return 1
     if not is_integer(n_jobs) or n_jobs == 0:
         raise ValueError(

@@ -32,7 +32,9 @@ cdef class Bands:
         """Two children are no farther apart than their first samples."""
         return &self.X[self.leaf_order[self.starts[node]], 0]
 
-    cdef int measure(self, const Py_ssize_t* children, Py_ssize_t count) except -1 nogil:
+    cdef int measure(
+        self, const Py_ssize_t* children, Py_ssize_t count
+    ) except -1 nogil:
         cdef Py_ssize_t d = self.X.shape[1], i, k
         cdef const double* point
         cdef const double* origin = self.point_of(children[0])
@@ -61,7 +63,9 @@ cdef class Bands:
         cdef Py_ssize_t low = self.starts[b], high = low + self.sizes[b] - 1, k, sample
         cdef Py_ssize_t first = self.leaf_order[self.starts[a]]
         cdef Py_ssize_t second = self.leaf_order[low]
-        cdef double gap = squared_gap(self.point_of(a), self.point_of(b), self.X.shape[1], 1)
+        cdef double gap = squared_gap(
+            self.point_of(a), self.point_of(b), self.X.shape[1], 1
+        )
         cdef Found found
         for k in range(self.sizes[a] if low < high else 0):
             if gap <= widest[0]:
@@ -69,14 +73,18 @@ cdef class Bands:
             sample = self.leaf_order[self.starts[a] + k]
             found = self.tagged.nearest(self.slot_of[sample], low, high, True, gap, 0)
             if found.slot != NONE:
-                first, second, gap = sample, self.tagged.tree.item_at[found.slot], found.gap
+                first = sample
+                second = self.tagged.tree.item_at[found.slot]
+                gap = found.gap
             self.tagged.tree.team.tick(0, 500)
         if gap > widest[0]:
             self.first, self.second, widest[0] = first, second, gap
         return 0
 
 
-cdef int raise_to(void* job, Py_ssize_t a, Py_ssize_t b, double* widest) except -1 nogil:
+cdef int raise_to(
+    void* job, Py_ssize_t a, Py_ssize_t b, double* widest
+) except -1 nogil:
     return (<Bands>job).raise_to(a, b, widest)
 
 
@@ -84,7 +92,9 @@ cdef double ceiling(void* job, Py_ssize_t node, double gap) noexcept nogil:
     return gap
 
 
-def widest_pairs(KdTree index, const double[:, ::1] X, tree, const Py_ssize_t[:] merges):
+def widest_pairs(
+    KdTree index, const double[:, ::1] X, tree, const Py_ssize_t[:] merges
+):
     """For some merges of a tree, find the two children that are farthest apart.
 
     Returns the nearest two samples across each such pair. ``index`` is that of ``X``.

@@ -60,7 +60,9 @@ cdef class KdTree:
         cdef Probe probe = Probe(0, 0)
         cdef Py_ssize_t k, slot
         for k in range(N_PROBES):
-            slot, probe.nearest = (2 * k + 1) * self.n_points // (2 * N_PROBES), INFINITY
+            slot, probe.nearest = (2 * k + 1) * self.n_points // (
+                2 * N_PROBES
+            ), INFINITY
             self.get(slot, &point[0])
             self.search(slot, &point[0], &probe, probe_wants, probe_visit)
         return <double>probe.n_leaves / (N_PROBES * self.leaf_boxes.shape[0])
@@ -135,7 +137,9 @@ cdef class KdTree:
                     j -= 1
                 if i <= j:
                     for k in range(d):
-                        rows[i * d + k], rows[j * d + k] = rows[j * d + k], rows[i * d + k]
+                        rows[i * d + k], rows[j * d + k] = (
+                            rows[j * d + k], rows[i * d + k]
+                        )
                     items[i], items[j] = items[j], items[i]
                     i, j = i + 1, j - 1
             if rank <= j:

@@ -46,7 +46,9 @@ cdef class Shortlists:
         self.queue, self.task_starts = np.empty((2, n + 1), dtype=np.intp)
         self.scratch = np.empty((n_threads, MOST_SAMPLES, WIDEST_SCAN + 8))
         self.heaps = np.empty(
-            (n_threads, MOST_SAMPLES * ENTRIES_A_SAMPLE), [("", np.float64), ("", np.intp)]
+            (
+                n_threads, MOST_SAMPLES * ENTRIES_A_SAMPLE
+            ), [("", np.float64), ("", np.intp)]
         )
         self.n_read = np.zeros((n_threads, 16))
 
@@ -57,7 +59,9 @@ cdef class Shortlists:
         cdef double n_read = 0
         for sample in range(n):
             node, self.bounds[sample] = self.node_of[sample], NAN
-            if self.members.first[node] == sample and self.members.size[node] <= LARGEST_LISTED:
+            if self.members.size[node] > LARGEST_LISTED:
+                continue
+            if self.members.first[node] == sample:
                 if in_task >= SAMPLES_A_TASK:
                     self.task_starts[n_tasks], in_task = n_queued, 0
                     n_tasks += 1
@@ -81,7 +85,8 @@ cdef class Shortlists:
             node = self.queue[self.task_starts[task] + k]
             drafts[k] = Draft(
                 node, self.members.size[node], &samples[n_samples],
-                &self.heaps[thread, n_samples * ENTRIES_A_SAMPLE], 0, INFINITY, INFINITY,
+                &self.heaps[thread, n_samples * ENTRIES_A_SAMPLE], 0, INFINITY,
+                INFINITY,
             )
             everyone[k], sample = &drafts[k], self.members.first[node]
             while sample != NONE:
@@ -118,15 +123,19 @@ cdef class Shortlists:
     cdef int scan(
         self, Py_ssize_t box, Draft** drafts, Py_ssize_t count, Py_ssize_t thread
     ) except -1 nogil:
-        cdef Py_ssize_t begin = self.tree.boxes[box].begin, end = self.tree.boxes[box].end
+        cdef Py_ssize_t begin = self.tree.boxes[box].begin
+        cdef Py_ssize_t end = self.tree.boxes[box].end
         cdef Py_ssize_t samples[MOST_SAMPLES]
         cdef double* rows[MOST_SAMPLES]
         cdef double shares[MOST_SAMPLES]
         cdef Py_ssize_t n_rows = 0, k, i
         for k in range(count):
             for i in range(drafts[k].size):
-                samples[n_rows], rows[n_rows] = drafts[k].samples[i], &self.scratch[thread, n_rows, 0]
-                shares[n_rows] = self.weights[samples[n_rows]] / self.weights[drafts[k].node]
+                samples[n_rows] = drafts[k].samples[i]
+                rows[n_rows] = &self.scratch[thread, n_rows, 0]
+                shares[n_rows] = (
+                    self.weights[samples[n_rows]] / self.weights[drafts[k].node]
+                )
                 n_rows += 1
         self.source.read_values(samples, n_rows, begin, end, rows, self.scale)
         i = 0
@@ -136,7 +145,9 @@ cdef class Shortlists:
             self.admit(drafts[k], rows[i], begin, end - begin)
             i += drafts[k].size
         self.n_read[thread, 0] += n_rows * (end - begin)
-        return self.tree.team.tick(thread, self.source.pair_cost * n_rows * (end - begin))
+        return self.tree.team.tick(
+            thread, self.source.pair_cost * n_rows * (end - begin)
+        )
 
     cdef void admit(
         self, Draft* draft, const double* values, Py_ssize_t begin, Py_ssize_t count

@@ -44,7 +44,8 @@ cdef class Tagged:
                 for slot in range(box.begin, box.end):
                     low, high = min(low, self.tags[slot]), max(high, self.tags[slot])
             self.ranges[k, 0], self.ranges[k, 1] = low, high
-        self.ranges[0, 0], self.ranges[0, 1] = self.ranges[ROOT, 0], self.ranges[ROOT, 1]
+        self.ranges[0, 0] = self.ranges[ROOT, 0]
+        self.ranges[0, 1] = self.ranges[ROOT, 1]
 
     cdef Found nearest(
         self, Py_ssize_t slot, Py_ssize_t low, Py_ssize_t high, bint inside,
@@ -81,8 +82,10 @@ cdef void visit(
     cdef size_t width = search.high - search.low
     cdef double lowest = INFINITY, gap
     cdef Py_ssize_t k, nearest = 0
+    cdef bint inside
     for k in range(count):  # without branches, which would be mispredicted
-        gap = gaps[k] + PENALTY[(<size_t>(tags[k] - search.low) <= width) != search.inside]
+        inside = <size_t>(tags[k] - search.low) <= width
+        gap = gaps[k] + PENALTY[inside != search.inside]
         nearest = k if gap < lowest else nearest
         lowest = min(lowest, gap)
     if lowest < search.found.gap:

@@ -61,7 +61,9 @@ cdef class Mutual:
         self.source, self.scale, self.team = FeatureSource(points, formula), scale, team
         self.n_samples = self.n_clusters = n
         self.members = Members(n, Linkage(False))
-        self.node_of, self.clusters, self.due = np.tile(np.arange(n, dtype=np.intp), (3, 1))
+        self.node_of, self.clusters, self.due = np.tile(
+            np.arange(n, dtype=np.intp), (3, 1)
+        )
         self.weights = np.append(weights[np.asarray(tree.item_at)], np.zeros(n))
         self.lists = Shortlists(
             tree, points, self.source, *FORMS[formula], scale, self.members,
@@ -77,7 +79,7 @@ cdef class Mutual:
         self.place_of = np.zeros((team.n_threads, 2 * n), dtype=np.intc)
 
     def merge_round(self):
-        """Draw up lists, and use them up; return the share of the pairs that it took."""
+        """Draw up lists and use them up; return the share of the pairs read."""
         cdef Py_ssize_t k, before = 2 * self.n_clusters
         cdef double share
         with nogil:
@@ -95,10 +97,12 @@ cdef class Mutual:
         return self.n_clusters
 
     def record(self):
-        """Return the two children of each merge, with samples as in X, and its level."""
+        """Return the children of each merge, with samples as in X, and its level."""
         nodes = np.arange(2 * self.n_samples, dtype=np.intp)
         nodes[:self.n_samples] = self.lists.tree.item_at
-        return nodes[np.asarray(self.pairs)[:self.n_merges]], np.array(self.levels[:self.n_merges])
+        return nodes[np.asarray(self.pairs)[:self.n_merges]], np.array(
+            self.levels[:self.n_merges]
+        )
 
     cdef int find_nearest(self) except -1 nogil:
         cdef Py_ssize_t k, other
@@ -124,7 +128,9 @@ cdef class Mutual:
             self.team.tick(thread, 1000 * self.members.size[node])
         return 0
 
-    cdef bint search(self, Py_ssize_t node, Nearest* nearest, Py_ssize_t thread) except -1 nogil:
+    cdef bint search(
+        self, Py_ssize_t node, Nearest* nearest, Py_ssize_t thread
+    ) except -1 nogil:
         """Measure candidates, the lowest bound first; tell whether it is certain."""
         cdef Entry* candidates = &self.candidates[thread, 0]
         cdef double bound, limit = INFINITY
@@ -136,7 +142,9 @@ cdef class Mutual:
             if not candidates[best].value <= min(limit, bound):
                 break
             offer(
-                nearest, candidates[best].index, self.between(node, candidates[best].index)
+                nearest, candidates[best].index, self.between(
+                    node, candidates[best].index
+                )
             )
             # Twice the tolerance leaves no doubt that the chain would see no tie.
             limit = self.scale.tie_limit(self.scale.tie_limit(nearest.value))
@@ -146,7 +154,9 @@ cdef class Mutual:
             candidates[best] = candidates[count]
         return limit < bound
 
-    cdef Py_ssize_t gather(self, Py_ssize_t node, double* bound, Py_ssize_t thread) noexcept nogil:
+    cdef Py_ssize_t gather(
+        self, Py_ssize_t node, double* bound, Py_ssize_t thread
+    ) noexcept nogil:
         """List the clusters on a node's lists with their bounds, and bound the rest."""
         cdef Entry* candidates = &self.candidates[thread, 0]
         cdef int* place_of = &self.place_of[thread, 0]
@@ -212,7 +222,8 @@ cdef class Mutual:
         self.levels[self.n_merges] = self.nearest[a].value
         self.n_merges += 1
         self.has_merged[a] = self.has_merged[b] = True
-        self.weights[node], self.nearest[node].node = self.weights[a] + self.weights[b], UNKNOWN
+        self.weights[node] = self.weights[a] + self.weights[b]
+        self.nearest[node].node = UNKNOWN
         self.members.adopt(node, a)
         self.members.join(node, b, self.weights[a], self.weights[b])
         sample = self.members.first[node]

@@ -15,6 +15,9 @@ from ..sources.source cimport NONE
 from ..stores.store cimport Nearest, Store
 from .forest cimport Forest
 
+cdef enum:
+    DUE_SOON = 21  # the first three levels of the queue
+
 
 @cython.final
 cdef class Stepwise:
@@ -33,20 +36,38 @@ cdef class Stepwise:
         self.queue = np.empty(2 * n, dtype=[("", np.float64), ("", np.intp)])
         self.nearest = np.empty(2 * n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
         self.step_of = np.full(2 * n, NONE, dtype=np.intp)
-        self.ends, self.found, self.members, self.steps = np.empty((4, n), dtype=np.intp)
+        self.ends, self.found, self.members, self.steps = np.empty(
+            (4, n), dtype=np.intp
+        )
         self.values = np.empty(n)
 
     cdef int run(self) except -1 nogil:
-        cdef Py_ssize_t node, n_known = 0
+        cdef Py_ssize_t n_known = 0
         while self.forest.n_clusters > 1:
-            for node in range(n_known, self.forest.n_samples + self.forest.n_merges):
-                self.refresh(node)
+            self.look_from(n_known)
             n_known = self.forest.n_samples + self.forest.n_merges
             if not self.find_closest():
                 break
             self.merge_step()
             self.forest.end_step()
             self.step += 1
+        return 0
+
+    cdef int look_from(self, Py_ssize_t first_new) except -1 nogil:
+        """Cache the neighbours of the new clusters, and of some that are due soon."""
+        cdef Py_ssize_t n_new = self.forest.n_samples + self.forest.n_merges - first_new
+        cdef Py_ssize_t count = n_new, k, node
+        for k in range(n_new):
+            self.found[k] = first_new + k
+        for k in range(min(self.n_queued, DUE_SOON * self.store.searches_side_by_side)):
+            node = self.queue[k].index
+            if self.step_of[node] == NONE and self.has_lost_neighbour(node):
+                self.found[count] = node
+                count += 1
+        self.store.nearest_of_all(&self.found[0], count, &self.nearest[0])
+        for node in range(first_new, first_new + n_new):
+            if self.nearest[node].node != NONE:
+                self.push(node)
         return 0
 
     cdef int refresh(self, Py_ssize_t node) except -1 nogil:
@@ -65,17 +86,26 @@ cdef class Stepwise:
         self.n_queued -= 1
         return node
 
-    cdef bint is_stale(self, Py_ssize_t node) noexcept nogil:
+    cdef bint has_lost_neighbour(self, Py_ssize_t node) noexcept nogil:
         return self.forest.parents[self.nearest[node].node] != NONE
+
+    cdef bint front_holds(self) except -1 nogil:
+        """Tell whether the first in the queue is current; if not, see to it."""
+        cdef Py_ssize_t node = self.queue[0].index
+        if self.step_of[node] != NONE:
+            self.pop()
+        elif self.has_lost_neighbour(node):
+            self.refresh(self.pop())
+        elif self.nearest[node].value != self.queue[0].value:  # it was refreshed early
+            self.push(self.pop())
+        else:
+            return True
+        return False
 
     cdef bint find_closest(self) except -1 nogil:
         """Bring a node to the front whose cached neighbour makes a closest pair."""
         while self.n_queued > 0:
-            if self.step_of[self.queue[0].index] != NONE:
-                self.pop()
-            elif self.is_stale(self.queue[0].index):
-                self.refresh(self.pop())
-            else:
+            if self.front_holds():
                 return True
         return False
 
@@ -91,16 +121,14 @@ cdef class Stepwise:
 
         self.push(seed)
         while self.n_queued > 0 and self.queue[0].value <= limit:
-            seed = self.pop()
-            if self.step_of[seed] != NONE:
+            if not self.front_holds():
                 continue
-            begin = end
-            if not self.is_stale(seed):
-                end = self.add_component(seed, limit, begin)
+            seed, begin = self.pop(), end
+            end = self.add_component(seed, limit, begin)
             if end - begin > 1:
                 self.ends[n_components] = end
                 n_components += 1
-            else:  # it is stale, or its value has been computed again and rounded up
+            else:  # its value has been computed again and rounded up
                 self.step_of[seed], end = NONE, begin
                 self.refresh(seed)
         # Merging waits until now, since ties are judged by the values before the step.
@@ -114,17 +142,14 @@ cdef class Stepwise:
         if self.nearest[seed].runner_up <= limit:
             return False
         while self.n_queued > 0 and self.queue[0].value <= limit:
+            if not self.front_holds():
+                continue
             node = self.queue[0].index
-            if self.step_of[node] != NONE:
-                self.pop()
-            elif self.is_stale(node):
-                self.refresh(self.pop())
-            elif node == other and self.nearest[node].node == seed:
-                if self.nearest[node].runner_up <= limit:
-                    return False
-                self.pop()  # the seed stands for this pair, so it need not go back
-            else:
+            if node != other or self.nearest[node].node != seed:
                 return False
+            if self.nearest[node].runner_up <= limit:
+                return False
+            self.pop()  # the seed stands for this pair, so it need not go back
         return True
 
     cdef void add_member(self, Py_ssize_t node, Py_ssize_t place) noexcept nogil:

@@ -19,7 +19,9 @@ cdef class Centres(Store):
     cdef double[::1] new_offset
 
     cdef double between(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil
-    cdef void locate(self, Py_ssize_t node, const double* origin, double* point) noexcept nogil
+    cdef void locate(
+        self, Py_ssize_t node, const double* origin, double* point
+    ) noexcept nogil
     cdef int measure(
         self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge
     ) except -1 nogil

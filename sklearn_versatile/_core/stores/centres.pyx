@@ -150,7 +150,9 @@ cdef class SearchedCentres(Centres):
     ) except -1 nogil:
         cdef Py_ssize_t k, child
         if count == 2:
-            note_pair(merge, self.between(children[0], children[1]), children[0], children[1])
+            note_pair(
+                merge, self.between(children[0], children[1]), children[0], children[1]
+            )
             return 0
         self.heaviest = self.widest = 0
         for k in range(count):
@@ -159,7 +161,9 @@ cdef class SearchedCentres(Centres):
             self.widest = max(self.widest, self.centres[child].spread)
             # The claims of a step include its closest pair, which sets the height.
             if self.is_claimed[child] and self.claims[child].index != NONE:
-                note_pair(merge, self.claims[child].value, self.claims[child].index, child)
+                note_pair(
+                    merge, self.claims[child].value, self.claims[child].index, child
+                )
         merge.top = max(merge.top, 0)
         return find_highest(
             &self.radii[0], count, <void*>self, raise_to, ceiling, &merge.top, self.team

@@ -18,7 +18,7 @@ from .searches cimport find_at_most
 from .store cimport Nearest, offer
 
 cdef enum:
-    SLOTS_A_TASK = 256
+    NODES_A_TASK = 256
 
 # A gap g that is off by e has a square of at least g² (1 - GIVE) - e² / GIVE.
 cdef double GIVE = 1e-6
@@ -49,8 +49,12 @@ cdef class IndexedCentres(SearchedCentres):
     cdef Py_ssize_t n_clusters
     cdef Py_ssize_t[::1] node_at, slot_of
     cdef Mass[::1] mass_at, least_in
-    cdef Nearest[::1] at_first  # each sample's, found side by side
     cdef double[:, ::1] points  # one for each thread
+    cdef double search_cost  # in about nanoseconds
+    # The job in hand
+    cdef const Py_ssize_t* asked
+    cdef Py_ssize_t n_asked, task_size
+    cdef Nearest* answers
 
     def __init__(self, KdTree tree, *arguments):
         super().__init__(*arguments)
@@ -59,10 +63,9 @@ cdef class IndexedCentres(SearchedCentres):
             raise ValueError("The index is not that of these samples.")
         self.n_clusters, self.slot_of = n, np.empty(2 * n, dtype=np.intp)
         self.points = np.empty((self.team.n_threads, self.n_features + 16))
-        self.at_first = np.empty(n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
+        self.search_cost = 100 * self.n_features**2
+        self.searches_side_by_side = self.n_features > 3
         self.adopt(tree, np.arange(n, dtype=np.intp))
-        with nogil:
-            self.team.run(search_part, <void*>self, (n - 1) // SLOTS_A_TASK + 1, 300.0 * n)
 
     cdef int adopt(self, KdTree tree, nodes) except -1:
         cdef Py_ssize_t slot
@@ -79,7 +82,9 @@ cdef class IndexedCentres(SearchedCentres):
         cdef Mass* least = &self.least_in[box]
         self.node_at[slot], self.slot_of[node], self.mass_at[slot] = node, slot, mass
         while mass.weight < least.weight or mass.spread < least.spread:  # up to box 0
-            least[0] = Mass(min(least.weight, mass.weight), min(least.spread, mass.spread))
+            least[0] = Mass(
+                min(least.weight, mass.weight), min(least.spread, mass.spread)
+            )
             box = self.tree.boxes[box].parent
             least = &self.least_in[box]
 
@@ -95,7 +100,9 @@ cdef class IndexedCentres(SearchedCentres):
 
     # Searching
 
-    cdef void search(self, Search* search, Py_ssize_t node, Py_ssize_t thread) noexcept nogil:
+    cdef void search(
+        self, Search* search, Py_ssize_t node, Py_ssize_t thread
+    ) noexcept nogil:
         cdef double* point = &self.points[thread, 0]
         cdef double length = 0
         cdef Py_ssize_t k
@@ -107,7 +114,9 @@ cdef class IndexedCentres(SearchedCentres):
         search.slack = 4 * DBL_EPSILON**2 * length / GIVE + 2 * self.most_noise
         self.tree.search(self.slot_of[node], point, search, wants, visit)
 
-    cdef Nearest search_nearest(self, Py_ssize_t node, Py_ssize_t thread) noexcept nogil:
+    cdef Nearest search_nearest(
+        self, Py_ssize_t node, Py_ssize_t thread
+    ) noexcept nogil:
         cdef Search search
         search.nearest = Nearest(NONE, INFINITY, INFINITY)
         search.limit, search.found = INFINITY, NULL
@@ -115,18 +124,27 @@ cdef class IndexedCentres(SearchedCentres):
         search.nearest.runner_up = search.limit
         return search.nearest
 
-    cdef int search_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
-        cdef Py_ssize_t begin = task * SLOTS_A_TASK, slot
-        for slot in range(begin, min(begin + SLOTS_A_TASK, self.n_samples)):
-            self.at_first[self.node_at[slot]] = self.search_nearest(self.node_at[slot], thread)
-            self.team.tick(thread, 500)
+    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
+        nearest[0] = self.search_nearest(node, 0)
         return 0
 
-    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
-        if self.n_clusters == self.n_samples:
-            nearest[0] = self.at_first[node]
-        else:
-            nearest[0] = self.search_nearest(node, 0)
+    cdef int nearest_of_all(
+        self, const Py_ssize_t* nodes, Py_ssize_t count, Nearest* by_node
+    ) except -1 nogil:
+        # All samples at once are best taken from slot to slot.
+        self.asked = &self.node_at[0] if count == self.n_samples else nodes
+        self.n_asked, self.answers = count, by_node
+        self.task_size = min(count // 64 + 1, NODES_A_TASK)
+        return self.team.run(
+            search_part, <void*>self, (count - 1) // self.task_size + 1,
+            self.search_cost * count,
+        )
+
+    cdef int search_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        cdef Py_ssize_t begin = task * self.task_size, k
+        for k in range(begin, min(begin + self.task_size, self.n_asked)):
+            self.answers[self.asked[k]] = self.search_nearest(self.asked[k], thread)
+            self.team.tick(thread, self.search_cost)
         return 0
 
     cdef Py_ssize_t within(
@@ -141,11 +159,15 @@ cdef class IndexedCentres(SearchedCentres):
         self.team.tick(0, 500)
         return search.n_found
 
-    cdef void withdraw(self, Py_ssize_t node, Py_ssize_t by, double value) noexcept nogil:
+    cdef void withdraw(
+        self, Py_ssize_t node, Py_ssize_t by, double value
+    ) noexcept nogil:
         self.claim(node, by, value)
         self.tree.clear(self.slot_of[node])
 
-    cdef inline bint may_reach(self, Search* search, double gap, Mass other) noexcept nogil:
+    cdef inline bint may_reach(
+        self, Search* search, double gap, Mass other
+    ) noexcept nogil:
         return search.limit > self.value_at(
             max(gap * (1 - GIVE) - search.slack, 0), search.mass.weight, other.weight,
             (search.mass.spread + other.spread) * (1 - GIVE),
@@ -158,22 +180,33 @@ cdef class IndexedCentres(SearchedCentres):
         cdef double value
         cdef Mass least = self.least_in[self.tree.leaf_of(begin)]
         # The squared gap beyond which even the lightest here is too far.
-        cdef double scale = (1 - 2 * GIVE) * self.value_at(1, search.mass.weight, least.weight, 0)
+        cdef double scale = (1 - 2 * GIVE) * self.value_at(
+            1, search.mass.weight, least.weight, 0
+        )
         cdef double spreads = self.value_at(0, 1, 1, search.mass.spread + least.spread)
-        cdef double spare = self.least_value + scale * 2 * search.slack - spreads * (1 - GIVE)
+        cdef double spare = self.least_value + scale * 2 * search.slack - spreads * (
+            1 - GIVE
+        )
         cdef Py_ssize_t near[LARGEST_LEAF]
         cdef Py_ssize_t i
-        for i in range(find_at_most(gaps, 0, count, (search.limit + spare) / scale, near, count)):
+        for i in range(
+            find_at_most(gaps, 0, count, (search.limit + spare) / scale, near, count)
+        ):
             k = near[i]
             other = self.node_at[begin + k]
-            if other == search.node or not self.may_reach(search, gaps[k], self.mass_at[begin + k]):
+            if other == search.node or not self.may_reach(
+                search, gaps[k], self.mass_at[begin + k]
+            ):
                 continue
             value = self.between(search.node, other)
             if not search.found:
                 offer(&search.nearest, other, value)
-                search.limit = min(search.nearest.runner_up, search.nearest.value * BEYOND)
+                search.limit = min(
+                    search.nearest.runner_up, search.nearest.value * BEYOND
+                )
             elif value < search.limit:
-                search.found[search.n_found], search.values[search.n_found] = other, value
+                search.found[search.n_found] = other
+                search.values[search.n_found] = value
                 search.n_found += 1
                 self.withdraw(other, search.node, value)
 

@@ -56,7 +56,9 @@ cdef class LinkedCentres(Centres):
             other = find_root(&self.anchors[0], own.entries[k].index)
             if self.homes[other].seen_in != self.n_searches:
                 self.homes[other].seen_in = self.n_searches
-                own.entries[count] = Entry(self.between(node, self.homes[other].node), other)
+                own.entries[count] = Entry(
+                    self.between(node, self.homes[other].node), other
+                )
                 count += 1
         self.team.tick(0, own.size * (20 + self.n_features))
         own.size = count
@@ -86,9 +88,12 @@ cdef class LinkedCentres(Centres):
         self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge
     ) except -1 nogil:
         cdef Py_ssize_t i, k, other, mark
+        cdef bint is_child
         cdef List* own
         if count == 2:
-            note_pair(merge, self.between(children[0], children[1]), children[0], children[1])
+            note_pair(
+                merge, self.between(children[0], children[1]), children[0], children[1]
+            )
             return 0
         mark = self.n_searches = self.n_searches + 1
         for i in range(count):
@@ -97,9 +102,12 @@ cdef class LinkedCentres(Centres):
             own = &self.lists.of[self.centres[children[i]].anchor]
             for k in range(own.size):
                 other = find_root(&self.anchors[0], own.entries[k].index)
-                if self.homes[other].joins == mark and self.homes[other].node < children[i]:
-                    other = self.homes[other].node
-                    note_pair(merge, self.between(other, children[i]), other, children[i])
+                is_child = self.homes[other].joins == mark
+                other = self.homes[other].node
+                if is_child and other < children[i]:
+                    note_pair(
+                        merge, self.between(other, children[i]), other, children[i]
+                    )
         return 0
 
     cdef int replace(
@@ -113,7 +121,9 @@ cdef class LinkedCentres(Centres):
             if other != anchor:
                 taken, self.anchors[other] = &self.lists.of[other], anchor
                 self.lists.reserve(own, own.size + taken.size)
-                memcpy(own.entries + own.size, taken.entries, taken.size * sizeof(Entry))
+                memcpy(
+                    own.entries + own.size, taken.entries, taken.size * sizeof(Entry)
+                )
                 own.size += taken.size
                 self.lists.drop(taken)
         self.homes[anchor].node = node

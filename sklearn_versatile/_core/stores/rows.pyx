@@ -41,7 +41,9 @@ cdef class Rows(Store):
             raise ValueError(f"There are {len(weights)} weights for {n} samples.")
         super().__init__(weights, scale, linkage, team)
         self.members = Members(n, linkage)
-        self.table = Table(source, self.members, weights, scale, linkage, team, allocate)
+        self.table = Table(
+            source, self.members, weights, scale, linkage, team, allocate
+        )
         self.cache = Cache(self.table)
         self.seen_in = np.zeros(2 * n, dtype=np.intp)
         self.visitor_row, self.nothing = np.empty((2, n)), np.zeros(STRIP)
@@ -144,7 +146,7 @@ cdef class Rows(Store):
         return self.level(row, node)
 
     cdef double level(self, Row* row, Py_ssize_t node) noexcept nogil:
-        """Fold a closed cluster's entries, and set each to that, which keeps the fold."""
+        """Fold a closed cluster's entries, and set each to the result."""
         cdef Py_ssize_t first = self.members.first[node], sample = first, position
         cdef double value = row.tail[self.table.position_of[first]]
         cdef double spare[DEEPEST]
@@ -160,7 +162,8 @@ cdef class Rows(Store):
             sample = self.members.of[sample].next
         sample = first
         while sample != NONE:
-            position, sample = self.table.position_of[sample], self.members.of[sample].next
+            position = self.table.position_of[sample]
+            sample = self.members.of[sample].next
             row.tail[position] = value
             row.floors[position // STRIP] = min(row.floors[position // STRIP], value)
         return value
@@ -175,7 +178,9 @@ cdef class Rows(Store):
         cdef Py_ssize_t k, slot, own = NONE
         cdef double weight
         for k in range(count - 1, -1, -1):
-            slot, weight = self.cache.slot_for(children[k], children, k), self.weights[children[k]]
+            slot, weight = self.cache.slot_for(
+                children[k], children, k
+            ), self.weights[children[k]]
             self.table.sync(slot)
             self.measure(&self.table.rows[slot], children, k, merge)
             if own == NONE:
@@ -225,7 +230,9 @@ cdef class Rows(Store):
             note_pair(&found, value, others[k], row.node)
             total += value
             weighted_total += self.weights[others[k]] * value
-        found.inner += self.linkage.inner_sum(self.weights[row.node], total, weighted_total)
+        found.inner += self.linkage.inner_sum(
+            self.weights[row.node], total, weighted_total
+        )
         merge[0] = found
 
     cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
@@ -261,7 +268,9 @@ cdef class Rows(Store):
         if strip < 0:
             low, high = run_of(task, 0, self.table.n_slots)
             self.update_run(
-                own.head + low, child.head + low, high - low, terms_at(self.of_slots, low)
+                own.head + low, child.head + low, high - low, terms_at(
+                    self.of_slots, low
+                )
             )
             return 0
         strip += self.table.first // STRIP
@@ -279,7 +288,9 @@ cdef class Rows(Store):
         if self.child == NONE:
             self.linkage.correct(own, count, terms_at(self.of_slots, self.own), columns)
         else:
-            self.linkage.fold(own, child, count, self.own_weight, self.child_weight, columns)
+            self.linkage.fold(
+                own, child, count, self.own_weight, self.child_weight, columns
+            )
 
 
 cdef int update_part(void* rows, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:

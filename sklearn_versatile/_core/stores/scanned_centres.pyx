@@ -64,7 +64,9 @@ cdef class ScannedCentres(SearchedCentres):
             self.settle(k, k, 0)
         np.asarray(self.facts)[TURN] = np.arange(-n, 0)
 
-    cdef void settle(self, Py_ssize_t node, Py_ssize_t place, double error) noexcept nogil:
+    cdef void settle(
+        self, Py_ssize_t node, Py_ssize_t place, double error
+    ) noexcept nogil:
         cdef double length = 0
         cdef Py_ssize_t k
         self.node_at[place], self.place_of[node] = node, place
@@ -161,7 +163,8 @@ cdef class ScannedCentres(SearchedCentres):
     cdef int replace(
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node
     ) except -1 nogil:
-        cdef Py_ssize_t place = self.place_of[children[0]], row = self.row_of[children[0]]
+        cdef Py_ssize_t place = self.place_of[children[0]]
+        cdef Py_ssize_t row = self.row_of[children[0]]
         cdef Py_ssize_t i, k, other, other_row
         cdef double weight = self.weights[children[0]], error = 0
         cdef float share
@@ -170,7 +173,9 @@ cdef class ScannedCentres(SearchedCentres):
             weight += self.weights[children[i]]
             share = <float>(self.weights[children[i]] / weight)
             error = max(error, self.facts[DOUBT, other], self.facts[DOUBT, place])
-            error += 4 * EPSILON * max(self.facts[LENGTH, other], self.facts[LENGTH, place])
+            error += 4 * EPSILON * max(
+                self.facts[LENGTH, other], self.facts[LENGTH, place]
+            )
             if other_row == NONE:
                 row = NONE
             for k in range(self.n_clusters if row != NONE else 0):

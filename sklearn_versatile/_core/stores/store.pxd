@@ -19,6 +19,7 @@ cdef class Store:
     cdef Scale scale
     cdef Linkage linkage
     cdef Team team
+    cdef bint searches_side_by_side
     cdef double[::1] weights
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil
@@ -26,6 +27,9 @@ cdef class Store:
         self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil
     cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil
+    cdef int nearest_of_all(
+        self, const Py_ssize_t* nodes, Py_ssize_t count, Nearest* by_node
+    ) except -1 nogil
     cdef int merge(
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
         Merge* merge,

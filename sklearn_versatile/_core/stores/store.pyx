@@ -40,6 +40,16 @@ cdef class Store:
         """
         raise NotImplementedError
 
+    cdef int nearest_of_all(
+        self, const Py_ssize_t* nodes, Py_ssize_t count, Nearest* by_node
+    ) except -1 nogil:
+        """The same for several nodes, at the start of a step."""
+        cdef Py_ssize_t k
+        for k in range(count):
+            self.nearest_known(nodes[k], &by_node[nodes[k]])
+            self.team.tick(0, 500)
+        return 0
+
     cdef int merge(
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
         Merge* merge,

@@ -42,7 +42,7 @@ cdef enum:
 
 @cython.final
 cdef class Table:
-    """``allocate(width)`` returns memory for rows of that width, or None for no more."""
+    """``allocate(width)`` gives memory for rows of that width, or None for no more."""
 
     def __init__(
         self, Source source, Members members, weights, Scale scale, Linkage linkage,
@@ -85,9 +85,12 @@ cdef class Table:
         cdef Py_ssize_t n = self.n_samples, slot = self.n_slots
         # Slots and filled positions are together never more than now, or, if clusters
         # can close, than n; but for a batch that is being opened. Holes get some room.
-        cdef Py_ssize_t width = n if self.can_close else slot + n - self.first - self.n_holes
+        cdef Py_ssize_t width = (
+            n if self.can_close else slot + n - self.first - self.n_holes
+        )
         self.most_entries = width + width // ENTRIES_A_HOLE
-        width = max(self.most_entries, slot + n - self.first) + 2 * min(self.source.batch_size, n)
+        width = max(self.most_entries, slot + n - self.first)
+        width += 2 * min(self.source.batch_size, n) + 2 * CACHE_LINE
         # An odd number of cache lines spreads a column over all sets of the cache.
         width = (n_parts(self.n_strips + width, CACHE_LINE) | 1) * CACHE_LINE
         if self.n_spare < width and not self.is_full:
@@ -180,7 +183,8 @@ cdef class Table:
             self.rows[slot].node = nodes[k]
             if not self.can_close:
                 self.slot_weights[slot] = self.weight_at[self.position_of[nodes[k]]]
-            self.heads[slot], self.tails[slot] = self.rows[slot].head, self.rows[slot].tail
+            self.heads[slot] = self.rows[slot].head
+            self.tails[slot] = self.rows[slot].tail
             for strip in range(self.first // STRIP):
                 self.rows[slot].floors[strip] = INFINITY
             sample = self.members.first[nodes[k]]
@@ -203,7 +207,9 @@ cdef class Table:
         # Holes waste work along each row, but the denser, the cheaper they are to fill.
         cdef Py_ssize_t length = self.n_samples - self.first
         if (
-            self.n_holes > min(max(length // ENTRIES_A_HOLE, self.n_slots // 2), length // 4)
+            self.n_holes > min(
+                max(length // ENTRIES_A_HOLE, self.n_slots // 2), length // 4
+            )
             or self.n_slots + length > self.most_entries
         ):
             self.compact()
@@ -237,16 +243,20 @@ cdef class Table:
         cdef double* runs[MOST_AT_ONCE]
         cdef Py_ssize_t done = 0, n_started = 0, n_ended = 0
         cdef Py_ssize_t count, k, sample, strip, low, high
+        cdef bint starts_cluster = True
         cdef Row* row
         cdef Pile pile
         while done < self.n_listed:
             count = min(batch, self.n_listed - done)
             for k in range(count):
                 runs[k] = scratch + k * tile
-                if done + k == 0 or self.members.of[self.listed[done + k - 1]].next == NONE:
+                if starts_cluster:  # its first run goes straight into its row
                     runs[k] = self.targets[n_started].tail + begin
                     n_started += 1
-            self.source.read_values(&self.listed[done], count, begin, end, runs, self.scale)
+                starts_cluster = self.members.of[self.listed[done + k]].next == NONE
+            self.source.read_values(
+                &self.listed[done], count, begin, end, runs, self.scale
+            )
             for k in range(count):
                 sample, row = self.listed[done + k], self.targets[n_ended]
                 if sample == self.members.first[row.node]:

@@ -1,0 +1,3 @@
+from ..._utils.typing import Floats
+
+def relax(out: Floats, a: Floats, b: Floats) -> None: ...

@@ -1,0 +1,1 @@
+"""The order of the leaves in which neighbours are nearest."""

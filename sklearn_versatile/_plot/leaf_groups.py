@@ -1,0 +1,175 @@
+"""Strips of known groups beside the leaves of a tree."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._tree.data import TreeData
+from .._tree.names import by_leaf
+from .._utils.typing import Floats, Indices
+from .style import LITERAL
+from .tree_geometry import Geometry
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# In points.
+_DEPTH, _DEPTH_OF_SHARES, _GAP = 9, 22, 2
+_MOST_GROUPS = 60
+
+
+class Strip(NamedTuple):
+    name: str
+    groups: list[str]
+    codes: Indices  # each leaf's place in groups, or -1 if it is missing
+
+
+def read_strips(tree: TreeData, given: Any) -> list[Strip]:
+    """Take one group a sample, or a table or dict with a column for each strip."""
+    if given is None:
+        return []
+    if hasattr(given, "columns"):
+        columns = (
+            given.items() if hasattr(given, "iloc") else [(c.name, c) for c in given]
+        )
+    elif isinstance(given, Mapping) and all(map(_is_column, given.values())):
+        columns = given.items()
+    elif not isinstance(given, Mapping) and np.ndim(given) == 2:
+        columns = enumerate(np.array(given, dtype=object).T)
+    else:
+        columns = [(getattr(given, "name", None) or "", given)]
+    return [
+        _read_strip(str(name), by_leaf(tree, column, "leaf_groups"))
+        for name, column in columns
+    ]
+
+
+def _is_column(value: object) -> bool:
+    return isinstance(value, Mapping) or np.ndim(value) == 1  # type: ignore[arg-type]
+
+
+def _read_strip(name: str, values: list[Any]) -> Strip:
+    known = dict.fromkeys(value for value in values if not _is_missing(value))
+    if len(known) > _MOST_GROUPS:
+        raise ValueError(
+            f"leaf_groups has {len(known)} distinct values, and no more than "
+            f"{_MOST_GROUPS} colours can be told apart. Pool or bin them."
+        )
+    try:
+        groups = sorted(known)
+    except TypeError:
+        groups = list(known)
+    places = {group: k for k, group in enumerate(groups)}
+    codes = [-1 if _is_missing(value) else places[value] for value in values]
+    return Strip(name, [str(group) for group in groups], np.array(codes, dtype=np.intp))
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or type(value).__name__ == "NAType" or bool(value != value)
+
+
+def shares_at_tips(tree: TreeData, geometry: Geometry, strip: Strip) -> Floats:
+    """Return the share of each group among the samples of each tip."""
+    tips = np.full(tree.n_leaves, len(geometry.tips) - 1)  # the last takes what is left
+    for k, tip in enumerate(geometry.tips[:-1]):
+        tips[tree.starts[tip] : tree.starts[tip] + tree.sizes[tip]] = k
+    counts = np.zeros((len(geometry.tips), len(strip.groups) + 1))
+    np.add.at(counts, (tips, strip.codes[tree.leaf_order]), 1)
+    return np.asarray(counts[:, :-1] / geometry.tip_sizes[:, np.newaxis])
+
+
+def strip_pitch(geometry: Geometry) -> float:
+    """Return the points that each strip takes, outside the axes."""
+    return _GAP + (_DEPTH if geometry.tip_sizes.max() == 1 else _DEPTH_OF_SHARES)
+
+
+def draw_strips(
+    ax: "Axes",
+    tree: TreeData,
+    geometry: Geometry,
+    strips: list[Strip],
+    colors: Floats,
+    side: str,
+) -> None:
+    """Draw them on one side of the axes, at a depth that no zoom or scale changes."""
+    from matplotlib.collections import PolyCollection
+    from matplotlib.patches import Patch
+
+    upright, pitch = side in ("top", "bottom"), strip_pitch(geometry)
+    transform, entries = _beside(ax, side), []
+    for k, strip in enumerate(strips):
+        own, colors = np.split(colors, [len(strip.groups)])
+        shares = shares_at_tips(tree, geometry, strip)
+        tips, groups = shares.nonzero()
+        far = k * pitch + _GAP + (pitch - _GAP) * shares.cumsum(axis=1)[tips, groups]
+        near = far - (pitch - _GAP) * shares[tips, groups]
+        corners = (
+            [tips - 0.5, near],
+            [tips + 0.5, near],
+            [tips + 0.5, far],
+            [tips - 0.5, far],
+        )
+        boxes = np.moveaxis(np.array(corners), -1, 0)[..., :: 1 if upright else -1]
+        style: dict[str, Any] = {
+            "linewidths": 0,
+            "antialiaseds": False,
+            "clip_on": False,
+            "in_layout": False,
+        }
+        ax.add_collection(
+            PolyCollection(
+                list(boxes), facecolors=own[groups], transform=transform, **style
+            ),
+            autolim=False,
+        )
+        prefix = f"{strip.name}: " if len(strips) > 1 else ""
+        entries += [
+            (Patch(color=color), prefix + group)
+            for color, group in zip(own, strip.groups, strict=True)
+        ]
+    if entries:
+        _add_legend(ax, entries, strips[0].name if len(strips) == 1 else "", side)
+
+
+def _beside(ax: "Axes", side: str) -> Any:
+    """Return a transform of positions along the leaves, and points beyond the side."""
+    from matplotlib.transforms import (
+        Affine2D,
+        ScaledTranslation,
+        blended_transform_factory,
+    )
+
+    edge = float(side in ("top", "right"))
+    outward = Affine2D().scale((2 * edge - 1) / 72) + ax.figure.dpi_scale_trans
+    to_pixels: Any = ax.transAxes
+    across = outward + ScaledTranslation(edge, edge, to_pixels)
+    parts = ax.transData, across
+    return blended_transform_factory(
+        *(parts if side in ("top", "bottom") else parts[::-1])
+    )
+
+
+def _add_legend(
+    ax: "Axes", entries: list[tuple[Any, str]], title: str, side: str
+) -> None:
+    """Put it beside the axes where no names are, or inside if nothing makes room."""
+    handles, texts = zip(*entries, strict=True)
+    figure: Any = ax.figure
+    place: dict[str, Any] = {"loc": "upper right" if side == "left" else "upper left"}
+    if figure.get_layout_engine() is not None:
+        on_left = side == "right"
+        place = {"loc": "upper right" if on_left else "upper left", "frameon": False}
+        place["bbox_to_anchor"] = (0, 1) if on_left else (1, 1)
+    # matplotlib would drop a text that starts with an underscore.
+    legend = ax.legend(
+        handles,
+        ["."] * len(texts),
+        title=title or None,
+        fontsize="small",
+        ncols=-(-len(texts) // 20),
+        **place,
+    )
+    for artist, text in zip(legend.get_texts(), texts, strict=True):
+        artist.update({"text": text} | LITERAL)
+    legend.get_title().update(LITERAL)
