@@ -20,6 +20,14 @@ from .helpers import LINE, distances
 
 
 def expected_failures(estimator):
+    if estimator.method == "flexible" or estimator.weighted:
+        checks = (
+            f"check_sample_weight_equivalence_on_{kind}_data"
+            for kind in ("dense", "sparse")
+        )
+        return dict.fromkeys(
+            checks, "By their definitions, repeated rows count otherwise."
+        )
     if estimator.metric != "precomputed":
         return {}
     return {"check_clustering": "It always feeds features."}
@@ -31,6 +39,7 @@ def expected_failures(estimator):
         Clustering(),
         Clustering(p=0, weighted=True),
         Clustering(method="flexible"),
+        Clustering(method="ward"),
         Clustering(p=-8, min_cluster_size="auto"),
         Clustering(metric="precomputed"),
     ],

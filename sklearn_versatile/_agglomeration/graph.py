@@ -30,7 +30,7 @@ from .merging import (
     assemble,
     by_chain_if_possible,
     find_heights,
-    merge_forest,
+    run_merger,
 )
 from .method import Method
 from .points import SAFE_RANGE, SPANNING_OR_ROWS, dense_points, useful_index
@@ -69,16 +69,9 @@ def grow_on_graph(job: Job, ends: Indices) -> Grown:
     def grow(scale: Scale, linkage: Linkage, by_chain: bool) -> Grown:
         with job.start_team() as team:
             forest = Forest(make_store(scale, linkage, team))
-            try:
-                merged = merge_forest(
-                    forest, job.method, scale, by_chain, groups.max() + 1
-                )
-                heights = find_heights(*merged, job.method, scale, job.data)
-                return Grown(
-                    *_bridge(forest, heights, groups, job, team), unit, job.method
-                )
-            finally:
-                del forest  # or a stored traceback would keep all of the store alive
+            merged = run_merger(forest, job.method, scale, by_chain, groups.max() + 1)
+            heights = find_heights(*merged, job.method, scale, job.data)
+            return Grown(*_bridge(forest, heights, groups, job, team), unit, job.method)
 
     for rule in job.method.rules(unit):
         with suppress(OutOfRange):

@@ -4,12 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
+from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.stores.rows import Rows
 from .._input.dataset import Dataset
 from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
+from .._utils.memory import freed_on_error
 from .._utils.typing import Indices
 from .allocation import allocator_for
 from .graph import grow_on_graph
@@ -18,6 +20,7 @@ from .merging import Grown, Job, Record, by_chain_if_possible, finish, run_merge
 from .points import grow_on_points
 
 
+@freed_on_error()
 def grow_tree(job: Job) -> Grown:
     if job.data.edges is not None:
         return grow_on_graph(job, job.data.edges)
@@ -60,12 +63,11 @@ def _merge_rows(job: Job, scale: Scale, linkage: Linkage) -> tuple[Record, Indic
             head_start = (
                 find_head_start(job, scale, linkage, team) if by_chain else None
             )
-            return run_merger(
-                lambda: Rows(source, job.data.sizes, scale, linkage, team, allocator),
-                job.method,
-                scale,
-                by_chain,
-                head_start,
+            forest = Forest(
+                Rows(source, job.data.sizes, scale, linkage, team, allocator)
             )
+            if head_start is not None:
+                forest.take_over(*head_start)
+            return run_merger(forest, job.method, scale, by_chain)
 
     return by_chain_if_possible(job.method, merge)

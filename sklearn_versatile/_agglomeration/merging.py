@@ -10,7 +10,6 @@ from .._core.mergers.chain import AmbiguousTies, merge_by_chain
 from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
 from .._core.rules.scale import OutOfRange, Scale
-from .._core.stores.store import Store
 from .._core.team import Team
 from .._input.dataset import Dataset
 from .._tree.data import TreeData
@@ -62,34 +61,18 @@ class Heights(NamedTuple):
 
 
 def run_merger(
-    make_store: Callable[[], Store],
+    forest: Forest,
     method: Method,
     scale: Scale,
     by_chain: bool = False,
-    head_start: tuple[Indices, Floats] | None = None,
-    order: Indices | None = None,
+    n_roots: int = 1,
 ) -> tuple[Record, Indices]:
-    """Return the merges of a whole tree, and the step of each."""
-    forest = Forest(make_store(), order)
-    try:
-        if head_start is not None:
-            forest.take_over(*head_start)
-        return merge_forest(forest, method, scale, by_chain, n_roots=1)
-    finally:
-        del forest  # or a stored traceback would keep all of the store alive
-
-
-def merge_forest(
-    forest: Forest, method: Method, scale: Scale, by_chain: bool, n_roots: int
-) -> tuple[Record, Indices]:
-    try:
-        if by_chain:
-            reaches = merge_by_chain(forest, method.break_ties)
-        else:
-            steps = merge_stepwise(forest, method.break_ties)
-        record = Record(*forest.record())
-    finally:
-        del forest
+    """Merge until so many clusters are left; return the merges and the step of each."""
+    if by_chain:
+        reaches = merge_by_chain(forest, method.break_ties)
+    else:
+        steps = merge_stepwise(forest, method.break_ties)
+    record = Record(*forest.record())
     if np.count_nonzero(record.parents < 0) > n_roots:  # the rest have no finite value
         raise OutOfRange
     if by_chain:

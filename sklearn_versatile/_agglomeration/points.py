@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from .._core.index.kd_tree import KdTree
+from .._core.mergers.forest import Forest
 from .._core.rules.scale import OutOfRange
 from .._core.stores.indexed_centres import IndexedCentres
 from .._core.stores.scanned_centres import ScannedCentres
-from .._core.stores.store import Store
 from .._core.team import Team
 from .._input.features import MANY_FEATURES, in_range
 from .._input.proximities import Points, Proximities
@@ -87,15 +87,12 @@ def _grow_centres(job: Job, points: Points, team: Team) -> Grown | None:
         linkage,
         team,
     )
-
-    def make_store() -> Store:
-        return (
-            ScannedCentres(*arguments)
-            if index is None
-            else IndexedCentres(index, *arguments)
-        )
-
-    return finish(*run_merger(make_store, job.method, scale), job, scale, 0)
+    store = (
+        ScannedCentres(*arguments)
+        if index is None
+        else IndexedCentres(index, *arguments)
+    )
+    return finish(*run_merger(Forest(store), job.method, scale), job, scale, 0)
 
 
 def _grow_spanning(job: Job, rows: Floats, team: Team) -> Grown | None:

@@ -1,6 +1,5 @@
 """Single linkage from a minimum spanning tree, of samples or of groups of them."""
 
-from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from .._core.index.bands import widest_pairs
 from .._core.index.kd_tree import KdTree
 from .._core.index.spanning import spanning_edges
+from .._core.mergers.forest import Forest
 from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
 from .._core.team import Team
@@ -112,10 +112,11 @@ def link_singly(
     """
     (scale, linkage), places = next(method.single.rules(0)), np.empty_like(order)
     places[order] = np.arange(len(order))
-    store = partial(
-        Edges, places[ends], lengths, False, sizes[order], scale, linkage, team
-    )
-    merge = partial(run_merger, store, method, scale, order=order)
+
+    def merge(by_chain: bool) -> tuple[Record, Indices]:
+        store = Edges(places[ends], lengths, False, sizes[order], scale, linkage, team)
+        return run_merger(Forest(store, order), method, scale, by_chain)
+
     return *by_chain_if_possible(method.single, merge), scale
 
 

@@ -7,7 +7,7 @@ from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._tree.matching import check_match
 from .._tree.multidendrogram import Multidendrogram, data_of
-from .._utils.memory import require_memory, take_memory
+from .._utils.memory import freed_on_error, require_memory, take_memory
 from .._utils.ties import lowest_tied
 from .._utils.typing import Data, Floats, Metric, MetricParams
 from .programme import MOST_PERMUTED, Programme
@@ -65,22 +65,13 @@ def order_leaves(
         return tree
     job, widest = f"Ordering {n:,} leaves", int(given.n_children.max())
     require_memory(16 * n * n + 8 * widest**2, job, _REMEDY)
-    try:
-        return Multidendrogram(
-            _order(
-                given,
-                proximities,
-                *take_memory(2 * n * n, job, _REMEDY).reshape(2, n, n),
-            )
-        )
-    except KeyboardInterrupt as error:
-        # A notebook keeps the last traceback, and through it the matrices.
-        raise error.with_traceback(None) from None
+    return Multidendrogram(_order(given, proximities, job))
 
 
-def _order(
-    given: TreeData, proximities: Proximities, distances: Floats, costs: Floats
-) -> TreeData:
+@freed_on_error()
+def _order(given: TreeData, proximities: Proximities, job: str) -> TreeData:
+    n = given.n_leaves
+    distances, costs = take_memory(2 * n * n, job, _REMEDY).reshape(2, n, n)
     _read_distances(given, proximities, distances)
 
     def length(candidate: TreeData) -> float:

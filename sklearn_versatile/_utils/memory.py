@@ -5,7 +5,9 @@ import os
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -155,3 +157,17 @@ def _rlimit_headroom() -> Iterator[int]:
             limit, _ = resource.getrlimit(kind)
             if limit != resource.RLIM_INFINITY:
                 yield limit - sizes.get(field, 0)
+
+
+@contextmanager
+def freed_on_error() -> Iterator[None]:
+    """Empty this package's frames in a traceback, since a notebook keeps the last."""
+    try:
+        yield
+    except BaseException as error:
+        package = __name__.partition(".")[0]
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            if frame.f_globals.get("__name__", "").partition(".")[0] == package:
+                with suppress(RuntimeError):  # it is still running
+                    frame.clear()
+        raise
