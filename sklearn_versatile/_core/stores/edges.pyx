@@ -66,7 +66,8 @@ cdef class Edges(Store):
         n_cells = 1 << int(3 * count // 2).bit_length() if has_rings else 0
         self.cells = np.zeros(n_cells, dtype=[("", np.uint64), ("", np.intp)])
         with nogil:
-            scale.encode(&values[0], count)
+            if count > 0:
+                scale.encode(&values[0], count)
             for k in range(n):
                 self.homes[k].node = k
             for k in range(count):

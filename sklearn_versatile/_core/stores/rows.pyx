@@ -254,10 +254,11 @@ cdef class Rows(Store):
     cdef int update(self, Py_ssize_t own, Py_ssize_t child) except -1 nogil:
         """Fold a child's row into another, or with ``NONE`` correct that one."""
         cdef Py_ssize_t first = self.table.first, n = self.n_samples
+        cdef Py_ssize_t n_strips = (n_parts(n, STRIP) - first // STRIP) * (first < n)
         self.own, self.child = own, child
         return self.team.run(
             update_part, <void*>self,
-            n_parts(self.table.n_slots, STRIP) + n_parts(n, STRIP) - first // STRIP,
+            n_parts(self.table.n_slots, STRIP) + n_strips,
             self.table.n_slots + n - first,
         )
 
