@@ -37,10 +37,9 @@ static inline void read_entries(const Triangle *shared, ptrdiff_t sample,
     /* Half of the entries lie along a column, each in a cache line of its own. */
     enum { AHEAD = 48 };
     const Triangle triangle = *shared;
-    for (ptrdiff_t k = -AHEAD; k < count; k++) {
+    for (ptrdiff_t k = 0; k < count; k++) {
         if (k + AHEAD < count && others[k + AHEAD] >= 0)
             PREFETCH(entry_address(&triangle, sample, others[k + AHEAD]));
-        if (k < 0) continue;
         if (others[k] == sample || others[k] < 0) {
             out[k] = 0;
             continue;

@@ -43,7 +43,8 @@ cdef class MatrixSource(Source):
         self.matrix, self.layouts = matrix, layouts  # keeps the pointers valid
         self.averaged = len(layouts) == 2
         self.ceiling = ceiling
-        self.pair_cost = 8
+        # Long runs keep the prefetches of a column in flight.
+        self.pair_cost, self.tile_size = 8, 4 * STRIP
 
     cdef void read_row(
         self, Py_ssize_t sample, const Py_ssize_t* others, Py_ssize_t count, double* out
