@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 
 from sklearn_versatile import build_tree
+from sklearn_versatile._agglomeration import growth
 from sklearn_versatile._utils import memory
 
 from .helpers import (
@@ -129,3 +130,17 @@ def test_rows_that_cannot_close_are_refused(params):
 def test_bad_budgets(budget):
     with pytest.raises(ValueError, match="max_memory must be a number of bytes"):
         build_tree([[0], [1]], max_memory=budget)
+
+
+@pytest.mark.parametrize("kind", KINDS[:-1])
+@pytest.mark.parametrize(
+    "params",
+    [{"metric": "cosine"}, {"metric": "sqeuclidean"}, {"p": 2, "weighted": True}],
+    ids=name_of,
+)
+def test_wide_rows_that_do_not_fit_give_way_to_centres(kind, params, monkeypatch):
+    X = np.tile(make_features(kind, np.random.default_rng(0), 400) + 1, 25)
+    expected, calls, grow = build_tree(X, **params), [], growth.grow_centres
+    monkeypatch.setattr(growth, "grow_centres", lambda *a: calls.append(a) or grow(*a))
+    assert_same_nodes(build_tree(X, **params, **FEW_ROWS), expected)
+    assert len(calls) == 1

@@ -20,6 +20,10 @@ _OTHER_WAYS = (
 )
 
 
+class BudgetSpentError(Exception):
+    """Rows would have to be closed, and the caller has a better way."""
+
+
 class Resources(NamedTuple):
     """What a fit may use."""
 
@@ -46,6 +50,8 @@ def default_budget(n_samples: int, is_dear: bool) -> float:
 class RowAllocator:
     """Hands out growing chunks. Once there is no more, it says so, or it raises."""
 
+    may_close = True
+
     def __init__(self, n_samples: int, budget: float, can_do_without: bool) -> None:
         self.n_samples, self.n_values = n_samples, 0
         self.budget, self.can_do_without = budget, can_do_without
@@ -65,6 +71,8 @@ class RowAllocator:
             chunk = None
         if chunk is not None:
             self.n_values += len(chunk)
+        elif not self.may_close:
+            raise BudgetSpentError
         elif not (self.can_do_without and self.n_values):
             limit = "is available" if n_rows > 0 else "max_memory allows"
             raise MemoryError(

@@ -9,22 +9,32 @@ from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.stores.rows import Rows
 from .._input.dataset import Dataset
+from .._input.features import MANY_FEATURES
 from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error
 from .._utils.typing import Indices
-from .allocation import allocator_for
+from .allocation import BudgetSpentError, allocator_for
 from .graph import grow_on_graph
 from .head_start import find_head_start
 from .merging import Grown, Job, Record, by_chain_if_possible, finish, run_merger
-from .points import grow_on_points
+from .points import grow_centres, grow_on_points, points_of_closed_form
 
 
 @freed_on_error()
 def grow_tree(job: Job) -> Grown:
     if job.data.edges is not None:
         return grow_on_graph(job, job.data.edges)
-    return grow_on_points(job) or grow_on_rows(job)
+    if grown := grow_on_points(job):
+        return grown
+    points = points_of_closed_form(job)
+    if points is None or points.rows.shape[1] < MANY_FEATURES:
+        return grow_on_rows(job)
+    # Rows are faster while they fit, but many features are dear to compute again.
+    with suppress(BudgetSpentError):
+        return grow_on_rows(job, may_close=False)
+    with job.start_team() as team:
+        return grow_centres(job, points, None, team)
 
 
 def whole_tree(grown: Grown, data: Dataset) -> TreeData:
@@ -38,7 +48,7 @@ def whole_tree(grown: Grown, data: Dataset) -> TreeData:
     return grown.tree.annotated(leaf_names=np.array(data.leaf_names, dtype=object))
 
 
-def grow_on_rows(job: Job) -> Grown:
+def grow_on_rows(job: Job, may_close: bool = True) -> Grown:
     proximities, unit = job.data.proximities, 0
     if job.method.takes_powers:
         unit = job.method.unit_exponent(
@@ -46,11 +56,15 @@ def grow_on_rows(job: Job) -> Grown:
         )
     for scale, linkage in job.method.rules(unit):
         with suppress(OutOfRange):
-            return finish(*_merge_rows(job, scale, linkage), job, scale, unit)
+            return finish(
+                *_merge_rows(job, scale, linkage, may_close), job, scale, unit
+            )
     raise job.method.out_of_range()
 
 
-def _merge_rows(job: Job, scale: Scale, linkage: Linkage) -> tuple[Record, Indices]:
+def _merge_rows(
+    job: Job, scale: Scale, linkage: Linkage, may_close: bool
+) -> tuple[Record, Indices]:
     def merge(by_chain: bool) -> tuple[Record, Indices]:
         source = job.data.proximities.source()
         allocator = allocator_for(
@@ -59,6 +73,7 @@ def _merge_rows(job: Job, scale: Scale, linkage: Linkage) -> tuple[Record, Indic
             source.is_dear,
             job.resources.max_memory,
         )
+        allocator.may_close = may_close
         with job.start_team() as team:
             head_start = (
                 find_head_start(job, scale, linkage, team) if by_chain else None

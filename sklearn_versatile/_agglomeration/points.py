@@ -41,19 +41,31 @@ SPANNING_OR_ROWS = IndexRule(3, MANY_FEATURES, (0.1, 0))
 
 def grow_on_points(job: Job) -> Grown | None:
     """Return the tree, or None if rows are needed, or are the faster way."""
-    method, proximities = job.method, job.data.proximities
-    is_mean = method.family == "versatile" and method.parameter in (1, 2)
-    if not (is_mean or method.has_centres or method == method.single):
-        return None
-    if (points := dense_points(proximities)) is None:
-        return None
-    if is_mean and _CLOSED_FORMS[points.formula] != method.parameter:
+    method = job.method
+    if method == method.single or method.has_centres:
+        points = dense_points(job.data.proximities)
+    else:
+        points = points_of_closed_form(job)
+    if points is None:
         return None
     with job.start_team() as team, suppress(OutOfRange):
         if method == method.single:
             return _grow_spanning(job, points.rows, team)
-        return _grow_centres(job, points, team)
+        rule = _CENTRES_OR_SCAN if method.has_centres else _CENTRES_OR_ROWS
+        if (index := useful_index(points.rows, team, rule)) or method.has_centres:
+            return grow_centres(job, points, index, team)
     return None
+
+
+def points_of_closed_form(job: Job) -> Points | None:
+    """Return the points, if the method is a mean of their squared distances."""
+    method = job.method
+    if method.family != "versatile" or method.parameter not in (1, 2):
+        return None
+    points = job.data.proximities.points()
+    if points is None or _CLOSED_FORMS[points.formula] != method.parameter:
+        return None
+    return dense_points(job.data.proximities)
 
 
 def dense_points(proximities: Proximities) -> Points | None:
@@ -72,12 +84,7 @@ def useful_index(rows: Floats, team: Team, rule: IndexRule) -> KdTree | None:
     return None
 
 
-def _grow_centres(job: Job, points: Points, team: Team) -> Grown | None:
-    has_centres = job.method.has_centres
-    rule = _CENTRES_OR_SCAN if has_centres else _CENTRES_OR_ROWS
-    index = useful_index(points.rows, team, rule)
-    if index is None and not has_centres:
-        return None
+def grow_centres(job: Job, points: Points, index: KdTree | None, team: Team) -> Grown:
     scale, linkage = next(job.method.rules(0))
     arguments = (
         points.rows,

@@ -22,6 +22,7 @@ class ProductMetric(BlockMetric):
     """``euclidean``, ``sqeuclidean``, or ``cosine`` of unit rows, at any scale."""
 
     remedy = OUT_OF_RANGE
+    suits_threads = False  # BLAS has its own, and ours would queue for them
 
     def __init__(self, X: Features, name: str, first_new: int) -> None:
         if sparse.issparse(X):

@@ -12,6 +12,8 @@ from .table cimport Row, n_parts, run_of
 cdef enum:
     # Rows opened on a guess slow every column down until they are used.
     GUESSES_A_BATCH = 16
+    # In a full cache, larger batches push out each other's guesses unused.
+    BATCH_WHEN_FULL = 16
 
 
 @cython.final
@@ -69,7 +71,7 @@ cdef class Cache:
             if self.n_guesses > GUESSES_A_BATCH * self.n_wanted:
                 self.n_wanted = 1
         if self.table.is_full:
-            self.n_wanted = min(self.n_wanted, self.table.n_slots // 4)
+            self.n_wanted = min(self.n_wanted, self.table.n_slots // 4, BATCH_WHEN_FULL)
         self.n_chosen = self.n_members = 0
         self.choose(node)
         if self.n_members >= self.n_wanted:

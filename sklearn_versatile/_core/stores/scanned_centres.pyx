@@ -24,6 +24,7 @@ cdef enum:
     LENGTH  # squared
     DOUBT  # the most error of a product with it
     WEIGHT
+    SPREAD
     TURN  # the value at which it will be wanted
 
 cdef double EPSILON = 2.0**-24
@@ -33,10 +34,7 @@ cdef double BEYOND = 1 + 1e-9  # enough to show that nothing is tied
 
 @cython.final
 cdef class ScannedCentres(SearchedCentres):
-    """The clusters fill the first *places*, and some have a *row* of products.
-
-    It serves Ward and centroid linkage. For a mean, rows measure faster.
-    """
+    """The clusters fill the first *places*, and some have a *row* of products."""
 
     cdef Py_ssize_t n_clusters
     cdef Py_ssize_t[::1] node_at, place_of, row_of, neighbours, in_rows, found
@@ -48,8 +46,6 @@ cdef class ScannedCentres(SearchedCentres):
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        if self.linkage.is_mean:
-            raise ValueError("A scan has no spreads.")
         cdef Py_ssize_t n = self.n_samples, k
         self.n_clusters, self.origin = n, np.mean(self.X, axis=0)
         self.node_at, self.found = np.empty((2, n), dtype=np.intp)
@@ -59,7 +55,7 @@ cdef class ScannedCentres(SearchedCentres):
         self.products = np.zeros((N_ROWS, n), dtype=np.float32)
         self.point = np.empty(self.n_features)
         self.shrink = 1 / (np.ptp(self.X, axis=0).max() or 1)
-        self.bounds, self.facts = np.empty(n), np.empty((4, n))
+        self.bounds, self.facts = np.empty(n), np.empty((5, n))
         for k in range(n):
             self.settle(k, k, 0)
         np.asarray(self.facts)[TURN] = np.arange(-n, 0)
@@ -77,6 +73,7 @@ cdef class ScannedCentres(SearchedCentres):
         self.facts[LENGTH, place] = length
         self.facts[DOUBT, place] = max(error, self.doubt_of(length))
         self.facts[WEIGHT, place] = self.weights[node]
+        self.facts[SPREAD, place] = self.centres[node].spread * (1 - EPSILON)
         self.facts[TURN, place] = -INFINITY
 
     cdef inline double doubt_of(self, double length) noexcept nogil:
@@ -111,6 +108,7 @@ cdef class ScannedCentres(SearchedCentres):
         cdef const double* lengths = &self.facts[LENGTH, 0]
         cdef const double* errors = &self.facts[DOUBT, 0]
         cdef const double* weights = &self.facts[WEIGHT, 0]
+        cdef const double* spreads = &self.facts[SPREAD, 0]
         cdef double* bounds = &self.bounds[0]
         cdef double own = lengths[place] - errors[place] - 2 * self.most_noise
         cdef double weight = weights[place]
@@ -119,6 +117,9 @@ cdef class ScannedCentres(SearchedCentres):
             bounds[k] = own + lengths[k] - errors[k] - twice * products[k]
         for k in range(self.n_clusters if self.is_ward else 0):
             bounds[k] *= ward_factor(weight, weights[k])
+        for k in range(self.n_clusters if self.linkage.is_mean else 0):
+            bounds[k] += spreads[place] + spreads[k]
+            bounds[k] = self.unit * bounds[k] - self.least_value
         bounds[place] = NAN
         return self.team.tick(0, 20 * self.n_clusters)
 
