@@ -17,7 +17,8 @@ exclude_patterns = ["_build"]
 html_theme = "furo"
 myst_heading_anchors = 2
 
-autodoc_default_options = {"members": True}
+# scikit-learn writes this method, and its text links into that project's manual.
+autodoc_default_options = {"members": True, "exclude-members": "set_fit_request"}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False

@@ -187,7 +187,7 @@ class VersatileFeatureAgglomeration(
 
         Returns
         -------
-        ndarray of shape (n_samples, n_clusters_)
+        ndarray of shape (n_samples, n_clusters)
             One column a label.
         """
         check_is_fitted(self)
@@ -218,7 +218,7 @@ class VersatileFeatureAgglomeration(
 
         Parameters
         ----------
-        X : array-like of shape (n_samples, n_clusters_) or (n_clusters_,)
+        X : array-like of shape (n_samples, n_clusters) or (n_clusters,)
             Pooled values.
 
         Returns
