@@ -39,10 +39,6 @@ def by_linkage_vector(X, method):
     return np.sort(fastcluster.linkage_vector(X, method)[:, 2])
 
 
-def by_scipy(X):
-    return np.sort(hierarchy.linkage(X, "average")[:, 2])
-
-
 def by_scikit_learn(X, metric="euclidean"):
     model = AgglomerativeClustering(
         metric=metric, linkage="average", compute_distances=True

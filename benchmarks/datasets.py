@@ -68,9 +68,8 @@ def places(n):
 
 def patches(n):
     grey = load_sample_image("china.jpg").mean(axis=2)
-    return extract_patches_2d(grey, (6, 6), max_patches=n, random_state=0).reshape(
-        n, -1
-    )
+    squares = extract_patches_2d(grey, (6, 6), max_patches=n, random_state=0)
+    return squares.reshape(n, -1)
 
 
 def pixels(n):

@@ -23,13 +23,9 @@ def print_header(*cells):
 
 
 def seconds(value):
-    return (
-        f"{value:.3g} s"
-        if 0.1 <= value < 999
-        else f"{value / 60:.0f} min"
-        if value > 1
-        else f"{1000 * value:.3g} ms"
-    )
+    if value >= 999:
+        return f"{value / 60:.0f} min"
+    return f"{value:.3g} s" if value >= 0.1 else f"{1000 * value:.3g} ms"
 
 
 def megabytes(value):
@@ -48,9 +44,8 @@ def beside_peers(works, options):
         if work.same_result:
             np.testing.assert_allclose(results["ours"], results["peer"], rtol=1e-7)
         ours, peer = times["ours"], times["peer"]
-        ratio = (
-            f"**{peer / ours:.{0 if peer > 20 * ours else 1 if peer > ours else 2}f}**"
-        )
+        decimals = 0 if peer > 20 * ours else 1 if peer > ours else 2
+        ratio = f"**{peer / ours:.{decimals}f}**"
         print_row(
             work.name,
             f"{work.n:,}",

@@ -87,9 +87,8 @@ def build_tree(
         digits=digits,
     )
     resources = check_resources(n_jobs, max_memory)
-    data = read_input(X, metric, metric_params, sample_weight).with_graph(
-        connectivity, X
-    )
+    data = read_input(X, metric, metric_params, sample_weight)
+    data = data.with_graph(connectivity, X)
     with progress_bar(verbose, "Merging") as on_progress:
         grown = grow_tree(Job(data, checked, resources, on_progress))
     return Multidendrogram(whole_tree(grown, data))

@@ -114,9 +114,8 @@ def normalised_balance(tree: TreeData) -> float:
         return math.nan
     m = np.arange(2, n)
     of_chain = (math.log2(n) + np.sum(np.log2(m) / (m + 1))) / (n - 1)
-    return float(
-        np.clip((_balance(tree, tree.sizes) - of_chain) / (1 - of_chain), 0, 1)
-    )
+    excess = _balance(tree, tree.sizes) - of_chain
+    return float(np.clip(excess / (1 - of_chain), 0, 1))
 
 
 def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str, float]:
@@ -174,13 +173,11 @@ def _shape(tree: TreeData) -> dict[str, float]:
     n, distances = tree.n_leaves, tree.distances
     sizes, firsts = tree.sizes[tree.children], tree.offsets[:-1]
     spread = np.maximum.reduceat(sizes, firsts) - np.minimum.reduceat(sizes, firsts)
+    first_merges = distances[tree.parents[:n]] / distances[-1]
     return {
         "balance": _balance(tree, tree.masses),
         "ntb": normalised_balance(tree),
-        "agglomerative": 1
-        - np.average(
-            distances[tree.parents[:n]] / distances[-1], weights=tree.masses[:n]
-        ),
+        "agglomerative": 1 - np.average(first_merges, weights=tree.masses[:n]),
         "chaining": spread.sum() / ((n - 1) * (n - 2) / 2) if n >= 3 else 0.0,
     }
 

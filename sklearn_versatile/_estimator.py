@@ -17,7 +17,7 @@ from ._descriptors import Descriptors, compute_descriptors
 from ._input.dataset import Dataset, read_input
 from ._input.features import check_features
 from ._input.labels import align_new_rows
-from ._input.names import PRECOMPUTED, takes_nan
+from ._input.names import is_precomputed, takes_nan
 from ._input.precomputed import new_proximities, read_new_rows
 from ._input.proximities import Proximities, Visitors
 from ._labelling import Labelling, label_samples
@@ -208,22 +208,18 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         """
         method = method_of(self)
         data = read_input(X, self.metric, self.metric_params, sample_weight)
-        return self._fit(
-            data.with_graph(self.connectivity, X), method, feature_names_of(X)
-        )
+        data = data.with_graph(self.connectivity, X)
+        return self._fit(data, method, feature_names_of(X))
 
     def _fit(self, data: Dataset, method: Method, names: NDArray[Any] | None) -> Self:
         job, rule = plan_fit(self, data, method)
         with progress_bar(self.verbose, "Merging") as on_progress:
             grown = grow_tree(job._replace(on_progress=on_progress))
         labelling = label_samples(job, grown, rule, self.assign_outliers)
-        state = (
-            vars(self)
-            | self._fitted(data, grown, labelling)
-            | {"feature_names_in_": names}
-        )
-        if names is None:
-            del state["feature_names_in_"]
+        state = vars(self) | self._fitted(data, grown, labelling)
+        state.pop("feature_names_in_", None)
+        if names is not None:
+            state["feature_names_in_"] = names
         # One assignment, so that no error or interrupt leaves half of a fit.
         self.__dict__ = with_columns_in_order(state)
         return self
@@ -231,10 +227,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
     def _fitted(
         self, data: Dataset, grown: Grown, labelling: Labelling
     ) -> dict[str, Any]:
-        tree, (cores, min_size) = (
-            Multidendrogram(whole_tree(grown, data)),
-            labelling.cut,
-        )
+        tree = Multidendrogram(whole_tree(grown, data))
+        cores, min_size = labelling.cut
         linkage, training = tree.to_linkage(), remember(data.proximities, grown, cores)
         descriptors = Deferred[Descriptors](pending=self.compute_descriptors)
         if training["X"] is None:  # a matrix is not kept, so they cannot wait
@@ -304,9 +298,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
             return compute_descriptors(tree, proximities, n_threads, on_progress)
 
     def __dir__(self) -> list[str]:
-        return quiet_dir(
-            self, "_descriptors" in vars(self) and not self._descriptors.pending
-        )
+        is_known = "_descriptors" in vars(self) and not self._descriptors.pending
+        return quiet_dir(self, is_known)
 
     def predict(self, X: Data) -> Indices:
         """Give each new sample the nearest cluster, by the fitted method's formula.
@@ -334,9 +327,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        precomputed = (
-            isinstance(self.metric, str) and self.metric.lower() in PRECOMPUTED
-        )
+        precomputed = is_precomputed(self.metric)
         tags.input_tags.pairwise = tags.input_tags.positive_only = precomputed
         tags.input_tags.sparse = not precomputed
         tags.input_tags.allow_nan = takes_nan(self.metric)
@@ -346,9 +337,8 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         return to_stored(super().__getstate__())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(
-            from_stored(state, VersatileAgglomerativeClustering().get_params())
-        )
+        defaults = VersatileAgglomerativeClustering().get_params()
+        super().__setstate__(from_stored(state, defaults))
 
 
 def feature_names_of(X: Data) -> NDArray[Any] | None:
@@ -384,9 +374,8 @@ def plan_fit(
         estimator.min_cluster_size,
         data.sizes,
     )
-    return Job(
-        data, method, check_resources(estimator.n_jobs, estimator.max_memory)
-    ), rule
+    resources = check_resources(estimator.n_jobs, estimator.max_memory)
+    return Job(data, method, resources), rule
 
 
 def read_visitors(fitted: VersatileAgglomerativeClustering, X: Data) -> Visitors:
@@ -402,6 +391,5 @@ def read_visitors(fitted: VersatileAgglomerativeClustering, X: Data) -> Visitors
     if (order := align_new_rows(X, names)) is None:
         validate_data(fitted, X, skip_check_array=True, reset=False)
     columns = np.arange(tree.n_leaves) if order is None else np.array(order)
-    return new_proximities(
-        matrix, columns[tree.masses[: tree.n_leaves] > 0], tree.similarity
-    )
+    has_weight = tree.masses[: tree.n_leaves] > 0
+    return new_proximities(matrix, columns[has_weight], tree.similarity)

@@ -19,7 +19,7 @@ from ._estimator import VersatileAgglomerativeClustering, feature_names_of, meth
 from ._input.arrays import to_numbers
 from ._input.dataset import read_input
 from ._input.features import check_features
-from ._input.names import PRECOMPUTED, canonical_metric, takes_nan
+from ._input.names import is_precomputed, takes_nan
 from ._tree.cuts import OUTLIER, MinSize
 from ._utils.deferred import quiet_dir
 from ._utils.typing import Data, Features, Floats, Metric, MetricParams
@@ -146,17 +146,14 @@ class VersatileFeatureAgglomeration(
             raise ValueError(
                 f"pooling_func must be a function like np.mean; got {pooling_func!r}."
             )
-        if canonical_metric(self.metric) in PRECOMPUTED:
+        if is_precomputed(self.metric):
             raise ValueError(
                 "A precomputed matrix has no features to pool. Name a metric, or "
                 "cluster the matrix with VersatileAgglomerativeClustering."
             )
         clusterer = VersatileAgglomerativeClustering(**params)
-        method, columns, names = (
-            method_of(clusterer),
-            self._read(X).T,
-            feature_names_of(X),
-        )
+        method = method_of(clusterer)
+        columns, names = self._read(X).T, feature_names_of(X)
         try:
             data = read_input(columns, self.metric, self.metric_params)
             data = replace(data, leaf_names=None if names is None else names.tolist())
@@ -167,9 +164,8 @@ class VersatileFeatureAgglomeration(
                 f"n_features={columns.shape[0]}.)"
             ) from error
 
-        state = vars(self) | {
-            name: getattr(clusterer, name) for name in _SHARED_ATTRIBUTES
-        }
+        state = dict(vars(self))
+        state |= {name: getattr(clusterer, name) for name in _SHARED_ATTRIBUTES}
         state |= {"n_features_in_": columns.shape[0], "feature_names_in_": names}
         state |= {"labels_": clusterer.labels_.copy(), "_clusterer": clusterer}
         if names is None:
@@ -196,15 +192,13 @@ class VersatileFeatureAgglomeration(
         if sparse.issparse(features):
             features = features.tocsc()
         order = np.argsort(labels, kind="stable")
-        groups = np.split(
-            order, np.searchsorted(labels[order], range(self.n_clusters_))
-        )[1:]
+        starts = np.searchsorted(labels[order], range(self.n_clusters_))
+        groups = np.split(order, starts)[1:]  # the outliers come first
         pooled = np.empty((features.shape[0], len(groups)))
         for label, group in enumerate(groups):
             part = features[:, group]
-            values = self.pooling_func(
-                part.toarray() if sparse.issparse(part) else part, axis=1
-            )
+            part = part.toarray() if sparse.issparse(part) else part
+            values = self.pooling_func(part, axis=1)
             if np.shape(values) != pooled.shape[:1]:
                 raise ValueError(
                     f"pooling_func returned the shape {np.shape(values)}. With axis=1 "
@@ -251,9 +245,8 @@ class VersatileFeatureAgglomeration(
         return check_features(X, self.metric if takes_nan(self.metric) else "euclidean")
 
     def __dir__(self) -> list[str]:
-        return quiet_dir(
-            self, "_clusterer" in vars(self) and "descriptors_" in dir(self._clusterer)
-        )
+        is_known = "descriptors_" in dir(vars(self).get("_clusterer"))
+        return quiet_dir(self, is_known)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

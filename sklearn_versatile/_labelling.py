@@ -40,9 +40,8 @@ def label_samples(
 def _spread_along_edges(labels: Indices, data: Dataset, ends: Indices) -> Indices:
     """Label across the shortest edge, again and again; on a tie, the lowest label."""
     ends = ends[:, (labels[ends] == OUTLIER).any(axis=0)]
-    ranks = rank_with_ties(
-        data.proximities.sign * data.proximities.source().paired(*ends)
-    )
+    lengths = data.proximities.source().paired(*ends)
+    ranks = rank_with_ties(data.proximities.sign * lengths)
     spread: list[int] = labels.tolist()
     onward: dict[int, list[tuple[int, int]]] = {}
     offers = []

@@ -11,10 +11,10 @@ from ._core.rules.linkage import Linkage
 from ._core.rules.scale import OutOfRange, Scale
 from ._input.proximities import Visitors
 from ._tree.cuts import label_leaves, label_nodes
+from ._utils.memory import BLOCK_VALUES
 from ._utils.threads import start_team
 from ._utils.typing import Floats, Indices, Mask
 
-_BLOCK_VALUES = 2**20
 _Result = TypeVar("_Result")
 
 
@@ -58,7 +58,7 @@ def for_each_block(
 ) -> list[_Result]:
     """Work through the visitors in linear memory, by the first rule that has room."""
     method = grown.method._replace(digits=None)
-    step = max(_BLOCK_VALUES // grown.tree.n_leaves, 16)
+    step = max(BLOCK_VALUES // grown.tree.n_leaves, 16)
 
     def work_in_range(k: int) -> _Result:
         block = slice(k * step, min((k + 1) * step, visitors.n_samples))

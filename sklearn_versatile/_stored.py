@@ -11,9 +11,8 @@ from ._utils.deferred import Deferred
 
 
 def to_stored(state: dict[str, Any]) -> dict[str, Any]:
-    stored: dict[str, Any] = state | {
-        "format": format_of(data_of(state["tree_"])) if "tree_" in state else 1
-    }
+    stored = dict(state)
+    stored["format"] = format_of(data_of(state["tree_"])) if "tree_" in state else 1
     if descriptors := stored.pop("_descriptors", None):
         stored["descriptors_"] = descriptors.value
         stored["_descriptors_pending"] = descriptors.pending

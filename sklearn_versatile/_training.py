@@ -48,9 +48,8 @@ def remember(proximities: Proximities, grown: Grown, cores: Indices) -> Training
 def recall_tree(training: Training, tree: TreeData) -> Grown:
     tree = drop_weightless(tree).tree
     X, terms = training["X"], training["terms"]
-    if terms.shape[1] != tree.n_merges or (
-        X is not None and X.shape[0] != tree.n_leaves
-    ):
+    has_other_leaves = X is not None and X.shape[0] != tree.n_leaves
+    if has_other_leaves or terms.shape[1] != tree.n_merges:
         raise ValueError(
             "tree_ is not the tree that this estimator was fitted with. Fit it again."
         )
@@ -73,6 +72,6 @@ def new_features(training: Training, X: Features) -> Visitors:
     else:
         stacked = np.vstack([known, X])
     n_known = known.shape[0]
-    return FeatureProximities(
-        stacked, training["metric"], training["metric_params"], first_new=n_known
-    ).visitors(np.arange(n_known, stacked.shape[0], dtype=np.intp))
+    metric, params = training["metric"], training["metric_params"]
+    proximities = FeatureProximities(stacked, metric, params, first_new=n_known)
+    return proximities.visitors(np.arange(n_known, stacked.shape[0], dtype=np.intp))

@@ -60,9 +60,8 @@ class RowAllocator:
         smallest, largest = _CHUNK_SIZES
         wanted = min(max(self.n_values // 2, smallest), largest)
         affordable = (min(self.budget, 2**62) // 8 - self.n_values) // width
-        n_rows = int(
-            min(max(wanted // width, _FEWEST_ROWS), self.n_samples, affordable)
-        )
+        n_rows = max(wanted // width, _FEWEST_ROWS)
+        n_rows = int(min(n_rows, self.n_samples, affordable))
         if self.can_do_without and self.n_values == 0:
             n_rows = max(n_rows, _FEWEST_ROWS)
         try:

@@ -18,6 +18,7 @@ from .._core.stores.linked_centres import LinkedCentres
 from .._core.stores.store import Store
 from .._core.team import Team
 from .._input.dataset import Dataset
+from .._input.graph import to_matrix
 from .._tree.data import TreeData
 from .._utils.memory import require_memory
 from .._utils.typing import Floats, Indices
@@ -44,11 +45,8 @@ def check_graph(data: Dataset, method: Method) -> None:
     if data.edges is None or method.family == "versatile":
         return
     if not method.has_centres:
-        name = (
-            "weighted=True with method='ward'"
-            if method.family == "ward"
-            else "method='flexible'"
-        )
+        names = {"ward": "weighted=True with method='ward'"}
+        name = names.get(method.family, f"method={method.family!r}")
         raise ValueError(
             f"connectivity is not defined for {name}. Use method='versatile', "
             "'centroid' or unweighted 'ward', or drop connectivity."
@@ -107,10 +105,7 @@ def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
 
 def _find_components(ends: Indices, n_samples: int) -> Indices:
     """Number each sample's component, in the order of their first rows."""
-    graph = sparse.csr_array(
-        (np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(n_samples,) * 2
-    )
-    count, groups = connected_components(graph, directed=False)
+    count, groups = connected_components(to_matrix(ends, n_samples), directed=False)
     if count > 1:
         warn_caller(
             f"The connectivity graph has {count} connected components. Each becomes "
@@ -142,9 +137,8 @@ def _bridge(
         np.append(heights.keys, keys),
         np.append(heights.band_keys, keys),
     )
-    tree, terms = assemble(
-        Record(*forest.record()), heights, job.method, job.data.weights, len(keys)
-    )
+    record = Record(*forest.record())
+    tree, terms = assemble(record, heights, job.method, job.data.weights, len(keys))
     return with_bands(tree, len(steps), spanner, plain_scale, job.method), terms
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._core.mergers.chain import AmbiguousTies
-from .._core.rules.scale import NOISE_TOLERANCE, TIE_TOLERANCE
+from .._core.rules.scale import NOISE_TOLERANCE
+from .._utils.ties import highest_tied
 from .._utils.typing import Floats, Indices, Mask
 
 # A height this near, relatively, to a decimal of so few digits is that decimal.
@@ -17,9 +18,7 @@ def find_steps(keys: Floats, reaches: Floats) -> Indices:
     A chain judges ties by the lowest key nearby, and the procedure by the lowest
     anywhere. ``AmbiguousTies`` says that a merge went beyond the latter's reach.
     """
-    with np.errstate(over="ignore"):
-        limits = keys + TIE_TOLERANCE * np.abs(keys)
-    steps = np.arange(len(keys))
+    limits, steps = highest_tied(keys), np.arange(len(keys))
     for merge in np.flatnonzero(keys[1:] <= limits[:-1]) + 1:
         if keys[merge] <= limits[steps[merge - 1]]:
             steps[merge] = steps[merge - 1]

@@ -97,9 +97,8 @@ def by_chain_if_possible(method: Method, merge: Callable[[bool], _Result]) -> _R
 def find_heights(
     record: Record, steps: Indices, method: Method, scale: Scale, data: Dataset
 ) -> Heights:
-    keys, band_keys = both = np.array(
-        [scale.keys(record.levels), scale.keys(record.tops)]
-    )
+    both = np.array([scale.keys(record.levels), scale.keys(record.tops)])
+    keys, band_keys = both
     if not np.isfinite(both).all():
         raise OutOfRange
     if method.digits is None and not method.is_extreme:
@@ -135,13 +134,12 @@ def assemble(
     parents = renamed[record.parents[:-1]]
     n_children = np.bincount(parents - n, minlength=m)
     keys = heights.keys[order]
+    band_keys = np.where(n_children > 2, heights.band_keys[order], keys)
     tree = TreeData(
         renamed[np.argsort(parents * np.int64(n) + first_rows[:-1])],
         n_children,
         method.sign * keys + 0.0,  # adding zero turns -0.0 into 0.0
-        band_tops(
-            keys, np.where(n_children > 2, heights.band_keys[order], keys), method
-        ),
+        band_tops(keys, band_keys, method),
         similarity=method.similarity,
         ties_broken=method.break_ties,
         leaf_weights=weights,
@@ -157,6 +155,5 @@ def band_tops(keys: Floats, band_keys: Floats, method: Method) -> Floats:
 
 def finish(record: Record, steps: Indices, job: Job, scale: Scale, unit: int) -> Grown:
     heights = find_heights(record, steps, job.method, scale, job.data)
-    return Grown(
-        *assemble(record, heights, job.method, job.data.weights), unit, job.method
-    )
+    tree, terms = assemble(record, heights, job.method, job.data.weights)
+    return Grown(tree, terms, unit, job.method)

@@ -53,9 +53,8 @@ class Method(NamedTuple):
     @property
     def has_centres(self) -> bool:
         """Whether, on Euclidean features, a cluster's centre is all that counts."""
-        return self.family == "centroid" or (
-            self.family == "ward" and not self.weighted
-        )
+        is_plain_ward = self.family == "ward" and not self.weighted
+        return is_plain_ward or self.family == "centroid"
 
     @property
     def is_extreme(self) -> bool:
@@ -100,9 +99,8 @@ class Method(NamedTuple):
             yield scale(0), Linkage(self.weighted)
         else:
             # Similarities are often mostly 0, whose small powers are far from 1.
-            if abs(p) <= _LARGEST_DIRECT_POWER and not (
-                self.similarity and 0 < p < 0.1
-            ):
+            far_from_one = self.similarity and 0 < p < 0.1
+            if abs(p) <= _LARGEST_DIRECT_POWER and not far_from_one:
                 yield scale(p), Linkage(self.weighted)
             yield scale(0), LogMean(self.weighted, sign * p)
 

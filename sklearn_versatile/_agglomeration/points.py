@@ -12,6 +12,7 @@ from .._core.mergers.forest import Forest
 from .._core.rules.scale import OutOfRange
 from .._core.stores.indexed_centres import IndexedCentres
 from .._core.stores.scanned_centres import ScannedCentres
+from .._core.stores.store import Store
 from .._core.team import Team
 from .._input.features import MANY_FEATURES, in_range
 from .._input.proximities import Points, Proximities
@@ -86,19 +87,13 @@ def useful_index(rows: Floats, team: Team, rule: IndexRule) -> KdTree | None:
 
 def grow_centres(job: Job, points: Points, index: KdTree | None, team: Team) -> Grown:
     scale, linkage = next(job.method.rules(0))
-    arguments = (
-        points.rows,
-        points.formula == "cosine",
-        job.data.sizes,
-        scale,
-        linkage,
-        team,
-    )
-    store = (
-        ScannedCentres(*arguments)
-        if index is None
-        else IndexedCentres(index, *arguments)
-    )
+    halved = points.formula == "cosine"
+    arguments = points.rows, halved, job.data.sizes, scale, linkage, team
+    store: Store
+    if index is None:
+        store = ScannedCentres(*arguments)
+    else:
+        store = IndexedCentres(index, *arguments)
     return finish(*run_merger(Forest(store), job.method, scale), job, scale, 0)
 
 

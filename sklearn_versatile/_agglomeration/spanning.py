@@ -13,11 +13,10 @@ from .._core.stores.edges import Edges
 from .._core.team import Team
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
+from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Floats, Indices
 from .merging import Record, band_tops, by_chain_if_possible, run_merger
 from .method import Method
-
-_BLOCK_VALUES = 2**20
 
 
 class Spanner(Protocol):
@@ -57,10 +56,8 @@ class ScanningSpanner:
             members, others = others[joining], others[~joining]
             found_keys, found = self._nearest(members, others)
             nearer = found_keys < keys[others]
-            keys[others[nearer]], partners[others[nearer]] = (
-                found_keys[nearer],
-                found[nearer],
-            )
+            keys[others[nearer]] = found_keys[nearer]
+            partners[others[nearer]] = found[nearer]
             nearest = others[keys[others].argmin()]
             ends.append((partners[nearest], nearest))
             lengths.append(self.sign * keys[nearest])
@@ -76,9 +73,8 @@ class ScanningSpanner:
             starts = starts - starts[0]
             for i in range(1, len(children)):
                 own, later = leaves[starts[i - 1] : starts[i]], leaves[starts[i] :]
-                gaps = np.minimum.reduceat(
-                    self._nearest(own, later)[0], starts[i:] - starts[i]
-                )
+                to_own, _ = self._nearest(own, later)
+                gaps = np.minimum.reduceat(to_own, starts[i:] - starts[i])
                 keys[k] = max(keys[k], gaps.max())
         return np.asarray(self.sign * keys)
 
@@ -86,15 +82,13 @@ class ScanningSpanner:
         """Return the key of each of the others to its nearest member, and which."""
         keys, nearest = np.full(len(others), np.inf), np.empty_like(others)
         self.source.arrange(others)
-        step = _BLOCK_VALUES // len(others) + 1
+        step = BLOCK_VALUES // len(others) + 1
         for begin in range(0, len(members), step):
             rows = members[begin : begin + step]
             block = self.sign * self.source.block(rows, 0, len(others))
             nearer = (lowest := block.min(axis=0)) < keys
-            keys[nearer], nearest[nearer] = (
-                lowest[nearer],
-                rows[block[:, nearer].argmin(axis=0)],
-            )
+            keys[nearer] = lowest[nearer]
+            nearest[nearer] = rows[block[:, nearer].argmin(axis=0)]
         return keys, nearest
 
 
@@ -127,9 +121,7 @@ def with_bands(
     merges = first + np.flatnonzero(tree.n_children[first:] > 2)
     if len(merges) == 0:
         return tree
-    tops, band_keys = (
-        tree.band_tops.copy(),
-        scale.keys(method.sign * spanner.widest(tree, merges)),
-    )
+    band_keys = scale.keys(method.sign * spanner.widest(tree, merges))
+    tops = tree.band_tops.copy()
     tops[merges] = band_tops(method.sign * tree.heights[merges], band_keys, method)
     return tree.annotated(band_tops=tops)

@@ -39,9 +39,8 @@ def to_numbers(X: Data) -> NDArray[Any]:
             "array of floats."
         )
     # One text or complex number in a list turns all of its numbers into such.
-    return _objects_to_floats(
-        array if array.dtype.kind in "OMm" else np.asarray(X, object), X
-    )
+    objects = array if array.dtype.kind in "OMm" else np.asarray(X, object)
+    return _objects_to_floats(objects, X)
 
 
 def refuse_inexact_integers(values: Any, X: Data = None) -> None:
@@ -194,10 +193,8 @@ def _check_integer(value: Any, index: tuple[int, ...], X: Data) -> None:
 def _place(index: tuple[int, ...], X: Data) -> str:
     if len(index) != 2:
         return f" at entry {index[0]}" if len(index) == 1 else ""
-    labels = column_labels(X)
-    return (
-        f" at row {index[0]}, column {repr(labels[index[1]]) if labels else index[1]}"
-    )
+    (row, column), labels = index, column_labels(X)
+    return f" at row {row}, column {repr(labels[column]) if labels else column}"
 
 
 def _refuse_value(value: object, index: tuple[int, ...], X: Data) -> NoReturn:

@@ -59,9 +59,7 @@ class BlockMetric(ABC):
         pair = f"rows {i} and {j}"
         if self.first_new:
             pair = f"row {j - self.first_new} and training row {i}"
-        kind = (
-            "NaN" if np.isnan(value) else f"negative, {value}" if value < 0 else value
-        )
+        kind = f"negative, {value}" if value < 0 else str(value).replace("nan", "NaN")
         raise ValueError(
             f"The {self.name} distance between {pair} comes out as {kind}. {remedy}"
         )

@@ -5,7 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._utils.ties import lowest_tied
+from .._utils.memory import BLOCK_VALUES
+from .._utils.ties import highest_tied
 from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
 from .features import FeatureProximities, check_features, read_features
 from .graph import read_edges
@@ -14,8 +15,6 @@ from .names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .precomputed import read_matrix
 from .proximities import Proximities
 from .weights import check_weights
-
-_BLOCK_VALUES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +62,8 @@ def read_input(
     else:
         features = check_features(X, metric)
         weights = check_weights(sample_weight, features.shape[0], X)
-        proximities = read_features(
-            features, metric, metric_params, weights, row_labels(X)
-        )
+        labels = row_labels(X)
+        proximities = read_features(features, metric, metric_params, weights, labels)
     names = proximities.leaf_names
     if weights is None or weights.all():
         return Dataset(proximities, weights, None, names, weights, None)
@@ -80,11 +78,10 @@ def _find_hosts(
     """Return each row's place in ``kept``: its own, or that of the first nearest."""
     hosts = np.empty(proximities.n_samples, dtype=np.intp)
     hosts[kept] = np.arange(len(kept))
-    visitors, step = proximities.visitors(kept), _BLOCK_VALUES // len(kept) + 1
+    visitors, step = proximities.visitors(kept), BLOCK_VALUES // len(kept) + 1
     for begin in range(0, len(weightless), step):
         rows = weightless[begin : begin + step]
         keys = proximities.sign * visitors.proximities(rows, slice(0, len(kept)))
-        hosts[rows] = (lowest_tied(keys) <= keys.min(axis=1, keepdims=True)).argmax(
-            axis=1
-        )
+        is_nearest = keys <= highest_tied(keys.min(axis=1, keepdims=True))
+        hosts[rows] = is_nearest.argmax(axis=1)
     return hosts

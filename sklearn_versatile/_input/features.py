@@ -61,12 +61,8 @@ class FeatureProximities(Proximities):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy, since joblib would lose the transposition of a memory map.
-        return type(self), (
-            self.X.copy(),
-            self.metric,
-            self.metric_params,
-            self.leaf_names,
-        )
+        X = self.X.copy()
+        return type(self), (X, self.metric, self.metric_params, self.leaf_names)
 
     def subset(self, samples: Indices) -> "FeatureProximities":
         return FeatureProximities(self.X[samples], self.metric, self.metric_params)

@@ -19,16 +19,15 @@ def read_edges(connectivity: Any, X: Data, n_samples: int) -> Indices:
         "returns one, which also suits subsamples and folds."
     )
     try:
-        matrix = (
-            connectivity if sparse.issparse(connectivity) else to_numbers(connectivity)
-        )
+        is_sparse = sparse.issparse(connectivity)
+        matrix = connectivity if is_sparse else to_numbers(connectivity)
     except ValueError as error:
         raise ValueError(
             f"connectivity is not a matrix of numbers. {remedy}"
         ) from error
     if matrix.shape != (n_samples, n_samples):
         raise ValueError(f"connectivity has the shape {matrix.shape}. {remedy}")
-    if sparse.issparse(matrix):
+    if is_sparse:
         matrix = sparse.csr_array(matrix, copy=True)
         matrix.sum_duplicates()
     elif (order := align_square(connectivity).order) is not None:
@@ -42,3 +41,11 @@ def read_edges(connectivity: Any, X: Data, n_samples: int) -> Indices:
     pairs = np.sort((np.minimum(i, j) * n_samples + np.maximum(i, j))[i != j])
     pairs = pairs[np.diff(pairs, prepend=-1) > 0]
     return np.array(np.divmod(pairs, n_samples), dtype=np.intp)
+
+
+def to_matrix(ends: Indices, n_samples: int) -> Any:
+    """Return edges as a sparse matrix, each in one direction."""
+    entries = np.ones(ends.shape[1], dtype=bool)
+    # The graph routines of SciPy 1.11 take 32-bit indices only.
+    rows, columns = ends.astype(np.int32)
+    return sparse.csr_array((entries, (rows, columns)), shape=(n_samples, n_samples))

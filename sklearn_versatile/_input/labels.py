@@ -10,8 +10,7 @@ _MAKE_SQUARE = (
     "If X is a pivot of pairs, make it square with labels = X.index.union(X.columns); "
     "X = X.reindex(index=labels, columns=labels); X = X.combine_first(X.T); "
     "X = X.mask(numpy.eye(len(X), dtype=bool), 0). "
-    "If its columns are in the order of its rows, pass "
-    "X.to_numpy()."
+    "If its columns are in the order of its rows, pass X.to_numpy()."
 )
 
 
@@ -92,10 +91,8 @@ def align_new_rows(X: Data, names: list[str] | None) -> list[int] | None:
 
 
 def _mismatch(columns: list[str], names: list[str], what: str) -> str:
-    missing, extra = (
-        Counter(names) - Counter(columns),
-        Counter(columns) - Counter(names),
-    )
+    missing = Counter(names) - Counter(columns)
+    extra = Counter(columns) - Counter(names)
     faults = [f"{label!r} has no column" for label in list(missing)[:1]]
     faults += [f"the column {label!r} has no match" for label in list(extra)[:1]]
     cause = " and ".join(faults)

@@ -124,10 +124,8 @@ class _JensenShannon(LibraryMetric):
         tile = super()._compute(rows, columns)
         i, j = np.nonzero(~(tile > 0.05))
         with np.errstate(all="ignore"):
-            p, q = (
-                A / A.sum(axis=1, keepdims=True)
-                for A in map(self.dense, (rows, columns))
-            )
+            p, q = self.dense(rows), self.dense(columns)
+            p, q = p / p.sum(axis=1, keepdims=True), q / q.sum(axis=1, keepdims=True)
             for row in np.unique(i):
                 close = j[i == row]
                 tile[row, close] = self._without_cancelling(p[row], q[close])

@@ -43,3 +43,7 @@ def canonical_metric(metric: Metric) -> Metric:
 
 def takes_nan(metric: object) -> bool:
     return callable(metric) or str(metric).lower() == "nan_euclidean"
+
+
+def is_precomputed(metric: object) -> bool:
+    return isinstance(metric, str) and metric.lower() in PRECOMPUTED

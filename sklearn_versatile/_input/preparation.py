@@ -52,11 +52,9 @@ def _check_parameter(name: str, value: Any, n_features: int) -> None:
         ) from error
     # With one feature, numpy.cov and numpy.var give a bare number.
     if array.shape != shape and not (array.size == n_features == 1):
-        needed = (
-            f"the shape {shape}, as X has {n_features} features"
-            if shape
-            else "one number"
-        )
+        needed = "one number"
+        if shape:
+            needed = f"the shape {shape}, as X has {n_features} features"
         raise ValueError(f"{label} has the shape {array.shape}. Give {needed}.")
     if not (valid := is_valid(array)).all():
         raise ValueError(

@@ -16,11 +16,8 @@ def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats
         return None
     remedy = f"Give one number for each of the {n_samples} samples, at least 0."
     try:
-        given = (
-            np.full(n_samples, sample_weight)
-            if np.isscalar(sample_weight)
-            else sample_weight
-        )
+        is_scalar = np.isscalar(sample_weight)
+        given = np.full(n_samples, sample_weight) if is_scalar else sample_weight
         weights = np.array(to_numbers(given), dtype=np.float64)
     except ValueError as error:
         raise ValueError(
@@ -29,13 +26,8 @@ def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats
     if weights.shape != (n_samples,):
         raise ValueError(f"sample_weight has the shape {weights.shape}. {remedy}")
     for k in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
-        kind = (
-            "NaN"
-            if np.isnan(weights[k])
-            else "negative"
-            if weights[k] < 0
-            else "infinite"
-        )
+        fault = "negative" if weights[k] < 0 else "infinite"
+        kind = "NaN" if np.isnan(weights[k]) else fault
         raise ValueError(f"sample_weight[{k}] is {kind}. {remedy}")
     if not weights.any():
         raise ValueError(
@@ -52,11 +44,8 @@ def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats
 
 
 def _refuse_other_order(series: Data, X: Data) -> None:
-    if (
-        is_pandas_frame(X)
-        and hasattr(series, "iloc")
-        and not is_default_index(series.index)
-    ):
+    has_labels = hasattr(series, "iloc") and not is_default_index(series.index)
+    if has_labels and is_pandas_frame(X):
         own, given = list(X.index), list(series.index)
         if own != given and set(own) == set(given):
             raise ValueError(

@@ -7,14 +7,13 @@ from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._tree.matching import check_match
 from .._tree.multidendrogram import Multidendrogram, data_of
-from .._utils.memory import freed_on_error, require_memory, take_memory
+from .._utils.memory import BLOCK_VALUES, freed_on_error, require_memory, take_memory
 from .._utils.ties import lowest_tied
 from .._utils.typing import Data, Floats, Metric, MetricParams
 from .programme import MOST_PERMUTED, Programme
 from .sequences import find_sequence
 
 _REMEDY = "Order the tree of a subsample, or of the clusters' means."
-_BLOCK_VALUES = 2**20
 
 
 def order_leaves(
@@ -27,7 +26,7 @@ def order_leaves(
     """Turn the children of a tree so that neighbouring leaves are near.
 
     The sum of the distances between neighbours is then least, or that of their
-    similarities greatest. This is exact if no node has more than 8 children. Such a
+    similarities greatest. This is exact if no node has more than 8 children. A wider
     node gets a good sequence, and the result is never worse than the order given.
     It takes cubic time at worst, and 16 n² bytes.
 
@@ -82,9 +81,8 @@ def _order(given: TreeData, proximities: Proximities, job: str) -> TreeData:
     sequences = {node: find_sequence(given, node, distances) for node in wide}
     # If the new sequences do not help, the given ones may still be turned within.
     for choice in [sequences, {}] if wide else [sequences]:
-        ordered = given.replace(
-            children=Programme(given, distances, costs, choice).solve()
-        )
+        children = Programme(given, distances, costs, choice).solve()
+        ordered = given.replace(children=children)
         if length(ordered) < lowest_tied(length(given)):
             return ordered
     return given
@@ -93,7 +91,7 @@ def _order(given: TreeData, proximities: Proximities, job: str) -> TreeData:
 def _read_distances(tree: TreeData, proximities: Proximities, out: Floats) -> None:
     """Fill a matrix in the leaves' order, in a unit in which no sum overflows."""
     n, visitors = tree.n_leaves, proximities.visitors(tree.leaf_order)
-    step = _BLOCK_VALUES // n + 1
+    step = BLOCK_VALUES // n + 1
     for begin in range(0, n, step):
         rows = slice(begin, begin + step)
         block = visitors.proximities(tree.leaf_order[rows], slice(begin, n))

@@ -39,9 +39,8 @@ class Programme:
         ends = (tree.starts + tree.sizes).tolist()
         self.runs = list(map(slice, tree.starts.tolist(), ends))
         merges = np.split(tree.children, tree.offsets[1:-1])
-        self.children: list[list[int]] = [[]] * tree.n_leaves + [
-            m.tolist() for m in merges
-        ]
+        self.children: list[list[int]] = [[]] * tree.n_leaves
+        self.children += [children.tolist() for children in merges]
         for node, sequence in sequences.items():
             self.children[node] = sequence
 
@@ -57,9 +56,8 @@ class Programme:
             path = self._trace(node, first, last)
             ordered[node] = [child for child, _, _ in path]
             stack += [part for part in path if self.children[part[0]]]
-        return np.array(
-            [c for node in sorted(ordered) for c in ordered[node]], dtype=np.intp
-        )
+        children = [child for node in sorted(ordered) for child in ordered[node]]
+        return np.array(children, dtype=np.intp)
 
     def _best_ends(self, root: int) -> tuple[int, int]:
         def best_from(child: int) -> tuple[float, int, int]:
@@ -70,9 +68,9 @@ class Programme:
             return block[row, column], run.start + row, run.stop + column
 
         n = self.tree.n_leaves
-        return min(best_from(c) for c in self.children[root] if self.runs[c].stop < n)[
-            1:
-        ]
+        starters = [child for child in self.children[root] if self.runs[child].stop < n]
+        _, first, last = min(map(best_from, starters))
+        return first, last
 
     def _fill(self, node: int) -> None:
         children = self.children[node]
@@ -93,9 +91,8 @@ class Programme:
         """Give the fronts that have crossed one child, then two, and so on."""
         children = self.children[node]
         is_free = len(children) <= MOST_PERMUTED
-        layer = {
-            frozenset([first] if is_free else []): {first: self._through(first, starts)}
-        }
+        crossed = frozenset([first] if is_free else [])
+        layer = {crossed: {first: self._through(first, starts)}}
         yield layer
         for count in range(1, len(children)):
             onward = children if is_free else children[count : count + 1]
@@ -103,23 +100,19 @@ class Programme:
             for crossed, fronts in layer.items():
                 for child in (child for child in onward if child not in crossed):
                     front = self._cross(self._step(fronts, child), child)
-                    grown.setdefault(crossed | {child} if is_free else frozenset(), {})[
-                        child
-                    ] = front
+                    key = crossed | {child} if is_free else crossed
+                    grown.setdefault(key, {})[child] = front
             yield (layer := grown)
 
     def _through(self, node: int, leaves: slice) -> Floats:
         """Return the costs of a whole node, from some of its leaves to each."""
         if not self.children[node]:
             return np.zeros((1, 1))
-        offset, block = (
-            self.runs[node].start,
-            self.costs[leaves, self.runs[node]].copy(),
-        )
+        offset = self.runs[node].start
+        block = self.costs[leaves, self.runs[node]].copy()
         for run in map(self.runs.__getitem__, self.children[node]):
-            rows = slice(
-                max(run.start - leaves.start, 0), max(run.stop - leaves.start, 0)
-            )
+            low, high = run.start - leaves.start, run.stop - leaves.start
+            rows = slice(max(low, 0), max(high, 0))
             block[rows, run.start - offset : run.stop - offset] = np.inf
         return block
 
@@ -155,9 +148,8 @@ class Programme:
         (crossed,), path = layers[-1], []
         for layer in layers[-2::-1]:
             crossed -= {child}
-            sums = self._step(layer[crossed], child) + self._through(
-                child, slice(last, last + 1)
-            )
+            onward = self._through(child, slice(last, last + 1))
+            sums = self._step(layer[crossed], child) + onward
             entry = self.runs[child].start + int(sums.argmin())
             path.append((child, entry, last))
             _, child, last = min(

@@ -14,11 +14,10 @@ def find_sequence(tree: TreeData, node: int, distances: Floats) -> list[int]:
     children = tree.children[tree.offsets[merge] : tree.offsets[merge + 1]]
     block = distances[:, begin : begin + tree.sizes[node]]
     gaps = np.empty((len(children), len(children)))
-    for row, start, size in zip(
-        gaps, tree.starts[children], tree.sizes[children], strict=True
-    ):
+    starts, sizes = tree.starts[children], tree.sizes[children]
+    for row, start, size in zip(gaps, starts, sizes, strict=True):
         nearest = block[start : start + size].min(axis=0)
-        row[:] = np.minimum.reduceat(nearest, tree.starts[children] - begin)
+        row[:] = np.minimum.reduceat(nearest, starts - begin)
     sequence: list[int] = children[_untangle(_greedy_path(gaps), gaps)].tolist()
     return sequence
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .._input.labels import is_pandas_frame
 from .._tree.data import TreeData
 from .._tree.names import by_leaf
 from .._utils.typing import Floats, Indices
@@ -17,6 +18,18 @@ if TYPE_CHECKING:
 # In points.
 _DEPTH, _DEPTH_OF_SHARES, _GAP = 9, 22, 2
 _MOST_GROUPS = 60
+_FAR_CORNERS = {
+    "bottom": "upper left",
+    "top": "lower left",
+    "left": "upper right",
+    "right": "upper left",
+}
+_BOX_STYLE: dict[str, Any] = {
+    "linewidths": 0,
+    "antialiaseds": False,
+    "clip_on": False,
+    "in_layout": False,
+}
 
 
 class Strip(NamedTuple):
@@ -29,10 +42,10 @@ def read_strips(tree: TreeData, given: Any) -> list[Strip]:
     """Take one group a sample, or a table or dict with a column for each strip."""
     if given is None:
         return []
-    if hasattr(given, "columns"):
-        columns = (
-            given.items() if hasattr(given, "iloc") else [(c.name, c) for c in given]
-        )
+    if is_pandas_frame(given):
+        columns = given.items()
+    elif hasattr(given, "columns"):
+        columns = [(column.name, column) for column in given]
     elif isinstance(given, Mapping) and all(map(_is_column, given.values())):
         columns = given.items()
     elif not isinstance(given, Mapping) and np.ndim(given) == 2:
@@ -98,31 +111,21 @@ def draw_strips(
 
     upright, pitch = side in ("top", "bottom"), strip_pitch(geometry)
     transform, entries = _beside(ax, side), []
+    width = 1 if geometry.tip_sizes.max() == 1 else 0.9  # shares must not run together
     for k, strip in enumerate(strips):
         own, colors = np.split(colors, [len(strip.groups)])
         shares = shares_at_tips(tree, geometry, strip)
         tips, groups = shares.nonzero()
         far = k * pitch + _GAP + (pitch - _GAP) * shares.cumsum(axis=1)[tips, groups]
         near = far - (pitch - _GAP) * shares[tips, groups]
-        corners = (
-            [tips - 0.5, near],
-            [tips + 0.5, near],
-            [tips + 0.5, far],
-            [tips - 0.5, far],
-        )
-        boxes = np.moveaxis(np.array(corners), -1, 0)[..., :: 1 if upright else -1]
-        style: dict[str, Any] = {
-            "linewidths": 0,
-            "antialiaseds": False,
-            "clip_on": False,
-            "in_layout": False,
-        }
-        ax.add_collection(
-            PolyCollection(
-                list(boxes), facecolors=own[groups], transform=transform, **style
-            ),
-            autolim=False,
-        )
+        along = tips[:, np.newaxis] + width * np.array([-0.5, 0.5, 0.5, -0.5])
+        across = np.column_stack([near, near, far, far])
+        boxes = np.stack([along, across] if upright else [across, along], axis=-1)
+        collection = PolyCollection(list(boxes), facecolors=own[groups], **_BOX_STYLE)
+        collection.set_transform(transform)
+        ax.add_collection(collection, autolim=False)
+        if len(strips) > 1:
+            _write_name(ax, strip.name, (k + 0.5) * pitch + _GAP / 2, side)
         prefix = f"{strip.name}: " if len(strips) > 1 else ""
         entries += [
             (Patch(color=color), prefix + group)
@@ -130,6 +133,18 @@ def draw_strips(
         ]
     if entries:
         _add_legend(ax, entries, strips[0].name if len(strips) == 1 else "", side)
+
+
+def _write_name(ax: "Axes", name: str, depth: float, side: str) -> None:
+    """Name a strip at the end that has no axis, ``depth`` points beyond the side."""
+    edge = int(side in ("top", "right"))
+    offset = depth if edge else -depth
+    place: dict[str, Any] = {"xy": (1, edge), "xytext": (_GAP, offset), "va": "center"}
+    if side in ("left", "right"):
+        place = {"xy": (edge, 1), "xytext": (offset, _GAP), "ha": "center"}
+        place |= {"va": "bottom", "rotation": 90}
+    place |= {"xycoords": "axes fraction", "textcoords": "offset points"}
+    ax.annotate(name, size=_DEPTH - 1, **place, **LITERAL)
 
 
 def _beside(ax: "Axes", side: str) -> Any:
@@ -156,7 +171,7 @@ def _add_legend(
     """Put it beside the axes where no names are, or inside if nothing makes room."""
     handles, texts = zip(*entries, strict=True)
     figure: Any = ax.figure
-    place: dict[str, Any] = {"loc": "upper right" if side == "left" else "upper left"}
+    place: dict[str, Any] = {"loc": _FAR_CORNERS[side]}
     if figure.get_layout_engine() is not None:
         on_left = side == "right"
         place = {"loc": "upper right" if on_left else "upper left", "frameon": False}

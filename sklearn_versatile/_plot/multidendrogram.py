@@ -138,9 +138,8 @@ class MultidendrogramDisplay:
             merges are tied. Each is labelled with its size, in brackets. If even the
             root has more children, its smallest share the last tip.
         colors : sequence of colours, default=None
-            The colour of each label, not of each sample.
-            By default ``"C0"``, ``"C1"`` and so on, and
-            further hues once these run out.
+            The colour of each label, not of each sample. By default ``"C0"``,
+            ``"C1"`` and so on, and further hues once these run out.
         leaf_groups : array-like, Series, dict or DataFrame, default=None
             One known group a sample, or a table with a column for each grouping, to
             draw as coloured strips with a legend. Labels are aligned as those of
@@ -184,9 +183,8 @@ class MultidendrogramDisplay:
         if all(setting is None for setting in settings):
             return np.full(tree.n_nodes, cuts.MIXED), None
         labels = cuts.cut_leaves(tree, *settings)
-        return cuts.label_nodes(tree, labels), cut_height(
-            tree, labels, self.distance_threshold
-        )
+        height = cut_height(tree, labels, self.distance_threshold)
+        return cuts.label_nodes(tree, labels), height
 
     def _draw(
         self,

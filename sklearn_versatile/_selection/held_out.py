@@ -91,12 +91,8 @@ def _fidelity(estimator: Any, X: Data, sample_weight: Data) -> dict[str, float]:
     visitors = read_visitors(clusterer, transform(heads, X))
     weights = check_weights(sample_weight, visitors.n_samples, X)
     weights = np.ones(visitors.n_samples) if weights is None else weights
-    moments = for_each_block(
-        _Placement(grown, visitors).moments,
-        grown,
-        visitors,
-        check_n_jobs(clusterer.n_jobs),
-    )
+    placement, n_threads = _Placement(grown, visitors), check_n_jobs(clusterer.n_jobs)
+    moments = for_each_block(placement.moments, grown, visitors, n_threads)
     with np.errstate(all="ignore"):
         return _pool(np.concatenate(moments)[weights > 0], weights[weights > 0])
 
@@ -131,16 +127,8 @@ class _Placement:
         values = np.empty((tree.n_nodes, count))
         values[tree.leaf_order] = proximities
         scale.encode_in_place(values[: tree.n_leaves].ravel())
-        own_rows = np.arange(tree.n_nodes, dtype=np.intp)
-        replay(
-            values,
-            own_rows,
-            tree.children,
-            tree.parents,
-            self.terms.copy(),
-            self.weights,
-            linkage,
-        )
+        rows, terms = np.arange(tree.n_nodes, dtype=np.intp), self.terms.copy()
+        replay(values, rows, tree.children, tree.parents, terms, self.weights, linkage)
 
         levels = scale.sign * np.array([self.keys, lowest_tied(self.keys)])
         scale.encode_in_place(levels.ravel())
@@ -157,10 +145,8 @@ def _moments(pairs: Floats, shares: Floats) -> list[float]:
     lows, highs = pairs.min(axis=1), pairs.max(axis=1)
     unit = max(highs.max(), -lows.min())
     pairs /= unit or 1
-    error, means = (
-        np.sum(np.abs(pairs[0] - pairs[1]) * shares),
-        np.sum(pairs * shares, axis=1),
-    )
+    error = np.sum(np.abs(pairs[0] - pairs[1]) * shares)
+    means = np.sum(pairs * shares, axis=1)
     d, u = pairs - means[:, np.newaxis]
     spreads = (np.sum(a * b * shares) for a, b in [(d, d), (u, u), (d, u)])
     return [unit, *lows, *highs, error, *means, *spreads]

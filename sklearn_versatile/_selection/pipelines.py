@@ -64,12 +64,10 @@ def fit_transform(heads: list[Pipeline], X: Data, sample_weight: Data) -> Data:
     X = shielded(X, heads)
     is_routed = sample_weight is not None and get_config()["enable_metadata_routing"]
     for head in heads:
-        wanted = is_routed and head.get_metadata_routing().consumes(
-            "fit_transform", ["sample_weight"]
-        )
-        X = head.fit_transform(
-            X, **({"sample_weight": sample_weight} if wanted else {})
-        )
+        params = {"sample_weight": sample_weight} if is_routed else {}
+        if params and not head.get_metadata_routing().consumes("fit_transform", params):
+            params = {}
+        X = head.fit_transform(X, **params)
     return X
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from sklearn.base import clone
 from sklearn.utils import check_random_state, get_tags
 
-from .._input.graph import read_edges
+from .._input.graph import read_edges, to_matrix
 from .._input.names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .._input.precomputed import read_matrix
 from .._tree.cuts import OUTLIER, NoCoreError
@@ -96,19 +96,14 @@ def stability(
         size = _subsample_size(fraction, len(rows), clusterer.n_clusters)
         if (n_clusters := int(labels.max()) + 1) == 1:
             return Stability(math.nan, np.full(1, np.nan))
-        subsamples = [
-            np.sort(rng.choice(rows, size, replace=False)) for _ in range(n_resamples)
-        ]
-        jobs = (
-            (
-                _for_subsample(model, s, weights, len(labels)),
-                take(s),
-                None if weights is None else weights[s],
-                labels[s],
-                n_clusters,
-            )
-            for s in subsamples
-        )
+
+        def draw_job() -> tuple[Any, ...]:
+            samples = np.sort(rng.choice(rows, size, replace=False))
+            part = _for_subsample(model, samples, weights, len(labels))
+            own_weights = None if weights is None else weights[samples]
+            return part, take(samples), own_weights, labels[samples], n_clusters
+
+        jobs = (draw_job() for _ in range(n_resamples))
         scores = run_jobs(_compare, jobs, n_resamples, n_jobs, on_progress)
     means = np.ma.masked_invalid(scores).mean(axis=0).filled(np.nan)
     return Stability(float(means[0]), means[1:])
@@ -139,14 +134,11 @@ def stability_scorer(
     float
         The ``ari`` of :func:`stability`: at most 1, and NaN for a single cluster.
     """
-    if sample_weight is None and hasattr(
-        clusterer := split_pipeline(estimator)[1], "tree_"
-    ):
+    _, clusterer = split_pipeline(estimator)
+    n_rows = X.shape[0] if hasattr(X, "shape") else len(X)
+    if sample_weight is None and getattr(clusterer, "n_leaves_", None) == n_rows:
         # Older versions of scikit-learn hand weights to no scorer.
-        n_rows = X.shape[0] if hasattr(X, "shape") else len(X)
-        sample_weight = (
-            clusterer.tree_.leaf_weights if n_rows == clusterer.n_leaves_ else None
-        )
+        sample_weight = clusterer.tree_.leaf_weights
     return stability(estimator, X, sample_weight=sample_weight).ari
 
 
@@ -172,9 +164,8 @@ def _subsampler(model: Any, X: Data) -> Callable[[Indices], Data]:
             )
         return read_matrix(X, similarity=metric == SIMILARITY).submatrix
     # A transformer can make the matrix out of features, or out of another matrix.
-    pairwise = get_tags(model).input_tags.pairwise or (
-        metric in PRECOMPUTED and _is_symmetric(X)
-    )
+    is_matrix = metric in PRECOMPUTED and _is_symmetric(X)
+    pairwise = is_matrix or get_tags(model).input_tags.pairwise
     return lambda samples: _take(X, samples, pairwise)
 
 
@@ -205,26 +196,20 @@ def _for_subsample(
     _, clusterer = split_pipeline(model)
     size: Any = clusterer.min_cluster_size
     if is_integer(size):
-        share = (
-            len(samples) / n_samples
-            if weights is None
-            else weights[samples].sum() / weights.sum()
-        )
+        weights = np.ones(n_samples) if weights is None else weights
+        share = weights[samples].sum() / weights.sum()
         clusterer.min_cluster_size = max(round(size * share), 1)
     if not (clusterer.connectivity is None or callable(clusterer.connectivity)):
         ends = read_edges(clusterer.connectivity, None, n_samples)
-        graph = sparse.csr_array(
-            (np.ones(ends.shape[1]), tuple(ends)), shape=(n_samples,) * 2
-        )
+        graph = to_matrix(ends, n_samples)
         clusterer.connectivity = graph[samples][:, samples]
     return model
 
 
 def _fit(model: Any, X: Data, weights: Data) -> Indices:
     heads, clusterer = split_pipeline(model)
-    return clusterer.fit_predict(
-        fit_transform(heads, X, weights), sample_weight=weights
-    )
+    X = fit_transform(heads, X, weights)
+    return clusterer.fit_predict(X, sample_weight=weights)
 
 
 def _compare(

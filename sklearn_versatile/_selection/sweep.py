@@ -105,10 +105,7 @@ def sweep(
     for name in Descriptors._fields:
         results[name] = np.array([getattr(fit.descriptors, name) for fit in fitted])
     results["n_clusters"] = np.array([row.max() + 1 for row in labels])
-    return results | {
-        "labels": labels,
-        "tree": [fit.tree for fit in fitted],
-    }
+    return results | {"labels": labels, "tree": [fit.tree for fit in fitted]}
 
 
 def _prepare(
@@ -127,9 +124,8 @@ def _prepare(
             transformed[data_key] = fit_transform(heads, X, sample_weight)
         if (key := (data_key, reading_key)) not in read:
             rows = transformed[data_key]
-            data = read_input(
-                rows, clusterer.metric, clusterer.metric_params, sample_weight
-            )
+            metric, metric_params = clusterer.metric, clusterer.metric_params
+            data = read_input(rows, metric, metric_params, sample_weight)
             read[key] = data.with_graph(clusterer.connectivity, rows)
         job, rule = plan_fit(clusterer, read[key], method)
         candidates.append(_Candidate(job, rule, clusterer.assign_outliers))
@@ -163,10 +159,8 @@ def _identity(value: object) -> Hashable:
 
 
 def _fit(job: Job) -> _Fit:
-    grown = grow_tree(job)
-    descriptors = compute_descriptors(
-        grown.tree, job.data.proximities, job.resources.n_threads
-    )
+    grown, n_threads = grow_tree(job), job.resources.n_threads
+    descriptors = compute_descriptors(grown.tree, job.data.proximities, n_threads)
     return _Fit(grown, Multidendrogram(whole_tree(grown, job.data)), descriptors)
 
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.rules.scale import NOISE_TOLERANCE, TIE_TOLERANCE
+from .._core.rules.scale import NOISE_TOLERANCE
 from .._utils.scalars import check_integer, check_real, is_integer
-from .._utils.ties import lowest_tied, rank_with_ties
+from .._utils.ties import highest_tied, lowest_tied, rank_with_ties
 from .._utils.typing import Indices, Mask
 from .._utils.warnings import warn_caller
 from .data import TreeData
@@ -60,9 +60,8 @@ def cut_leaves(
 ) -> Indices:
     """Check the parameters of a cut, and label the leaves."""
     tree, hosts = drop_weightless(tree)
-    rule = check_cut(
-        n_clusters, distance_threshold, min_cluster_size, tree.masses[: tree.n_leaves]
-    )
+    sizes = tree.masses[: tree.n_leaves]
+    rule = check_cut(n_clusters, distance_threshold, min_cluster_size, sizes)
     return label_leaves(tree, cut_tree(tree, rule).cores)[hosts]
 
 
@@ -73,10 +72,8 @@ def check_cut(
     sizes: NDArray[Any],
 ) -> CutRule:
     """Check them against the sizes with which the samples start."""
-    n_samples, min_size = (
-        len(sizes),
-        _check_min_size(min_cluster_size, float(sizes.sum())),
-    )
+    n_samples = len(sizes)
+    min_size = _check_min_size(min_cluster_size, float(sizes.sum()))
     if n_clusters is None and distance_threshold is not None:
         if min_size is None:
             raise ValueError(
@@ -112,7 +109,7 @@ def _check_min_size(value: object, total: float) -> float | None:
             f'above 0 and below 1, "auto" or None; got {value!r}.'
         )
     size = 1 if is_auto else check_integer("min_cluster_size", value, low=1)
-    if size > total * (1 + TIE_TOLERANCE):
+    if size > highest_tied(total):
         raise NoCoreError(
             f"min_cluster_size={value!r} is more than the number of samples, or the "
             f"sum of their weights (n_samples={total:g}). Lower it, or give a share."
@@ -149,9 +146,8 @@ class Splits:
         attainable = np.ones(len(self.merges) + 1, dtype=bool)
         if not tree.ties_broken:
             heights, bridges = tree.heights[self.merges], tree.is_bridge[self.merges]
-            attainable[1:-1] = (heights[1:] != heights[:-1]) | (
-                bridges[1:] != bridges[:-1]
-            )
+            is_new_height = heights[1:] != heights[:-1]
+            attainable[1:-1] = is_new_height | (bridges[1:] != bridges[:-1])
         self.n_undone = np.flatnonzero(attainable)
         # The attainable numbers of cores, ascending.
         self.counts = np.append(1, n_large[self.merges] - 1).cumsum()[self.n_undone]
@@ -246,11 +242,8 @@ def _rank(tree: TreeData, cores: Indices) -> Indices:
         return cores
     spans = np.column_stack([tree.starts[cores], (tree.starts + tree.sizes)[cores]])
     first_rows = np.minimum.reduceat(np.append(tree.leaf_order, 0), spans.ravel())[::2]
-    return cores[
-        np.lexsort(
-            (first_rows, tree.keys[cores], rank_with_ties(-1.0 * tree.masses[cores]))
-        )
-    ]
+    by_size = rank_with_ties(-1.0 * tree.masses[cores])
+    return cores[np.lexsort((first_rows, tree.keys[cores], by_size))]
 
 
 def label_leaves(tree: TreeData, cores: Indices) -> Indices:

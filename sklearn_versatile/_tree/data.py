@@ -60,9 +60,8 @@ class TreeData:
 
         self.offsets = np.concatenate([[0], np.cumsum(n_children)]).astype(np.intp)
         self.parents = np.empty(len(children), dtype=np.intp)
-        self.parents[children] = np.arange(self.n_leaves, self.n_nodes).repeat(
-            n_children
-        )
+        merges = np.arange(self.n_leaves, self.n_nodes)
+        self.parents[children] = merges.repeat(n_children)
         self.sizes, self.starts = lay_out(children, self.parents, self.n_leaves)
         self.leaf_order = np.empty(self.n_leaves, dtype=np.intp)
         self.leaf_order[self.starts[: self.n_leaves]] = np.arange(self.n_leaves)

@@ -155,9 +155,8 @@ class Multidendrogram:
         >>> tree.cut(2, min_cluster_size=2)
         array([ 0,  0,  0,  1,  1,  1, -1])
         """
-        return cuts.cut_leaves(
-            self._data, n_clusters, distance_threshold, min_cluster_size
-        )
+        rule = n_clusters, distance_threshold, min_cluster_size
+        return cuts.cut_leaves(self._data, *rule)
 
     def cophenetic(self) -> Floats:
         """Return the height at which each pair of leaves meets.

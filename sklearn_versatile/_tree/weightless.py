@@ -53,9 +53,8 @@ def drop_weightless(tree: TreeData) -> Weighty:
     in_order = tree.leaf_order[kept[tree.leaf_order]]
     passed = np.append(0, kept[tree.leaf_order].cumsum())
     firsts, ends = passed[tree.starts], passed[tree.starts + tree.sizes]
-    if (
-        (ends - firsts)[n : n + n_hung] != 1
-    ).any() or n_hung + tree.n_bridges > tree.n_merges:
+    n_hosts = (ends - firsts)[n : n + n_hung]
+    if (n_hosts != 1).any() or n_hung + tree.n_bridges > tree.n_merges:
         raise ValueError(
             "a sample of weight 0 does not hang from one of positive weight"
         )

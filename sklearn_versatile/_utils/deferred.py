@@ -32,7 +32,7 @@ def quiet_dir(estimator: object, has_descriptors: bool) -> list[str]:
 
     scikit-learn's ``dir`` reads each attribute, and its HTML each that is listed.
     """
-    names = set(object.__dir__(estimator)) - (
-        set() if has_descriptors else {"descriptors_"}
-    )
+    names = set(object.__dir__(estimator))
+    if not has_descriptors:
+        names.discard("descriptors_")
     return [name for name in names if hasattr(estimator, name)]

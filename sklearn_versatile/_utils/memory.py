@@ -14,6 +14,8 @@ import numpy as np
 
 from .typing import Floats
 
+# The values in a block of distances, where a job works through them in blocks.
+BLOCK_VALUES = 2**20
 _ROOT = Path("/")
 # Asking takes longer than using this much.
 _NEGLIGIBLE = 16 * 2**20

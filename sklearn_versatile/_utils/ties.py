@@ -6,10 +6,15 @@ from .._core.rules.scale import TIE_TOLERANCE
 from .typing import Floats, Indices
 
 
+def highest_tied(keys: float | Floats) -> Floats:
+    """Return the highest key that is tied with each of these."""
+    with np.errstate(over="ignore"):
+        return np.asarray(keys + TIE_TOLERANCE * np.abs(keys))
+
+
 def lowest_tied(keys: float | Floats) -> Floats:
     """Return the lowest key that is tied with each of these."""
-    with np.errstate(over="ignore"):
-        return np.asarray(keys * (1 - TIE_TOLERANCE * np.sign(keys)))
+    return np.asarray(-highest_tied(-keys))
 
 
 def rank_with_ties(keys: Floats) -> Indices:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+_PASSED_OVER = __name__.partition(".")[0], "sklearn", "joblib", "contextlib"
 _muted = ContextVar("muted", default=False)
 
 
@@ -25,12 +26,7 @@ def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     frame, level = inspect.currentframe(), 1
     while frame is not None:
         package = frame.f_globals.get("__name__", "").partition(".")[0]
-        if package not in (
-            __name__.partition(".")[0],
-            "sklearn",
-            "joblib",
-            "contextlib",
-        ):
+        if package not in _PASSED_OVER:
             break
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

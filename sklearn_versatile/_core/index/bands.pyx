@@ -63,9 +63,8 @@ cdef class Bands:
         cdef Py_ssize_t low = self.starts[b], high = low + self.sizes[b] - 1, k, sample
         cdef Py_ssize_t first = self.leaf_order[self.starts[a]]
         cdef Py_ssize_t second = self.leaf_order[low]
-        cdef double gap = squared_gap(
-            self.point_of(a), self.point_of(b), self.X.shape[1], 1
-        )
+        cdef Py_ssize_t d = self.X.shape[1]
+        cdef double gap = squared_gap(self.point_of(a), self.point_of(b), d, 1)
         cdef Found found
         for k in range(self.sizes[a] if low < high else 0):
             if gap <= widest[0]:
@@ -109,7 +108,7 @@ def widest_pairs(
     job.X, job.tagged = X, Tagged(index, tree.starts[:n])
     job.leaf_order, job.starts, job.sizes = tree.leaf_order, tree.starts, tree.sizes
     job.slot_of, job.middle = np.empty(n, dtype=np.intp), np.empty(X.shape[1])
-    job.radii = np.empty(n, dtype=[("", np.float64), ("", np.intp)])
+    job.radii = np.empty(n, "f8, intp")
     with nogil:
         for k in range(n):
             job.slot_of[index.item_at[k]] = k

@@ -35,7 +35,7 @@ cdef class KdTree:
         self.leaf_size = LANES if d <= 4 else 2 * LANES if d <= 8 else LARGEST_LEAF
         n_leaves = (n - 1) // self.leaf_size + 1
         self.n_boxes = 2 * n_leaves
-        self.boxes = np.zeros(self.n_boxes, dtype=[("", np.intp)] * 4)
+        self.boxes = np.zeros(self.n_boxes, "intp, intp, intp, intp")
         self.corners = np.empty((self.n_boxes, 2 * d))
         self.item_at = np.arange(n, dtype=np.intp)
         self.leaf_boxes = np.empty(n_leaves, dtype=np.intp)
@@ -60,9 +60,8 @@ cdef class KdTree:
         cdef Probe probe = Probe(0, 0)
         cdef Py_ssize_t k, slot
         for k in range(N_PROBES):
-            slot, probe.nearest = (2 * k + 1) * self.n_points // (
-                2 * N_PROBES
-            ), INFINITY
+            slot = (2 * k + 1) * self.n_points // (2 * N_PROBES)
+            probe.nearest = INFINITY
             self.get(slot, &point[0])
             self.search(slot, &point[0], &probe, probe_wants, probe_visit)
         return <double>probe.n_leaves / (N_PROBES * self.leaf_boxes.shape[0])
@@ -126,6 +125,8 @@ cdef class KdTree:
         cdef Py_ssize_t* items = &self.item_at[0]
         cdef uint64_t state = end
         cdef double pivot
+        cdef double* a
+        cdef double* b
         while begin < rank < end:
             state = state * 6364136223846793005ULL + 1442695040888963407ULL
             pivot = keys[(begin + <Py_ssize_t>((state >> 24) % (end - begin))) * d]
@@ -136,10 +137,9 @@ cdef class KdTree:
                 while keys[j * d] > pivot:
                     j -= 1
                 if i <= j:
+                    a, b = rows + i * d, rows + j * d
                     for k in range(d):
-                        rows[i * d + k], rows[j * d + k] = (
-                            rows[j * d + k], rows[i * d + k]
-                        )
+                        a[k], b[k] = b[k], a[k]
                     items[i], items[j] = items[j], items[i]
                     i, j = i + 1, j - 1
             if rank <= j:

@@ -48,7 +48,7 @@ cdef class Shortlists:
         self.heaps = np.empty(
             (
                 n_threads, MOST_SAMPLES * ENTRIES_A_SAMPLE
-            ), [("", np.float64), ("", np.intp)]
+            ), "f8, intp"
         )
         self.n_read = np.zeros((n_threads, 16))
 

@@ -18,9 +18,14 @@ INLINE int comes_before(Entry a, Entry b) {
 
 /* Add an entry to a heap of `size`, which has room for it. */
 static inline void heap_push(Entry *heap, ptrdiff_t size, Entry entry) {
-    for (; size > 0 && comes_before(entry, heap[(size - 1) / HEAP_BRANCHES]); size = (size - 1) / HEAP_BRANCHES)
-        heap[size] = heap[(size - 1) / HEAP_BRANCHES];
-    heap[size] = entry;
+    ptrdiff_t at = size;
+    while (at > 0) {
+        ptrdiff_t parent = (at - 1) / HEAP_BRANCHES;
+        if (!comes_before(entry, heap[parent])) break;
+        heap[at] = heap[parent];
+        at = parent;
+    }
+    heap[at] = entry;
 }
 
 /* Put an entry in the place of the first one, in a heap of `size`. */

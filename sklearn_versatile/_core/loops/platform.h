@@ -15,7 +15,8 @@
 #elif defined(__clang__) && __clang_major__ >= 14
 #define KERNEL __attribute__((target_clones("avx2", "default"))) static inline
 #elif !defined(__clang__) && __GNUC__ >= 12
-#define KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) static inline
+#define KERNEL \
+    __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) static inline
 #elif !defined(__clang__) && __GNUC__ >= 6
 #define KERNEL __attribute__((target_clones("avx2", "default"))) static inline
 #else

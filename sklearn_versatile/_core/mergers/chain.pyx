@@ -45,7 +45,7 @@ cdef class Chain:
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
         self.forest, self.store, self.break_ties = forest, forest.store, break_ties
-        self.walks = np.empty(n, dtype=[("", np.intp)] * 2 + [("", np.float64)] * 4)
+        self.walks = np.empty(n, "intp, intp, f8, f8, f8, f8")
         self.members, self.found = np.empty((2, n), dtype=np.intp)
         self.depth_of = np.zeros(2 * n, dtype=np.intp)  # 0 outside any walk
         self.reaches, self.values = np.empty((2, n))

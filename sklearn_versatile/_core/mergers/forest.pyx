@@ -65,9 +65,9 @@ cdef class Forest:
         """Start from binary merges that were made elsewhere."""
         cdef Py_ssize_t k, a, b
         cdef Merge merge
-        for k in range(
-            min(pairs.shape[0], levels.shape[0]) if pairs.shape[1] == 2 else 0
-        ):
+        if pairs.shape[1] != 2 or pairs.shape[0] != levels.shape[0]:
+            raise ValueError("Each merge needs two children and a level.")
+        for k in range(pairs.shape[0]):
             a, b = pairs[k, 0], pairs[k, 1]
             if not (self.is_cluster(a) and self.is_cluster(b) and a != b):
                 raise ValueError("These are not two clusters.")
@@ -96,9 +96,8 @@ cdef class Forest:
         nearest. Its terms are those of the linkage formulas.
         """
         cdef Py_ssize_t n = self.n_samples, m = self.n_merges
-        parents, first_leaves = np.array(self.parents[:n + m]), np.array(
-            self.first_leaves[:n + m]
-        )
+        parents = np.array(self.parents[:n + m])
+        first_leaves = np.array(self.first_leaves[:n + m])
         nodes = np.append(first_leaves[:n], np.arange(n, n + m))
         parents[self.order], first_leaves[:n] = self.parents[:n], np.arange(n)
         return (

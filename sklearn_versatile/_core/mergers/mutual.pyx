@@ -71,10 +71,10 @@ cdef class Mutual:
         )
         self.pairs, self.levels = np.empty((n, 2), dtype=np.intp), np.empty(n)
         self.has_merged = np.zeros(2 * n, dtype=np.uint8)
-        self.nearest = np.empty(2 * n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
+        self.nearest = np.empty(2 * n, "intp, f8, f8")
         self.candidates = np.empty(
             (team.n_threads, LARGEST_LISTED * ENTRIES_A_SAMPLE),
-            dtype=[("", np.float64), ("", np.intp)],
+            "f8, intp",
         )
         self.place_of = np.zeros((team.n_threads, 2 * n), dtype=np.intc)
 

@@ -33,12 +33,10 @@ cdef class Stepwise:
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
         self.forest, self.store, self.break_ties = forest, forest.store, break_ties
-        self.queue = np.empty(2 * n, dtype=[("", np.float64), ("", np.intp)])
-        self.nearest = np.empty(2 * n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
+        self.queue = np.empty(2 * n, "f8, intp")
+        self.nearest = np.empty(2 * n, "intp, f8, f8")
         self.step_of = np.full(2 * n, NONE, dtype=np.intp)
-        self.ends, self.found, self.members, self.steps = np.empty(
-            (4, n), dtype=np.intp
-        )
+        self.ends, self.found, self.members, self.steps = np.empty((4, n), np.intp)
         self.values = np.empty(n)
 
     cdef int run(self) except -1 nogil:
@@ -159,15 +157,13 @@ cdef class Stepwise:
         self, Py_ssize_t seed, double limit, Py_ssize_t end
     ) except -1 nogil:
         """Append the seed's component to ``members[:end]``, and return the new end."""
-        cdef Py_ssize_t cursor = end, k
+        cdef Py_ssize_t cursor = end, node, count, k
         self.add_member(seed, end)
         end += 1
         while cursor < end < self.forest.n_clusters:
-            for k in range(
-                self.store.within(
-                    self.members[cursor], limit, &self.found[0], &self.values[0]
-                )
-            ):
+            node = self.members[cursor]
+            count = self.store.within(node, limit, &self.found[0], &self.values[0])
+            for k in range(count):
                 if self.step_of[self.found[k]] == NONE:
                     self.add_member(self.found[k], end)
                     end += 1

@@ -41,6 +41,7 @@ cdef class PairSums:
         cdef Py_ssize_t begin = top + 1, end, low, high, i, j, run = bottom - 1
         cdef double* u = &self.scratch[thread, batch, 0]
         cdef double* d[MOST_AT_ONCE]
+        cdef double n_pairs, done
         for i in range(batch):
             d[i] = &self.scratch[thread, i, 0]
         while begin < n:
@@ -59,12 +60,10 @@ cdef class PairSums:
                 self.team.tick(thread, self.source.pair_cost * batch * (end - begin))
                 high = low
             begin = end
-        if thread == 0:
-            self.team.monitor.fraction_done = min(
-                self.team.monitor.fraction_done
-                + 2.0 * self.team.n_threads * (bottom - top) * (n - bottom) / n / n,
-                1,
-            )
+        if thread == 0:  # it does about as much as each other one
+            n_pairs = <double>self.team.n_threads * (bottom - top) * (n - bottom)
+            done = self.team.monitor.fraction_done + 2 * n_pairs / n / n
+            self.team.monitor.fraction_done = min(done, 1)
         return 0
 
     cdef void add_row(

@@ -19,9 +19,7 @@ cdef class Adjacency:
         if np.ndim(ends) != 2 or len(ends) != 2 or np.equal(*ends).any():
             raise ValueError("An edge needs two ends.")
         cdef Py_ssize_t[::1] degrees = np.bincount(np.ravel(ends), minlength=n_samples)
-        self.first_entries = np.empty(
-            np.size(ends) + 1, [("", np.float64), ("", np.intp)]
-        )
+        self.first_entries = np.empty(np.size(ends) + 1, "f8, intp")
         self.of = <List*>calloc(n_samples, sizeof(List))
         if not self.of:
             raise MemoryError
@@ -41,9 +39,8 @@ cdef class Adjacency:
     cdef int reserve(self, List* own, Py_ssize_t size) except -1 nogil:
         if size <= max(own.capacity, -own.capacity):
             return 0
-        cdef List grown = List(
-            <Entry*>malloc(2 * size * sizeof(Entry)), own.size, 2 * size
-        )
+        cdef Entry* entries = <Entry*>malloc(2 * size * sizeof(Entry))
+        cdef List grown = List(entries, own.size, 2 * size)
         if not grown.entries:
             with gil:
                 raise MemoryError("The edges of the graph do not fit in memory.")

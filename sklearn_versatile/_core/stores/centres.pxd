@@ -1,6 +1,6 @@
 from ..heap cimport Entry
 from ..rules.linkage cimport ward_factor
-from .store cimport Merge, Store
+from .store cimport Merge, Nearest, Store
 
 cdef struct Centre:
     Py_ssize_t anchor
@@ -47,3 +47,12 @@ cdef class SearchedCentres(Centres):
     cdef double heaviest, widest  # among the children of the merge in hand
 
     cdef void claim(self, Py_ssize_t node, Py_ssize_t by, double value) noexcept nogil
+
+
+cdef inline double beyond(double value) noexcept nogil:
+    """How far past the nearest a search looks, to show that nothing is tied."""
+    return value * (1 + 1e-9)
+
+
+cdef inline double enough_for(const Nearest* nearest) noexcept nogil:
+    return min(nearest.runner_up, beyond(nearest.value))

@@ -43,10 +43,10 @@ cdef class Centres(Store):
         self.X, self.n_features, self.is_ward = X, X.shape[1], isinstance(linkage, Ward)
         self.unit, self.least_value = (0.5, COSINE_FLOOR) if halved else (1, 0)
         self.offsets, self.new_offset = np.zeros((n, X.shape[1])), np.empty(X.shape[1])
-        centres = np.zeros(2 * n, dtype=[("", np.intp)] + [("", np.float64)] * 2)
+        centres = np.zeros(2 * n, "intp, f8, f8")
         centres["f0"][:n] = np.arange(n)
         self.centres = centres
-        self.radii = np.empty(n, dtype=[("", np.float64), ("", np.intp)])
+        self.radii = np.empty(n, "f8, intp")
 
     cdef double between(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
         cdef Centre* one = &self.centres[a]
@@ -87,7 +87,11 @@ cdef class Centres(Store):
             scatter += share * gap
             spread += share * self.centres[children[k]].spread
         merge.inner = (2 if self.is_ward else 1) * merge.weight**2 * scatter
-        self.measure(children, count, merge)
+        if count == 2:
+            gap = self.between(children[0], children[1])
+            note_pair(merge, gap, children[0], children[1])
+        else:
+            self.measure(children, count, merge)
 
         for k in range(self.n_features):
             self.offsets[anchor, k] = self.new_offset[k]
@@ -124,7 +128,7 @@ cdef class Centres(Store):
     cdef int measure(
         self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge
     ) except -1 nogil:
-        """Note the lowest and the highest value among the children."""
+        """Note the lowest and the highest value among three or more children."""
         raise NotImplementedError
 
     cdef int replace(
@@ -140,7 +144,7 @@ cdef class SearchedCentres(Centres):
     def __init__(self, *arguments):
         super().__init__(*arguments)
         self.is_claimed = np.zeros(2 * self.n_samples, dtype=np.uint8)
-        self.claims = np.empty(2 * self.n_samples, [("", np.float64), ("", np.intp)])
+        self.claims = np.empty(2 * self.n_samples, "f8, intp")
 
     cdef void claim(self, Py_ssize_t node, Py_ssize_t by, double value) noexcept nogil:
         self.is_claimed[node], self.claims[node] = True, Entry(value, by)
@@ -149,11 +153,6 @@ cdef class SearchedCentres(Centres):
         self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge
     ) except -1 nogil:
         cdef Py_ssize_t k, child
-        if count == 2:
-            note_pair(
-                merge, self.between(children[0], children[1]), children[0], children[1]
-            )
-            return 0
         self.heaviest = self.widest = 0
         for k in range(count):
             child = children[k]

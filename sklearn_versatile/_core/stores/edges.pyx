@@ -55,16 +55,15 @@ cdef class Edges(Store):
         super().__init__(weights, scale, linkage, team)
         cdef Py_ssize_t n = self.n_samples, count = ends.shape[1], k, a, b
         cdef double[::1] values = np.array(proximities, dtype=np.float64)
+        cdef double weight
         if values.shape[0] != count:
             raise ValueError(f"There are {len(values)} values for {count} edges.")
         self.heaps, self.has_rings, self.step = Adjacency(n, ends), has_rings, 1
         self.home_of = np.arange(2 * n, dtype=np.intp)
-        self.homes = np.zeros(n, dtype=[("", np.intp)] * 2)
-        self.edges = np.empty(
-            count, [("", np.intp)] * 2 + [("", float)] * 2 + [("", np.intp)]
-        )
+        self.homes = np.zeros(n, "intp, intp")
+        self.edges = np.empty(count, "intp, intp, f8, f8, intp")
         n_cells = 1 << int(3 * count // 2).bit_length() if has_rings else 0
-        self.cells = np.zeros(n_cells, dtype=[("", np.uint64), ("", np.intp)])
+        self.cells = np.zeros(n_cells, "u8, intp")
         with nogil:
             if count > 0:
                 scale.encode(&values[0], count)
@@ -72,9 +71,8 @@ cdef class Edges(Store):
                 self.homes[k].node = k
             for k in range(count):
                 a, b = ends[0, k], ends[1, k]
-                self.edges[k] = Edge(
-                    a, b, values[k], self.weights[a] * self.weights[b], 0
-                )
+                weight = self.weights[a] * self.weights[b]
+                self.edges[k] = Edge(a, b, values[k], weight, 0)
                 if has_rings:
                     self.cell_of(a, b)[0] = Cell(self.key_of(a, b), k)
                 self.enter(k, a)
@@ -113,9 +111,8 @@ cdef class Edges(Store):
                 heap_pop(heap.entries, heap.size)
                 heap.size -= 1
                 continue
-            nearest[0] = Nearest(
-                self.homes[other].node, heap.entries[0].value, INFINITY
-            )
+            other = self.homes[other].node
+            nearest[0] = Nearest(other, heap.entries[0].value, INFINITY)
             for k in range(1, min(heap.size, 1 + HEAP_BRANCHES)):
                 nearest.runner_up = min(nearest.runner_up, heap.entries[k].value)
         return 0
@@ -229,9 +226,9 @@ cdef class Edges(Store):
 
     cdef inline double weight_of(self, Edge* edge) noexcept nogil:
         """If weighted, each pair of the clusters before this step counts once."""
-        return (
-            1 if self.linkage.weighted and edge.folded_in != self.step else edge.weight
-        )
+        if self.linkage.weighted and edge.folded_in != self.step:
+            return 1
+        return edge.weight
 
     cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
         self.step += 1

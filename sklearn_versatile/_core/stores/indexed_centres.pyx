@@ -13,7 +13,7 @@ from libc.math cimport INFINITY, nextafter
 
 from ..index.kd_tree cimport LARGEST_LEAF, KdTree
 from ..sources.source cimport NONE
-from .centres cimport SearchedCentres
+from .centres cimport SearchedCentres, enough_for
 from .searches cimport find_at_most
 from .store cimport Nearest, offer
 
@@ -22,8 +22,6 @@ cdef enum:
 
 # A gap g that is off by e has a square of at least g² (1 - GIVE) - e² / GIVE.
 cdef double GIVE = 1e-6
-# How far beyond the nearest a search looks: enough to show that nothing is tied.
-cdef double BEYOND = 1 + 1e-9
 
 # What a formula needs of a cluster, or the least of each in a box.
 cdef struct Mass:
@@ -70,8 +68,8 @@ cdef class IndexedCentres(SearchedCentres):
     cdef int adopt(self, KdTree tree, nodes) except -1:
         cdef Py_ssize_t slot
         self.tree, self.node_at = tree, nodes[np.asarray(tree.item_at)]
-        self.mass_at = np.empty(tree.n_points, dtype=[("", np.float64)] * 2)
-        self.least_in = np.full(2 * tree.n_boxes, np.inf).view([("", np.float64)] * 2)
+        self.mass_at = np.empty(tree.n_points, "f8, f8")
+        self.least_in = np.full(2 * tree.n_boxes, np.inf).view("f8, f8")
         for slot in range(tree.n_points):
             self.settle(self.node_at[slot], slot)
         return 0
@@ -82,9 +80,8 @@ cdef class IndexedCentres(SearchedCentres):
         cdef Mass* least = &self.least_in[box]
         self.node_at[slot], self.slot_of[node], self.mass_at[slot] = node, slot, mass
         while mass.weight < least.weight or mass.spread < least.spread:  # up to box 0
-            least[0] = Mass(
-                min(least.weight, mass.weight), min(least.spread, mass.spread)
-            )
+            least.weight = min(least.weight, mass.weight)
+            least.spread = min(least.spread, mass.spread)
             box = self.tree.boxes[box].parent
             least = &self.least_in[box]
 
@@ -173,37 +170,31 @@ cdef class IndexedCentres(SearchedCentres):
             (search.mass.spread + other.spread) * (1 - GIVE),
         ) - self.least_value * (search.limit > 0)
 
+    cdef inline double reach(self, Search* search, Mass least) noexcept nogil:
+        """The squared gap beyond which even the lightest in a box is too far."""
+        cdef double slope = self.value_at(1, search.mass.weight, least.weight, 0)
+        cdef double spreads = self.value_at(0, 1, 1, search.mass.spread + least.spread)
+        cdef double limit = search.limit + self.least_value - spreads * (1 - GIVE)
+        return limit / (slope * (1 - 2 * GIVE)) + 2 * search.slack
+
     cdef void visit(
         self, Search* search, Py_ssize_t begin, Py_ssize_t count, const double* gaps
     ) noexcept nogil:
-        cdef Py_ssize_t k, other
-        cdef double value
         cdef Mass least = self.least_in[self.tree.leaf_of(begin)]
-        # The squared gap beyond which even the lightest here is too far.
-        cdef double scale = (1 - 2 * GIVE) * self.value_at(
-            1, search.mass.weight, least.weight, 0
-        )
-        cdef double spreads = self.value_at(0, 1, 1, search.mass.spread + least.spread)
-        cdef double spare = self.least_value + scale * 2 * search.slack - spreads * (
-            1 - GIVE
-        )
+        cdef double reach = self.reach(search, least), value
         cdef Py_ssize_t near[LARGEST_LEAF]
-        cdef Py_ssize_t i
-        for i in range(
-            find_at_most(gaps, 0, count, (search.limit + spare) / scale, near, count)
-        ):
-            k = near[i]
-            other = self.node_at[begin + k]
-            if other == search.node or not self.may_reach(
-                search, gaps[k], self.mass_at[begin + k]
-            ):
+        cdef Py_ssize_t i, slot, other
+        for i in range(find_at_most(gaps, 0, count, reach, near, count)):
+            slot = begin + near[i]
+            other = self.node_at[slot]
+            if other == search.node:
+                continue
+            if not self.may_reach(search, gaps[near[i]], self.mass_at[slot]):
                 continue
             value = self.between(search.node, other)
             if not search.found:
                 offer(&search.nearest, other, value)
-                search.limit = min(
-                    search.nearest.runner_up, search.nearest.value * BEYOND
-                )
+                search.limit = enough_for(&search.nearest)
             elif value < search.limit:
                 search.found[search.n_found] = other
                 search.values[search.n_found] = value

@@ -36,7 +36,7 @@ cdef class LinkedCentres(Centres):
         cdef Py_ssize_t n = self.n_samples, k, side
         cdef List* own
         self.lists, self.anchors = Adjacency(n, ends), np.arange(n, dtype=np.intp)
-        self.homes = np.zeros(n, dtype=[("", np.intp)] * 3)
+        self.homes = np.zeros(n, "intp, intp, intp")
         with nogil:
             for k in range(n):
                 self.homes[k].node = k
@@ -50,15 +50,15 @@ cdef class LinkedCentres(Centres):
         """Return a node's list, with each neighbour once, and its value."""
         cdef Py_ssize_t anchor = self.centres[node].anchor, count = 0, k, other
         cdef List* own = &self.lists.of[anchor]
+        cdef double value
         self.n_searches += 1
         self.homes[anchor].seen_in = self.n_searches
         for k in range(own.size):
             other = find_root(&self.anchors[0], own.entries[k].index)
             if self.homes[other].seen_in != self.n_searches:
                 self.homes[other].seen_in = self.n_searches
-                own.entries[count] = Entry(
-                    self.between(node, self.homes[other].node), other
-                )
+                value = self.between(node, self.homes[other].node)
+                own.entries[count] = Entry(value, other)
                 count += 1
         self.team.tick(0, own.size * (20 + self.n_features))
         own.size = count
@@ -89,12 +89,8 @@ cdef class LinkedCentres(Centres):
     ) except -1 nogil:
         cdef Py_ssize_t i, k, other, mark
         cdef bint is_child
+        cdef double value
         cdef List* own
-        if count == 2:
-            note_pair(
-                merge, self.between(children[0], children[1]), children[0], children[1]
-            )
-            return 0
         mark = self.n_searches = self.n_searches + 1
         for i in range(count):
             self.homes[self.centres[children[i]].anchor].joins = mark
@@ -105,15 +101,14 @@ cdef class LinkedCentres(Centres):
                 is_child = self.homes[other].joins == mark
                 other = self.homes[other].node
                 if is_child and other < children[i]:
-                    note_pair(
-                        merge, self.between(other, children[i]), other, children[i]
-                    )
+                    value = self.between(other, children[i])
+                    note_pair(merge, value, other, children[i])
         return 0
 
     cdef int replace(
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node
     ) except -1 nogil:
-        cdef Py_ssize_t anchor = self.centres[node].anchor, k, other
+        cdef Py_ssize_t anchor = self.centres[node].anchor, k, other, n_bytes
         cdef List* own = &self.lists.of[anchor]
         cdef List* taken
         for k in range(count):
@@ -121,9 +116,8 @@ cdef class LinkedCentres(Centres):
             if other != anchor:
                 taken, self.anchors[other] = &self.lists.of[other], anchor
                 self.lists.reserve(own, own.size + taken.size)
-                memcpy(
-                    own.entries + own.size, taken.entries, taken.size * sizeof(Entry)
-                )
+                n_bytes = taken.size * sizeof(Entry)
+                memcpy(own.entries + own.size, taken.entries, n_bytes)
                 own.size += taken.size
                 self.lists.drop(taken)
         self.homes[anchor].node = node

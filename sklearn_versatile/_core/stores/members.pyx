@@ -20,7 +20,7 @@ cdef class Members:
 
     def __init__(self, Py_ssize_t n_samples, Linkage linkage):
         self.linkage = linkage
-        members = np.zeros(n_samples, [("", np.intp)] * 2 + [("", np.float64)] * 2)
+        members = np.zeros(n_samples, "intp, intp, f8, f8")
         members["f0"] = NONE
         self.of = members
         self.first = np.arange(2 * n_samples, dtype=np.intp)

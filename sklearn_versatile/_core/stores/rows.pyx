@@ -178,9 +178,8 @@ cdef class Rows(Store):
         cdef Py_ssize_t k, slot, own = NONE
         cdef double weight
         for k in range(count - 1, -1, -1):
-            slot, weight = self.cache.slot_for(
-                children[k], children, k
-            ), self.weights[children[k]]
+            slot = self.cache.slot_for(children[k], children, k)
+            weight = self.weights[children[k]]
             self.table.sync(slot)
             self.measure(&self.table.rows[slot], children, k, merge)
             if own == NONE:
@@ -266,20 +265,16 @@ cdef class Rows(Store):
         cdef Row* own = &self.table.rows[self.own]
         cdef Row* child = own if self.child == NONE else &self.table.rows[self.child]
         cdef Py_ssize_t low, high, strip = task - n_parts(self.table.n_slots, STRIP)
+        cdef Terms terms
         if strip < 0:
             low, high = run_of(task, 0, self.table.n_slots)
-            self.update_run(
-                own.head + low, child.head + low, high - low, terms_at(
-                    self.of_slots, low
-                )
-            )
+            terms = terms_at(self.of_slots, low)
+            self.update_run(own.head + low, child.head + low, high - low, terms)
             return 0
         strip += self.table.first // STRIP
         low, high = run_of(strip, self.table.first, self.n_samples)
-        self.update_run(
-            own.tail + low, child.tail + low, high - low,
-            Terms(&self.table.weight_at[low], &self.nothing[0], &self.nothing[0]),
-        )
+        terms = Terms(&self.table.weight_at[low], &self.nothing[0], &self.nothing[0])
+        self.update_run(own.tail + low, child.tail + low, high - low, terms)
         own.floors[strip] = lowest_value(own.tail + low, high - low)
         return 0
 

@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, NAN
 
 from ..rules.linkage cimport ward_factor
 from ..sources.source cimport NONE
-from .centres cimport SearchedCentres
+from .centres cimport SearchedCentres, beyond, enough_for
 from .searches cimport find_at_most, find_lowest
 from .store cimport Nearest, offer
 
@@ -29,7 +29,6 @@ cdef enum:
 
 cdef double EPSILON = 2.0**-24
 cdef double UNDERFLOW = 1e-30
-cdef double BEYOND = 1 + 1e-9  # enough to show that nothing is tied
 
 
 @cython.final
@@ -38,8 +37,7 @@ cdef class ScannedCentres(SearchedCentres):
 
     cdef Py_ssize_t n_clusters
     cdef Py_ssize_t[::1] node_at, place_of, row_of, neighbours, in_rows, found
-    cdef double[::1] origin, bounds
-    cdef double[::1] point
+    cdef double[::1] origin, bounds, point
     cdef float[:, ::1] points, products
     cdef double shrink  # brings the points near 1
     cdef double[:, ::1] facts
@@ -132,14 +130,14 @@ cdef class ScannedCentres(SearchedCentres):
         cdef Py_ssize_t k, other
         self.find_bounds(node)
         other = self.node_at[find_lowest(&self.bounds[0], self.n_clusters)]
-        nearest[0] = Nearest(NONE, INFINITY, self.between(node, other) * BEYOND)
+        nearest[0] = Nearest(NONE, INFINITY, beyond(self.between(node, other)))
         for k in range(self.find_places(nearest.runner_up)):
             other = self.node_at[self.found[k]]
-            if self.bounds[self.found[k]] <= nearest.value * BEYOND:
+            if self.bounds[self.found[k]] <= beyond(nearest.value):
                 offer(nearest, other, self.between(node, other))
                 if nearest.value == 0:
                     break
-        nearest.runner_up = min(nearest.runner_up, nearest.value * BEYOND)
+        nearest.runner_up = enough_for(nearest)
         self.facts[TURN, self.place_of[node]] = nearest.value
         self.neighbours[node] = nearest.node
         return 0
@@ -167,16 +165,15 @@ cdef class ScannedCentres(SearchedCentres):
         cdef Py_ssize_t place = self.place_of[children[0]]
         cdef Py_ssize_t row = self.row_of[children[0]]
         cdef Py_ssize_t i, k, other, other_row
-        cdef double weight = self.weights[children[0]], error = 0
+        cdef double weight = self.weights[children[0]], error = 0, length
         cdef float share
         for i in range(1, count):
             other, other_row = self.place_of[children[i]], self.row_of[children[i]]
             weight += self.weights[children[i]]
             share = <float>(self.weights[children[i]] / weight)
             error = max(error, self.facts[DOUBT, other], self.facts[DOUBT, place])
-            error += 4 * EPSILON * max(
-                self.facts[LENGTH, other], self.facts[LENGTH, place]
-            )
+            length = max(self.facts[LENGTH, other], self.facts[LENGTH, place])
+            error += 4 * EPSILON * length
             if other_row == NONE:
                 row = NONE
             for k in range(self.n_clusters if row != NONE else 0):
