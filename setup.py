@@ -45,7 +45,7 @@ class BuildCore(build_ext):
             if self.is_recent_gcc():
                 # It would keep the sums of a distance in memory, not in registers.
                 flags.append("-fno-loop-unroll-and-jam")
-            if ".sources." in extension.name:
+            if extension.name.endswith(".sources.features"):
                 # Without fused multiply-add, distances are SciPy's on any processor.
                 flags.append("-ffp-contract=off")
         extension.extra_compile_args = flags

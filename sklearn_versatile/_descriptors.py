@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ._core.passes.layout import weigh
 from ._core.passes.pair_sums import sum_pairs
-from ._core.rules.scale import NOISE_TOLERANCE
+from ._core.rules.ties import NOISE_TOLERANCE
 from ._core.team import Team
 from ._input.dataset import read_input
 from ._input.proximities import Proximities

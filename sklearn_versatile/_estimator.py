@@ -95,7 +95,7 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         None is 1, and -1 is all cores. The result does not depend on it.
     max_memory : int or float, default=None
         The bytes that the merger may keep rows of distances in. With less, versatile
-        linkage computes more of them again. None allows 32 kB a sample, and less
+        linkage computes more of them again. None allows 48 kB a sample, and less
         for large fits.
     verbose : bool, default=False
         Whether to show progress bars. This needs tqdm.

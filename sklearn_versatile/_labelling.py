@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ._agglomeration.merging import Grown, Job
+from ._core.rules.ties import rank_with_ties
 from ._input.dataset import Dataset
 from ._prediction import nearest_cores
 from ._tree.cuts import OUTLIER, Cut, CutRule, cut_tree, label_leaves
-from ._utils.ties import rank_with_ties
 from ._utils.typing import Indices, Mask
 
 

@@ -144,3 +144,18 @@ def test_wide_rows_that_do_not_fit_give_way_to_centres(kind, params, monkeypatch
     monkeypatch.setattr(growth, "grow_centres", lambda *a: calls.append(a) or grow(*a))
     assert_same_nodes(build_tree(X, **params, **FEW_ROWS), expected)
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    ("shape", "metric", "params"),
+    [
+        ((800, 800), "cityblock", {"method": "flexible"}),
+        ((2600, 47), "euclidean", {"method": "ward", "weighted": True}),
+        ((2600, 47), "euclidean", {"weighted": True}),
+    ],
+)
+def test_features_too_many_for_the_processors_cache(shape, metric, params):
+    """Such rows are opened several at a time, which must hide none from a search."""
+    X = np.random.default_rng(0).normal(size=shape)
+    expected = build_tree(pdist(X, metric), metric="precomputed", **params)
+    assert_same_nodes(build_tree(X, metric=metric, **params), expected)

@@ -71,7 +71,7 @@ def test_similarities(method):
     ],
 )
 def test_every_metric_in_blocks(metric, n_features, monkeypatch):
-    monkeypatch.setattr(_prediction, "_BLOCK_VALUES", 1)
+    monkeypatch.setattr(_prediction, "BLOCK_VALUES", 1)
     rng = np.random.default_rng(0)
     X, new = rng.normal(size=(80, n_features)), rng.normal(size=(40, n_features))
     new[:, 0] *= 30  # would change the fitted parameters if they were fitted again

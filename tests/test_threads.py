@@ -35,7 +35,7 @@ X, NEW = np.split(np.random.default_rng(0).normal(size=(1300, 5)).round(1), [120
     ids=name_of,
 )
 def test_the_same_to_the_bit(params, monkeypatch):
-    monkeypatch.setattr(_prediction, "_BLOCK_VALUES", 1)
+    monkeypatch.setattr(_prediction, "BLOCK_VALUES", 1)
     one, *others = (
         Clustering(3, n_jobs=k, min_cluster_size=9, **params).fit(X) for k in (1, 2, 5)
     )

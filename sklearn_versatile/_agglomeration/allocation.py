@@ -42,8 +42,8 @@ def check_resources(n_jobs: int | None, max_memory: float | None) -> Resources:
 
 
 def default_budget(n_samples: int, is_dear: bool) -> float:
-    """Return bytes for 4,000 rows, or for the largest fits about 800."""
-    budget = min(32_000 * n_samples, 6_000 * n_samples + 700e6)
+    """Return bytes for 6,000 rows, or for the largest fits about 800."""
+    budget = min(48_000 * n_samples, 6_000 * n_samples + 700e6)
     return 4 * budget if is_dear else budget
 
 

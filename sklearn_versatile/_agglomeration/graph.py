@@ -27,7 +27,6 @@ from .merging import (
     Grown,
     Heights,
     Job,
-    Record,
     assemble,
     by_chain_if_possible,
     find_heights,
@@ -35,6 +34,7 @@ from .merging import (
 )
 from .method import Method
 from .points import SAFE_RANGE, SPANNING_OR_ROWS, dense_points, useful_index
+from .record import Record
 from .spanning import IndexedSpanner, ScanningSpanner, Spanner, link_singly, with_bands
 
 MakeStore = Callable[[Scale, Linkage, Team], Store]
@@ -121,13 +121,12 @@ def _bridge(
 ) -> tuple[TreeData, Floats]:
     """Join the trees of the components, if there are several, and assemble all."""
     record, steps = Record(*forest.record()), heights.steps
-    roots = np.flatnonzero(record.parents < 0)
-    if len(roots) == 1:
+    nodes = record.roots.tolist()
+    if len(nodes) == 1:
         return assemble(record, heights, job.method, job.data.weights)
 
     spanner = _choose_spanner(job.data, team)
     bridges, plain_scale = _tree_of_components(spanner, groups, job, team)
-    nodes = roots[np.argsort(record.first_rows[roots])].tolist()
     for begin, end in pairwise(bridges.offsets):
         children = [nodes[child] for child in bridges.children[begin:end]]
         nodes.append(forest.join(np.array(children, dtype=np.intp)))

@@ -1,6 +1,7 @@
 """From data and a method to a tree: chooses the store."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -16,9 +17,10 @@ from .._utils.memory import freed_on_error
 from .._utils.typing import Indices
 from .allocation import BudgetSpentError, allocator_for
 from .graph import grow_on_graph
-from .head_start import find_head_start
-from .merging import Grown, Job, Record, by_chain_if_possible, finish, run_merger
+from .head_start import Start, find_head_start
+from .merging import Grown, Job, by_chain_if_possible, finish, run_merger
 from .points import grow_centres, grow_on_points, points_of_closed_form
+from .record import Record
 
 
 @freed_on_error()
@@ -56,33 +58,23 @@ def grow_on_rows(job: Job, may_close: bool = True) -> Grown:
         )
     for scale, linkage in job.method.rules(unit):
         with suppress(OutOfRange):
-            return finish(
-                *_merge_rows(job, scale, linkage, may_close), job, scale, unit
-            )
+            merge = partial(_merge_rows, job, scale, linkage, may_close)
+            return finish(*by_chain_if_possible(job.method, merge), job, scale, unit)
     raise job.method.out_of_range()
 
 
 def _merge_rows(
-    job: Job, scale: Scale, linkage: Linkage, may_close: bool
+    job: Job, scale: Scale, linkage: Linkage, may_close: bool, by_chain: bool
 ) -> tuple[Record, Indices]:
-    def merge(by_chain: bool) -> tuple[Record, Indices]:
-        source = job.data.proximities.source()
+    with job.start_team() as team:
+        start = find_head_start(job, scale, linkage, team) if by_chain else None
+        source, sizes, stages = start or Start.of_samples(job.data)
         allocator = allocator_for(
             job.method.family,
-            source.n_samples,
+            job.data.n_samples,
             source.is_dear,
             job.resources.max_memory,
         )
         allocator.may_close = may_close
-        with job.start_team() as team:
-            head_start = (
-                find_head_start(job, scale, linkage, team) if by_chain else None
-            )
-            forest = Forest(
-                Rows(source, job.data.sizes, scale, linkage, team, allocator)
-            )
-            if head_start is not None:
-                forest.take_over(*head_start)
-            return run_merger(forest, job.method, scale, by_chain)
-
-    return by_chain_if_possible(job.method, merge)
+        forest = Forest(Rows(source, sizes, scale, linkage, team, allocator))
+        return run_merger(forest, job.method, scale, by_chain, stages=stages)

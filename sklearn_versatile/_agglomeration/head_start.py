@@ -1,43 +1,107 @@
-"""Whether the chain gets a head start, and for how many rounds."""
+"""Merges that need no rows, so that the chain starts from fewer clusters."""
 
 import math
+from typing import NamedTuple
 
-from .._core.mergers.mutual import BYTES_A_SAMPLE, Mutual
+import numpy as np
+
+from .._core.mergers.mutual import BYTES_A_SAMPLE, merge_mutual
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
+from .._core.sources.clusters import ClusterSource
+from .._core.sources.source import Source
 from .._core.team import Team
+from .._input.dataset import Dataset
+from .._input.proximities import Points, Proximities
 from .._utils.memory import available_memory
 from .._utils.typing import Floats, Indices
 from .merging import Job
 from .points import dense_points
+from .record import Record
 
-# Below this, rows stay in the processor's cache, and cost less than lists do.
-_FEWEST_SAMPLES = 30_000
-# A round that leaves more than this share of the clusters has stalled.
-_STALLED = 0.45
+# Below these, rows stay in the processor's cache, and cost less than a stage does.
+_FEWEST_FOR_DUPLICATES = 1_000
+_FEWEST_FOR_LISTS = 12_000
+# A stage that leaves more than this share of the clusters is not worth taking.
+_FEW_MERGES = 0.9
+
+
+class Start(NamedTuple):
+    """The clusters that a merger takes as its samples, and the merges behind them."""
+
+    source: Source
+    sizes: Floats
+    stages: list[Record]
+
+    @classmethod
+    def of_samples(cls, data: Dataset) -> "Start":
+        return cls(data.proximities.source(), data.sizes, [])
 
 
 def find_head_start(
     job: Job, scale: Scale, linkage: Linkage, team: Team
-) -> tuple[Indices, Floats] | None:
-    """Return the pairs and levels of some early merges, if lists can find them."""
-    n, method, budget = job.data.n_samples, job.method, job.resources.max_memory
-    is_plain_mean = type(linkage) is Linkage and not method.weighted
-    # Rounding to digits ties nearly all that lists would find.
-    if n < _FEWEST_SAMPLES or not is_plain_mean or method.digits is not None:
+) -> Start | None:
+    """Merge identical rows, and then what short lists can prove."""
+    if job.method.digits is not None:  # rounding ties nearly all that these would find
         return None
-    points = dense_points(job.data.proximities)
-    if points is None or job.data.proximities.source().is_dear:
-        return None
-    if BYTES_A_SAMPLE * n > min(
-        math.inf if budget is None else budget, available_memory() / 2
-    ):
-        return None
+    proximities, sizes, stages = job.data.proximities, job.data.sizes, []
+    if not job.method.break_ties and (groups := _duplicates(proximities)) is not None:
+        stages.append(stage := _merge_duplicates(groups, scale))
+        proximities = proximities.subset(stage.first_rows[stage.roots])
+        sizes = _sum_by(groups, sizes)
 
-    merger, before = Mutual(points.rows, points.formula, job.data.sizes, scale, team), n
-    while True:
-        cost, left = merger.merge_round(), merger.count_clusters()
-        # The dearer a round, the sooner rows are the better way.
-        if left > _STALLED * before or left <= max(n * cost / 4, n / 14, 1):
-            return merger.record()
-        before = left
+    is_plain_mean = type(linkage) is Linkage and not job.method.weighted
+    if is_plain_mean and (points := _points_for_lists(proximities, job)):
+        stage, groups = _merge_by_lists(points, sizes, scale, team)
+        if len(stage.roots) <= _FEW_MERGES * len(sizes):
+            source = ClusterSource(*points, groups, sizes)
+            return Start(source, _sum_by(groups, sizes), [*stages, stage])
+    return Start(proximities.source(), sizes, stages)
+
+
+def _duplicates(proximities: Proximities) -> Indices | None:
+    """Number the groups of identical rows by their first, if there are enough."""
+    n, rows = proximities.n_samples, proximities.identifying_rows()
+    if rows is None or n < _FEWEST_FOR_DUPLICATES:
+        return None
+    if len(np.unique(rows[:, 0])) > _FEW_MERGES * n:
+        return None
+    texts = (rows + 0.0).view(f"V{rows.itemsize * rows.shape[1]}")  # -0.0 becomes 0.0
+    _, firsts, groups = np.unique(texts.ravel(), return_index=True, return_inverse=True)
+    if len(firsts) > _FEW_MERGES * n:
+        return None
+    return np.asarray(np.argsort(np.argsort(firsts))[groups])
+
+
+def _merge_duplicates(groups: Indices, scale: Scale) -> Record:
+    is_merged = np.bincount(groups) > 1
+    firsts = np.unique(groups, return_index=True)[1][is_merged]
+    nodes = np.where(is_merged, len(groups) + is_merged.cumsum() - 1, -1)
+    parents = np.append(nodes[groups], np.full(len(firsts), -1))
+    levels = np.zeros(len(firsts))
+    scale.encode_in_place(levels)
+    return Record.of_means(parents, levels, np.array([firsts, firsts]))
+
+
+def _points_for_lists(proximities: Proximities, job: Job) -> Points | None:
+    n, budget = proximities.n_samples, job.resources.max_memory
+    if n < _FEWEST_FOR_LISTS or proximities.is_dear:
+        return None
+    room = min(math.inf if budget is None else budget, available_memory() / 2)
+    return dense_points(proximities) if BYTES_A_SAMPLE * n <= room else None
+
+
+def _merge_by_lists(
+    points: Points, sizes: Floats, scale: Scale, team: Team
+) -> tuple[Record, Indices]:
+    """Return the merges, and the number of each sample's cluster among their roots."""
+    n, (pairs, levels, roots) = len(sizes), merge_mutual(*points, sizes, scale, team)
+    parents = np.full(n + len(pairs), -1, dtype=np.intp)
+    parents[pairs.T] = n + np.arange(len(pairs))
+    record, numbers = Record.of_means(parents, levels, pairs.T), np.empty_like(parents)
+    numbers[record.roots] = np.arange(n - len(pairs))
+    return record, numbers[roots]
+
+
+def _sum_by(groups: Indices, sizes: Floats) -> Floats:
+    return np.asarray(np.bincount(groups, sizes), dtype=np.float64)

@@ -1,14 +1,15 @@
 """Runs a merger on a store, and puts its merges in the order of the procedure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from .._core.mergers.chain import AmbiguousTies, merge_by_chain
 from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
+from .._core.passes.heights import find_steps, level_steps, snap_to, snap_to_decimals
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.team import Team
 from .._input.dataset import Dataset
@@ -16,8 +17,8 @@ from .._tree.data import TreeData
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices, OnProgress
 from .allocation import Resources
-from .heights import find_steps, level_steps, same_number, snap_to_decimals
 from .method import Method
+from .record import Record
 
 _Result = TypeVar("_Result")
 
@@ -41,17 +42,6 @@ class Grown(NamedTuple):
     method: Method
 
 
-class Record(NamedTuple):
-    """The core's merges, in the order in which it made them: see ``Forest.record``."""
-
-    parents: Indices
-    first_rows: Indices
-    levels: Floats
-    tops: Floats
-    witnesses: Indices
-    terms: Floats
-
-
 class Heights(NamedTuple):
     """For each merge: its step, and its keys as they are reported."""
 
@@ -66,8 +56,12 @@ def run_merger(
     scale: Scale,
     by_chain: bool = False,
     n_roots: int = 1,
+    stages: Sequence[Record] = (),
 ) -> tuple[Record, Indices]:
-    """Merge until so many clusters are left; return the merges and the step of each."""
+    """Merge until so many clusters are left; return the merges and the step of each.
+
+    A chain's samples may be the clusters that earlier ``stages`` have left.
+    """
     if by_chain:
         reaches = merge_by_chain(forest, method.break_ties)
     else:
@@ -76,13 +70,12 @@ def run_merger(
     if np.count_nonzero(record.parents < 0) > n_roots:  # the rest have no finite value
         raise OutOfRange
     if by_chain:
+        for stage in reversed(stages):
+            record, reaches = stage.followed_by(record), np.append(stage.tops, reaches)
         order = np.argsort(record.levels, kind="stable")
-        steps = np.empty_like(order)
         if method.break_ties:
-            steps[order] = np.arange(len(order))
-        else:
-            keys = scale.keys(record.levels[order])
-            steps[order] = find_steps(keys, scale.keys(reaches[order]))
+            return record, np.argsort(order)
+        steps = find_steps(scale.keys(record.levels), scale.keys(reaches), order)
     return record, steps
 
 
@@ -97,25 +90,32 @@ def by_chain_if_possible(method: Method, merge: Callable[[bool], _Result]) -> _R
 def find_heights(
     record: Record, steps: Indices, method: Method, scale: Scale, data: Dataset
 ) -> Heights:
-    both = np.array([scale.keys(record.levels), scale.keys(record.tops)])
-    keys, band_keys = both
-    if not np.isfinite(both).all():
+    keys, band_keys = scale.keys(record.levels), scale.keys(record.tops)
+    if not (np.isfinite(keys) & np.isfinite(band_keys)).all():
         raise OutOfRange
     if method.digits is None and not method.is_extreme:
         # Undo the rounding of powers and roots where the exact value is plain.
-        keys, band_keys = snap_to_decimals(both)
-        known: Any = slice(None)
-        if data.edges is not None:  # no distance is computed but an edge's
-            known = (record.witnesses < data.n_samples).all(axis=0)
-        pairs = record.first_rows[record.witnesses[:, known]]
-        direct = scale.sign * data.proximities.source().paired(*pairs)
-        keys[known] = np.where(same_number(keys[known], direct), direct, keys[known])
+        snap_to_decimals(keys)
+        snap_to_decimals(band_keys)
+        snap_to(keys, scale.sign * _nearest_pairs(record, data))
     order = np.argsort(steps)
     if not method.break_ties:
-        keys[order] = level_steps(keys[order], steps[order])
+        level_steps(keys, steps, order)
     if method.family == "versatile":  # only rounding could make an inversion
         keys[order] = np.maximum.accumulate(keys[order])
     return Heights(steps, keys, band_keys)
+
+
+def _nearest_pairs(record: Record, data: Dataset) -> Floats:
+    """Return the proximity of the first rows of each merge's two nearest children."""
+    source, pairs = data.proximities.source(), record.first_rows[record.witnesses]
+    if data.edges is None:
+        return source.paired(*pairs)
+    # No distance is computed but an edge's.
+    is_edge = (record.witnesses < data.n_samples).all(axis=0)
+    proximities = np.full(len(record.levels), np.nan)
+    proximities[is_edge] = source.paired(*pairs[:, is_edge])
+    return proximities
 
 
 def assemble(
@@ -149,8 +149,9 @@ def assemble(
 
 
 def band_tops(keys: Floats, band_keys: Floats, method: Method) -> Floats:
-    banded = (band_keys > keys) & ~same_number(keys, band_keys)
-    return np.asarray(method.sign * np.where(banded, band_keys, keys) + 0.0)
+    tops = np.maximum(band_keys, keys)
+    snap_to(tops, keys)
+    return np.asarray(method.sign * tops + 0.0)
 
 
 def finish(record: Record, steps: Indices, job: Job, scale: Scale, unit: int) -> Grown:

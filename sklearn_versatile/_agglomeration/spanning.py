@@ -15,8 +15,9 @@ from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Floats, Indices
-from .merging import Record, band_tops, by_chain_if_possible, run_merger
+from .merging import band_tops, by_chain_if_possible, run_merger
 from .method import Method
+from .record import Record
 
 
 class Spanner(Protocol):

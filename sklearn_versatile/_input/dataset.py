@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.rules.ties import highest_tied
 from .._utils.memory import BLOCK_VALUES
-from .._utils.ties import highest_tied
 from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
 from .features import FeatureProximities, check_features, read_features
 from .graph import read_edges

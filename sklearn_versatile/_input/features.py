@@ -58,6 +58,7 @@ class FeatureProximities(Proximities):
                 X, metric = to_unit_rows(X, centre=metric == "correlation"), "cosine"
         self._rows, self._formula = X, str(metric)
         self._blocks = _choose_blocks(X, metric, metric_params, first_new)
+        self.is_dear = self._blocks is not None
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy, since joblib would lose the transposition of a memory map.
@@ -71,6 +72,10 @@ class FeatureProximities(Proximities):
         if self._formula in _BY_PRODUCT and not self.metric_params:
             return Points(self._rows, self._formula)
         return None
+
+    def identifying_rows(self) -> Floats | None:
+        # Under cosine, rows that differ by rounding are at 0 too.
+        return None if self.is_dear or self._formula == "cosine" else self._rows
 
     def source(self) -> Source:
         if self._blocks is None:

@@ -33,6 +33,7 @@ class Proximities(ABC):
     n_features: int
     leaf_names: list[str] | None
     similarity: bool = False
+    is_dear: bool = False  # whether the values are computed outside the core
     # The largest value seen while checking, which is none for features.
     largest_seen: float = 0.0
 
@@ -51,6 +52,10 @@ class Proximities(ABC):
 
     def points(self) -> Points | None:
         """Return the samples as points in a Euclidean space, if they are that."""
+        return None
+
+    def identifying_rows(self) -> Floats | None:
+        """Return rows that are equal exactly where the distance is 0, if it has any."""
         return None
 
     def visitors(self, samples: Indices) -> Visitors:

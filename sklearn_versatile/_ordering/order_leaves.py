@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from .._core.rules.ties import lowest_tied
 from .._input.dataset import read_input
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._tree.matching import check_match
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._utils.memory import BLOCK_VALUES, freed_on_error, require_memory, take_memory
-from .._utils.ties import lowest_tied
 from .._utils.typing import Data, Floats, Metric, MetricParams
 from .programme import MOST_PERMUTED, Programme
 from .sequences import find_sequence

@@ -8,7 +8,8 @@ import numpy as np
 from .._agglomeration.merging import Grown
 from .._core.passes.replay import replay
 from .._core.rules.linkage import Linkage
-from .._core.rules.scale import NOISE_TOLERANCE, Scale
+from .._core.rules.scale import Scale
+from .._core.rules.ties import NOISE_TOLERANCE, lowest_tied
 from .._estimator import read_visitors
 from .._input.proximities import Visitors
 from .._input.weights import check_weights
@@ -17,7 +18,6 @@ from .._training import recall_tree
 from .._tree.data import meet_from
 from .._tree.multidendrogram import data_of
 from .._utils.threads import check_n_jobs
-from .._utils.ties import lowest_tied
 from .._utils.typing import Data, Floats, Indices
 from .pipelines import fitted_clusterer, split_pipeline, takes_sample_weight, transform
 

@@ -13,9 +13,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.rules.scale import NOISE_TOLERANCE
+from .._core.rules.ties import (
+    NOISE_TOLERANCE,
+    highest_tied,
+    lowest_tied,
+    rank_with_ties,
+)
 from .._utils.scalars import check_integer, check_real, is_integer
-from .._utils.ties import highest_tied, lowest_tied, rank_with_ties
 from .._utils.typing import Indices, Mask
 from .._utils.warnings import warn_caller
 from .data import TreeData
@@ -242,7 +246,7 @@ def _rank(tree: TreeData, cores: Indices) -> Indices:
         return cores
     spans = np.column_stack([tree.starts[cores], (tree.starts + tree.sizes)[cores]])
     first_rows = np.minimum.reduceat(np.append(tree.leaf_order, 0), spans.ravel())[::2]
-    by_size = rank_with_ties(-1.0 * tree.masses[cores])
+    by_size = rank_with_ties(-tree.masses[cores])
     return cores[np.lexsort((first_rows, tree.keys[cores], by_size))]
 
 

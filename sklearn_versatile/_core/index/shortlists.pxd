@@ -1,47 +1,38 @@
 cimport cython
 
-from ..heap cimport Entry
 from ..rules.scale cimport Scale
-from ..sources.source cimport Source
-from ..stores.members cimport Members
-from .kd_tree cimport KdTree
+from ..sources.space cimport Space
+from .kd_tree cimport LARGEST_LEAF, KdTree
 
 cdef enum:
     ENTRIES_A_SAMPLE = 48
-    LARGEST_LISTED = 64  # the samples in a cluster that gets a list
+    WIDEST_SCAN = 2 * LARGEST_LEAF
+    PRUNED_FROM = 80
+    ROOM = PRUNED_FROM + WIDEST_SCAN
 
-# One cluster whose list is being drawn up.
+# A list that is being drawn up. It has all samples so far that are below its bound.
 cdef struct Draft:
-    Py_ssize_t node, size
-    Py_ssize_t* samples
-    Entry* heap  # the values are negated, so that the highest is first
-    Py_ssize_t n_entries
-    double bound  # of all samples that are not in the heap
-    double reach  # the squared distance that the bound stands for
+    Py_ssize_t sample, n_entries
+    double bound  # a squared gap, as the entries are
+    double gaps[ROOM]
+    int near[ROOM]
 
 
 @cython.final
 cdef class Shortlists:
     cdef KdTree tree
-    cdef Source source
+    cdef Space space
     cdef Scale scale
-    cdef Members members
-    cdef const double[:, ::1] points
-    cdef double degree, factor
-    # By node, and by sample.
-    cdef const double[::1] weights
-    cdef const Py_ssize_t[::1] node_of
-    # Each sample holds a part of its cluster's list: the samples, by how much each is
-    # below the bound, times the cluster's weight, and the bound.
+    # By sample: its list, by how much each entry's value is below the bound, and the
+    # bound, or NaN if it has none.
     cdef int[:, ::1] near
     cdef double[:, ::1] shortfalls
     cdef double[::1] bounds
-    cdef Py_ssize_t[::1] queue, task_starts
+    # For each thread
+    cdef unsigned char[:, ::1] drafts
     cdef double[:, :, ::1] scratch
-    cdef Entry[:, ::1] heaps
-    cdef double[:, ::1] n_read
 
-    cdef double draw_up(self) except -1 nogil
+    cdef int draw_up(self, Space space) except -1 nogil
     cdef int draw_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil
     cdef int descend(
         self, Py_ssize_t box, Draft** drafts, Py_ssize_t count, Py_ssize_t thread
@@ -49,7 +40,4 @@ cdef class Shortlists:
     cdef int scan(
         self, Py_ssize_t box, Draft** drafts, Py_ssize_t count, Py_ssize_t thread
     ) except -1 nogil
-    cdef void admit(
-        self, Draft* draft, const double* values, Py_ssize_t begin, Py_ssize_t count
-    ) noexcept nogil
-    cdef void file(self, Draft* draft) noexcept nogil
+    cdef int file(self, Draft* draft) except -1 nogil

@@ -1,7 +1,7 @@
-"""For each small cluster, the samples that are nearest to it, and a bound on the rest.
+"""For each sample, the samples that are nearest to it, and a bound on the rest.
 
-A cluster's value to a sample is the mean of its members' working values. Several
-clusters search at once, so that each part of the features is fetched once for all.
+Several samples search at once, so that each part of the features is fetched once
+for all of them.
 """
 
 import numpy as np
@@ -9,92 +9,50 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, NAN, isfinite
 
-from ..heap cimport heap_push, heap_replace
-from ..sources.source cimport NONE
-from ..stores.searches cimport find_at_most
+from ..sources.space cimport (
+    LANES, SQEUCLIDEAN, measure_panels, pair_cost_in, to_distance
+)
+from ..stores.searches cimport count_below, find_at_most
 from .kd_tree cimport ROOT, Box
 
 
-cdef extern from "linkage_loops.h" nogil:
-    void average_rows(double**, const double*, Py_ssize_t, Py_ssize_t)
-
 cdef enum:
-    SAMPLES_A_TASK = 24  # at the least
-    MOST_SAMPLES = SAMPLES_A_TASK + LARGEST_LISTED
-    WIDEST_SCAN = 128
+    SAMPLES_A_TASK = 32
+    SAMPLES_AT_ONCE = 8
+    SPARE_ENTRIES = 3  # a list may be shorter by these, which saves bisections
+    MOST_BISECTIONS = 50
 
 
 @cython.final
 cdef class Shortlists:
-    """Samples are numbered by their slots, in ``points`` and ``source`` alike.
+    """Samples are numbered by their slots in the tree. Each is on its own list."""
 
-    A proximity is ``factor`` times the Euclidean distance to the power ``degree``.
-    """
-
-    def __init__(
-        self, KdTree tree, points, Source source, double degree, double factor,
-        Scale scale, Members members, weights, node_of,
-    ):
+    def __init__(self, KdTree tree, Scale scale):
         cdef Py_ssize_t n = tree.n_points, n_threads = tree.team.n_threads
-        if np.shape(points) != (n, tree.n_features) or source.n_samples != n:
-            raise ValueError("The index is not that of these samples.")
-        self.tree, self.points, self.source = tree, points, source
-        self.degree, self.factor, self.scale = degree, factor, scale
-        self.members, self.weights, self.node_of = members, weights, node_of
+        self.tree, self.scale = tree, scale
         self.near = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
         self.shortfalls, self.bounds = np.empty((n, ENTRIES_A_SAMPLE)), np.empty(n)
-        self.queue, self.task_starts = np.empty((2, n + 1), dtype=np.intp)
-        self.scratch = np.empty((n_threads, MOST_SAMPLES, WIDEST_SCAN + 8))
-        self.heaps = np.empty(
-            (
-                n_threads, MOST_SAMPLES * ENTRIES_A_SAMPLE
-            ), "f8, intp"
-        )
-        self.n_read = np.zeros((n_threads, 16))
+        self.drafts = np.empty((n_threads, SAMPLES_A_TASK * sizeof(Draft)), np.uint8)
+        self.scratch = np.empty((n_threads, SAMPLES_AT_ONCE, WIDEST_SCAN))
 
-    cdef double draw_up(self) except -1 nogil:
-        """Make all lists anew, and return the share of the pairs that it took."""
-        cdef Py_ssize_t n = self.tree.n_points, n_queued = 0, n_tasks = 0, sample, node
-        cdef Py_ssize_t in_task = SAMPLES_A_TASK, thread
-        cdef double n_read = 0
-        for sample in range(n):
-            node, self.bounds[sample] = self.node_of[sample], NAN
-            if self.members.size[node] > LARGEST_LISTED:
-                continue
-            if self.members.first[node] == sample:
-                if in_task >= SAMPLES_A_TASK:
-                    self.task_starts[n_tasks], in_task = n_queued, 0
-                    n_tasks += 1
-                self.queue[n_queued] = node
-                n_queued += 1
-                in_task += self.members.size[node]
-        self.task_starts[n_tasks] = n_queued
-        self.tree.team.run(draw_part, <void*>self, n_tasks, 5000.0 * n)
-        for thread in range(self.n_read.shape[0]):
-            n_read += self.n_read[thread, 0]
-            self.n_read[thread, 0] = 0
-        return n_read / n / n
+    cdef int draw_up(self, Space space) except -1 nogil:
+        cdef Py_ssize_t n = self.tree.n_points
+        self.space = space
+        return self.tree.team.run(
+            draw_part, <void*>self, (n - 1) // SAMPLES_A_TASK + 1, 5000.0 * n
+        )
 
     cdef int draw_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
-        cdef Py_ssize_t count = self.task_starts[task + 1] - self.task_starts[task]
-        cdef Py_ssize_t samples[MOST_SAMPLES]
-        cdef Draft drafts[SAMPLES_A_TASK]
-        cdef Draft* everyone[SAMPLES_A_TASK]
-        cdef Py_ssize_t n_samples = 0, k, node, sample
+        cdef Py_ssize_t begin = task * SAMPLES_A_TASK, k
+        cdef Py_ssize_t count = min(SAMPLES_A_TASK, self.tree.n_points - begin)
+        cdef Draft* drafts[SAMPLES_A_TASK]
         for k in range(count):
-            node = self.queue[self.task_starts[task] + k]
-            drafts[k] = Draft(
-                node, self.members.size[node], &samples[n_samples],
-                &self.heaps[thread, n_samples * ENTRIES_A_SAMPLE], 0, INFINITY,
-                INFINITY,
-            )
-            everyone[k], sample = &drafts[k], self.members.first[node]
-            while sample != NONE:
-                samples[n_samples], sample = sample, self.members.of[sample].next
-                n_samples += 1
-        self.descend(ROOT, everyone, count, thread)
+            drafts[k] = <Draft*>&self.drafts[thread, 0] + k
+            drafts[k].sample = begin + k
+            drafts[k].n_entries, drafts[k].bound = 0, INFINITY
+        self.descend(ROOT, drafts, count, thread)
         for k in range(count):
-            self.file(&drafts[k])
+            self.file(drafts[k])
         return 0
 
     cdef int descend(
@@ -102,88 +60,94 @@ cdef class Shortlists:
     ) except -1 nogil:
         cdef Box* own = &self.tree.boxes[box]
         cdef Draft* reaching[SAMPLES_A_TASK]
-        cdef Py_ssize_t n_reaching = 0, k, i, near = own.child
+        cdef Py_ssize_t n_reaching = 0, k, near = own.child
         cdef const double* point
         for k in range(count):
-            for i in range(drafts[k].size):
-                point = &self.points[drafts[k].samples[i], 0]
-                if self.tree.gap_to(box, point) < drafts[k].reach:
-                    reaching[n_reaching] = drafts[k]
-                    n_reaching += 1
-                    break
-        if n_reaching == 0:
-            return 0
+            point = self.space.X + drafts[k].sample * self.space.n_features
+            reaching[n_reaching] = drafts[k]
+            n_reaching += self.tree.gap_to(box, point) < drafts[k].bound
         if own.end - own.begin <= 2 * self.tree.leaf_size:
-            return self.scan(box, reaching, n_reaching, thread)
-        point = &self.points[reaching[n_reaching // 2].samples[0], 0]
-        near += self.tree.gap_to(near + 1, point) < self.tree.gap_to(near, point)
-        self.descend(near, reaching, n_reaching, thread)
-        return self.descend(near ^ 1, reaching, n_reaching, thread)
+            for k in range((n_reaching + SAMPLES_AT_ONCE - 1) // SAMPLES_AT_ONCE):
+                count = min(n_reaching - k * SAMPLES_AT_ONCE, SAMPLES_AT_ONCE)
+                self.scan(box, reaching + k * SAMPLES_AT_ONCE, count, thread)
+        elif n_reaching > 0:
+            k = reaching[n_reaching // 2].sample
+            point = self.space.X + k * self.space.n_features
+            near += self.tree.gap_to(near + 1, point) < self.tree.gap_to(near, point)
+            self.descend(near, reaching, n_reaching, thread)
+            self.descend(near ^ 1, reaching, n_reaching, thread)
+        return 0
 
     cdef int scan(
         self, Py_ssize_t box, Draft** drafts, Py_ssize_t count, Py_ssize_t thread
     ) except -1 nogil:
-        cdef Py_ssize_t begin = self.tree.boxes[box].begin
-        cdef Py_ssize_t end = self.tree.boxes[box].end
-        cdef Py_ssize_t samples[MOST_SAMPLES]
-        cdef double* rows[MOST_SAMPLES]
-        cdef double shares[MOST_SAMPLES]
-        cdef Py_ssize_t n_rows = 0, k, i
+        cdef Py_ssize_t begin = self.tree.boxes[box].begin, k
+        cdef Py_ssize_t width = self.tree.boxes[box].end - begin
+        cdef Py_ssize_t samples[SAMPLES_AT_ONCE]
+        cdef double* rows[SAMPLES_AT_ONCE]
         for k in range(count):
-            for i in range(drafts[k].size):
-                samples[n_rows] = drafts[k].samples[i]
-                rows[n_rows] = &self.scratch[thread, n_rows, 0]
-                shares[n_rows] = (
-                    self.weights[samples[n_rows]] / self.weights[drafts[k].node]
-                )
-                n_rows += 1
-        self.source.read_values(samples, n_rows, begin, end, rows, self.scale)
-        i = 0
-        for k in range(count):
-            if drafts[k].size > 1:
-                average_rows(rows + i, shares + i, drafts[k].size, end - begin)
-            self.admit(drafts[k], rows[i], begin, end - begin)
-            i += drafts[k].size
-        self.n_read[thread, 0] += n_rows * (end - begin)
-        return self.tree.team.tick(
-            thread, self.source.pair_cost * n_rows * (end - begin)
+            samples[k], rows[k] = drafts[k].sample, &self.scratch[thread, k, 0]
+        measure_panels(
+            SQEUCLIDEAN, &self.tree.panels[begin // LANES, 0, 0], 0, width,
+            self.space.n_features, self.space.X, samples, count, rows,
         )
+        for k in range(count):
+            admit(drafts[k], rows[k], begin, width)
+        return self.tree.team.tick(thread, pair_cost_in(&self.space) * count * width)
 
-    cdef void admit(
-        self, Draft* draft, const double* values, Py_ssize_t begin, Py_ssize_t count
-    ) noexcept nogil:
-        cdef Py_ssize_t room = draft.size * ENTRIES_A_SAMPLE, k, i
-        cdef Py_ssize_t found[WIDEST_SCAN]
-        cdef double before = draft.bound, distance
-        for k in range(find_at_most(values, 0, count, draft.bound, found, count)):
-            i = found[k]
-            if values[i] < draft.bound and self.node_of[begin + i] != draft.node:
-                if draft.n_entries == room:
-                    heap_replace(draft.heap, room, Entry(-values[i], begin + i))
-                else:
-                    heap_push(draft.heap, draft.n_entries, Entry(-values[i], begin + i))
-                    draft.n_entries += 1
-                if draft.n_entries == room:
-                    draft.bound = -draft.heap[0].value
-        if draft.bound < before:
-            # No mean is below all of its terms, so a box beyond each member is out.
-            distance = self.scale.proximity(draft.bound) / self.factor * (1 + 1e-9)
-            draft.reach = distance * distance if self.degree == 1 else distance
+    cdef int file(self, Draft* draft) except -1 nogil:
+        """Store a list, with its gaps turned into working values."""
+        prune(draft)
+        cdef Py_ssize_t count = draft.n_entries, k
+        cdef double* values = draft.gaps
+        values[count] = draft.bound
+        for k in range(count + 1):
+            values[k] = to_distance(self.space.formula, values[k], 0)
+        self.scale.encode(values, count + 1)
+        self.bounds[draft.sample] = values[count] if isfinite(values[count]) else NAN
+        for k in range(ENTRIES_A_SAMPLE):
+            self.near[draft.sample, k] = draft.near[k] if k < count else draft.sample
+            self.shortfalls[draft.sample, k] = values[count] - values[min(k, count)]
+        return 0
 
-    cdef void file(self, Draft* draft) noexcept nogil:
-        cdef Py_ssize_t i, k, entry = 0, sample
-        cdef double bound = -draft.heap[0].value if draft.n_entries else NAN
-        for i in range(draft.size):
-            sample = draft.samples[i]
-            self.bounds[sample] = bound if isfinite(bound) else NAN
-            for k in range(ENTRIES_A_SAMPLE):
-                self.near[sample, k], self.shortfalls[sample, k] = sample, 0
-                if entry < draft.n_entries:
-                    self.near[sample, k] = draft.heap[entry].index
-                    self.shortfalls[sample, k] = self.weights[draft.node] * (
-                        bound + draft.heap[entry].value
-                    )
-                entry += 1
+
+cdef void admit(
+    Draft* draft, const double* gaps, Py_ssize_t begin, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t found[WIDEST_SCAN]
+    cdef Py_ssize_t n_entries = draft.n_entries, k
+    for k in range(find_at_most(gaps, 0, count, draft.bound, found, count)):
+        draft.gaps[n_entries], draft.near[n_entries] = gaps[found[k]], begin + found[k]
+        n_entries += 1
+    draft.n_entries = n_entries
+    if n_entries >= PRUNED_FROM:
+        prune(draft)
+
+
+cdef void prune(Draft* draft) noexcept nogil:
+    """Lower the bound until few enough entries are below it, and drop the others."""
+    cdef double low = 0, high = draft.bound, middle
+    cdef Py_ssize_t count = draft.n_entries, k
+    if high == INFINITY:
+        high = 0
+        for k in range(count):
+            high = max(high, draft.gaps[k])
+    if count <= ENTRIES_A_SAMPLE:
+        low = high
+    for _ in range(MOST_BISECTIONS if low < high else 0):
+        middle = (low + high) / 2
+        k = count_below(draft.gaps, count, middle)
+        if k > ENTRIES_A_SAMPLE:
+            high = middle
+            continue
+        low = middle
+        if k >= ENTRIES_A_SAMPLE - SPARE_ENTRIES:
+            break
+    cdef Py_ssize_t n_kept = 0
+    for k in range(count):
+        draft.gaps[n_kept], draft.near[n_kept] = draft.gaps[k], draft.near[k]
+        n_kept += draft.gaps[k] < low
+    draft.n_entries, draft.bound = n_kept, low
 
 
 cdef int draw_part(void* lists, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:

@@ -5,11 +5,21 @@
 
 enum { ROWS_AHEAD = 24 };
 
+INLINE void fetch_ahead(double **rows, ptrdiff_t count, ptrdiff_t k, ptrdiff_t column) {
+    if (k + ROWS_AHEAD < count && rows[k + ROWS_AHEAD]) PREFETCH(rows[k + ROWS_AHEAD] + column);
+}
+
+static inline void read_column(double **rows, ptrdiff_t count, ptrdiff_t column, double *out) {
+    for (ptrdiff_t k = 0; k < count; k++) {
+        fetch_ahead(rows, count, k, column);
+        out[k] = rows[k] ? rows[k][column] : NAN;
+    }
+}
+
 /* Move a column to `out`, and leave NaN in its place. */
 static inline void take_column(double **rows, ptrdiff_t count, ptrdiff_t column, double *out) {
-    for (ptrdiff_t k = -ROWS_AHEAD; k < count; k++) {
-        if (k + ROWS_AHEAD < count && rows[k + ROWS_AHEAD]) PREFETCH(rows[k + ROWS_AHEAD] + column);
-        if (k < 0) continue;
+    for (ptrdiff_t k = 0; k < count; k++) {
+        fetch_ahead(rows, count, k, column);
         out[k] = rows[k] ? rows[k][column] : NAN;
         if (rows[k]) rows[k][column] = NAN;
     }
@@ -17,19 +27,19 @@ static inline void take_column(double **rows, ptrdiff_t count, ptrdiff_t column,
 
 static inline void put_column(double **rows, ptrdiff_t count, ptrdiff_t column,
                               const double *values) {
-    for (ptrdiff_t k = -ROWS_AHEAD; k < count; k++) {
-        if (k + ROWS_AHEAD < count && rows[k + ROWS_AHEAD]) PREFETCH(rows[k + ROWS_AHEAD] + column);
-        if (k >= 0 && rows[k]) rows[k][column] = values[k];
+    for (ptrdiff_t k = 0; k < count; k++) {
+        fetch_ahead(rows, count, k, column);
+        if (rows[k]) rows[k][column] = values[k];
     }
 }
 
 /* Copy the entries of a column that lie in the chosen rows. */
 static inline void copy_column(double **rows, ptrdiff_t column, const ptrdiff_t *chosen,
                                ptrdiff_t count, double *out) {
-    for (ptrdiff_t k = -ROWS_AHEAD; k < count; k++) {
+    for (ptrdiff_t k = 0; k < count; k++) {
         if (k + ROWS_AHEAD < count && rows[chosen[k + ROWS_AHEAD]])
             PREFETCH(rows[chosen[k + ROWS_AHEAD]] + column);
-        if (k >= 0) out[chosen[k]] = rows[chosen[k]] ? rows[chosen[k]][column] : NAN;
+        out[chosen[k]] = rows[chosen[k]] ? rows[chosen[k]][column] : NAN;
     }
 }
 

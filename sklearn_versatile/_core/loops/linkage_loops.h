@@ -43,14 +43,23 @@ KERNEL void fold_mean(double *a, const double *b, ptrdiff_t count, double wa, do
         a[i] = between(share_a * a[i] + share_b * b[i], a[i], b[i]);
 }
 
-/* The mean of several rows, into the first. It may round beyond its terms. */
-KERNEL void average_rows(double **rows, const double *shares, ptrdiff_t n_rows, ptrdiff_t count) {
-    double *mean = rows[0], first = shares[0];
-    for (ptrdiff_t i = 0; i < count; i++) mean[i] *= first;
-    for (ptrdiff_t k = 1; k < n_rows; k++) {
-        const double *row = rows[k], share = shares[k];
-        for (ptrdiff_t i = 0; i < count; i++) mean[i] += share * row[i];
-    }
+/* These sum a mean term by term. Unlike a fold, it may round beyond its terms. */
+KERNEL void add_share(double *mean, const double *values, ptrdiff_t count, double share,
+                      int is_first) {
+    if (is_first)
+        for (ptrdiff_t i = 0; i < count; i++) mean[i] = share * values[i];
+    else
+        for (ptrdiff_t i = 0; i < count; i++) mean[i] += share * values[i];
+}
+
+KERNEL void take_shares(double *means, const double *values, const double *shares,
+                        ptrdiff_t count) {
+    for (ptrdiff_t i = 0; i < count; i++) means[i] = shares[i] * values[i];
+}
+
+static inline void add_by_place(double *means, const double *values, const double *shares,
+                                const int *places, ptrdiff_t count) {
+    for (ptrdiff_t i = 0; i < count; i++) means[places[i]] += shares[i] * values[i];
 }
 
 /* ln(mean(e^(power * value))) / power, with the dominant term factored out. */

@@ -27,9 +27,16 @@
 #if defined(__GNUC__) || defined(__clang__)
 #define INLINE static inline __attribute__((always_inline))
 #define PREFETCH(address) __builtin_prefetch(address)
+INLINE int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 #else
+#include <intrin.h>
 #define INLINE static __forceinline
 #define PREFETCH(address) ((void)0)
+INLINE int lowest_bit(uint64_t bits) {
+    unsigned long index;
+    _BitScanForward64(&index, bits);
+    return (int)index;
+}
 #endif
 
 /* Compilers vectorise a reduction only if it is written as independent lanes.

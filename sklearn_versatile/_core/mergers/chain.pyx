@@ -30,6 +30,8 @@ cdef struct Walk:
     double reach  # the highest value by which a member joined
     double lowest  # the lowest value seen between two members
 
+WALK = np.dtype("intp, intp, f8, f8, f8, f8")
+
 
 @cython.final
 cdef class Chain:
@@ -45,13 +47,10 @@ cdef class Chain:
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
         self.forest, self.store, self.break_ties = forest, forest.store, break_ties
-        self.walks = np.empty(n, "intp, intp, f8, f8, f8, f8")
+        self.walks = np.empty(n, WALK)
         self.members, self.found = np.empty((2, n), dtype=np.intp)
         self.depth_of = np.zeros(2 * n, dtype=np.intp)  # 0 outside any walk
         self.reaches, self.values = np.empty((2, n))
-        if forest.n_merges:  # it has had a head start
-            self.last_merged = n + forest.n_merges - 1
-            self.reaches[:forest.n_merges] = forest.levels[:forest.n_merges]
         self.bottom = self.store.scale.bottom()
 
     cdef int run(self) except -1 nogil:

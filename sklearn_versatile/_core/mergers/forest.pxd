@@ -1,6 +1,6 @@
 cimport cython
 
-from ..stores.store cimport Merge, Store
+from ..stores.store cimport Store
 
 
 @cython.final
@@ -15,9 +15,6 @@ cdef class Forest:
 
     cdef Py_ssize_t merge(
         self, const Py_ssize_t* children, Py_ssize_t count
-    ) except -1 nogil
-    cdef Py_ssize_t note(
-        self, const Py_ssize_t* children, Py_ssize_t count, Merge merge
     ) except -1 nogil
     cdef int end_step(self) except -1 nogil
     cdef bint is_cluster(self, Py_ssize_t node) noexcept

@@ -6,6 +6,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..sources.source cimport NONE
+from ..stores.store cimport Merge
 
 
 @cython.final
@@ -30,14 +31,9 @@ cdef class Forest:
         self, const Py_ssize_t* children, Py_ssize_t count
     ) except -1 nogil:
         """Merge some clusters, and return the new node."""
-        cdef Merge merge = Merge(INFINITY, -INFINITY, children[0], children[1], 0, 0, 0)
-        self.store.merge(children, count, self.n_samples + self.n_merges, &merge)
-        return self.note(children, count, merge)
-
-    cdef Py_ssize_t note(
-        self, const Py_ssize_t* children, Py_ssize_t count, Merge merge
-    ) except -1 nogil:
         cdef Py_ssize_t m = self.n_merges, node = self.n_samples + m, k
+        cdef Merge merge = Merge(INFINITY, -INFINITY, children[0], children[1], 0, 0, 0)
+        self.store.merge(children, count, node, &merge)
         self.store.weights[node] = 1 if self.store.linkage.weighted else merge.weight
         for k in range(count):
             self.parents[children[k]] = node
@@ -60,21 +56,6 @@ cdef class Forest:
         cdef Py_ssize_t begin = self.n_samples + self.n_settled
         self.n_settled = self.n_merges
         return self.store.end_step(begin, self.n_samples + self.n_merges)
-
-    def take_over(self, const Py_ssize_t[:, ::1] pairs, const double[::1] levels):
-        """Start from binary merges that were made elsewhere."""
-        cdef Py_ssize_t k, a, b
-        cdef Merge merge
-        if pairs.shape[1] != 2 or pairs.shape[0] != levels.shape[0]:
-            raise ValueError("Each merge needs two children and a level.")
-        for k in range(pairs.shape[0]):
-            a, b = pairs[k, 0], pairs[k, 1]
-            if not (self.is_cluster(a) and self.is_cluster(b) and a != b):
-                raise ValueError("These are not two clusters.")
-            merge = Merge(levels[k], levels[k], a, b, 0, 0, 0)
-            self.store.take_over(&pairs[k, 0], self.n_samples + self.n_merges, &merge)
-            self.note(&pairs[k, 0], 2, merge)
-        self.end_step()
 
     cdef bint is_cluster(self, Py_ssize_t node) noexcept:
         return 0 <= node < self.n_samples + self.n_merges and self.parents[node] == NONE

@@ -10,106 +10,92 @@ tied or uncertain is left to the chain.
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, isnan
 
 from ..heap cimport Entry
 from ..index.kd_tree cimport KdTree
-from ..index.shortlists cimport ENTRIES_A_SAMPLE, LARGEST_LISTED, Shortlists
-from ..rules.linkage cimport Linkage
+from ..index.shortlists cimport ENTRIES_A_SAMPLE, Shortlists
 from ..rules.scale cimport Scale
-from ..sources.source cimport NONE, Source
-from ..stores.members cimport Members
+from ..sources.space cimport Space, measure_values, put_in_panels
+from ..sources.source cimport NONE
 from ..stores.store cimport Nearest, offer
 from ..team cimport Team
 
-from ..sources.features import FeatureSource
+from ..sources.features import FORMULAS
 
 cdef enum:
     UNKNOWN = -2
     NODES_A_TASK = 32
+    LARGEST = 64  # the samples in a cluster that still looks for its nearest
+    SAMPLES_AT_ONCE = 4
 
 # The rounding of a bound, relative to its terms.
 cdef double ROUNDING = 1e-12
-# The degree and the factor that make a proximity of a Euclidean distance.
-FORMS = {"euclidean": (1, 1), "sqeuclidean": (2, 1), "cosine": (2, 0.5)}
 BYTES_A_SAMPLE = 12 * ENTRIES_A_SAMPLE
+
+cdef struct Cluster:
+    Py_ssize_t first, last, size  # its samples are linked by ``next``
+    double weight
+    Nearest nearest  # NONE if it is not certain
+    Py_ssize_t has_merged
 
 
 @cython.final
 cdef class Mutual:
     """Samples are numbered by their slots in the tree."""
 
-    cdef Source source
+    cdef Space space
+    cdef const double[:, ::1] points
     cdef Scale scale
     cdef Team team
-    cdef Members members
     cdef Shortlists lists
+    cdef Cluster[::1] of
     cdef Py_ssize_t n_samples, n_merges, n_clusters, n_due
-    cdef Py_ssize_t[::1] node_of, clusters, due
+    cdef Py_ssize_t[::1] node_of, next, clusters, due
     cdef Py_ssize_t[:, ::1] pairs
     cdef double[::1] weights, levels
-    cdef unsigned char[::1] has_merged
-    cdef Nearest[::1] nearest  # NONE if it is not certain
-    # For each thread: its candidates, and the place of each node among them.
+    # For each thread: the features of the cluster that searches, its candidates, and
+    # the place of each node among them.
+    cdef double[:, ::1] panels
     cdef Entry[:, ::1] candidates
     cdef int[:, ::1] place_of
 
     def __init__(self, points, formula, weights, Scale scale, Team team):
         points = np.array(points)
         cdef KdTree tree = KdTree(points, team)
-        cdef Py_ssize_t n = tree.n_points
-        self.source, self.scale, self.team = FeatureSource(points, formula), scale, team
+        cdef Py_ssize_t n = tree.n_points, d = tree.n_features, k
+        self.points, self.weights = points, weights[tree.order]
+        self.space = Space(&self.points[0, 0], d, FORMULAS[formula])
+        self.scale, self.team, self.lists = scale, team, Shortlists(tree, scale)
         self.n_samples = self.n_clusters = n
-        self.members = Members(n, Linkage(False))
-        self.node_of, self.clusters, self.due = np.tile(
-            np.arange(n, dtype=np.intp), (3, 1)
-        )
-        self.weights = np.append(weights[np.asarray(tree.item_at)], np.zeros(n))
-        self.lists = Shortlists(
-            tree, points, self.source, *FORMS[formula], scale, self.members,
-            self.weights, self.node_of,
-        )
+        slots = np.arange(n, dtype=np.intp)
+        self.node_of, self.clusters, self.due = np.tile(slots, (3, 1))
+        self.next = np.full(n, NONE, dtype=np.intp)
+        self.of = np.empty(2 * n, "intp, intp, intp, f8, intp, f8, f8, intp")
+        for k in range(n):
+            self.of[k] = Cluster(k, k, 1, self.weights[k], Nearest(UNKNOWN, 0, 0), 0)
         self.pairs, self.levels = np.empty((n, 2), dtype=np.intp), np.empty(n)
-        self.has_merged = np.zeros(2 * n, dtype=np.uint8)
-        self.nearest = np.empty(2 * n, "intp, f8, f8")
-        self.candidates = np.empty(
-            (team.n_threads, LARGEST_LISTED * ENTRIES_A_SAMPLE),
-            "f8, intp",
-        )
+        self.panels = np.zeros((team.n_threads, LARGEST * d))
+        most_candidates = LARGEST * ENTRIES_A_SAMPLE
+        self.candidates = np.empty((team.n_threads, most_candidates), "f8, intp")
         self.place_of = np.zeros((team.n_threads, 2 * n), dtype=np.intc)
 
-    def merge_round(self):
-        """Draw up lists and use them up; return the share of the pairs read."""
-        cdef Py_ssize_t k, before = 2 * self.n_clusters
-        cdef double share
-        with nogil:
-            share = self.lists.draw_up()
-            for k in range(self.n_clusters):
-                self.nearest[self.clusters[k]].node = UNKNOWN
-            # Each pass over the clusters must merge enough of them to be worth another.
-            while 300 * (before - self.n_clusters) > self.n_clusters:
-                before = self.n_clusters
-                self.find_nearest()
-                self.merge_mutual()
-        return share
-
-    def count_clusters(self):
-        return self.n_clusters
-
-    def record(self):
-        """Return the children of each merge, with samples as in X, and its level."""
-        nodes = np.arange(2 * self.n_samples, dtype=np.intp)
-        nodes[:self.n_samples] = self.lists.tree.item_at
-        return nodes[np.asarray(self.pairs)[:self.n_merges]], np.array(
-            self.levels[:self.n_merges]
-        )
+    cdef int run(self) except -1 nogil:
+        cdef Py_ssize_t before = 2 * self.n_clusters
+        self.lists.draw_up(self.space)
+        # Each pass over the clusters must merge enough of them to be worth another.
+        while 300 * (before - self.n_clusters) > self.n_clusters:
+            before = self.n_clusters
+            self.find_nearest()
+            self.merge_pairs()
+        return 0
 
     cdef int find_nearest(self) except -1 nogil:
         cdef Py_ssize_t k, other
         self.n_due = 0
         for k in range(self.n_clusters):
-            other = self.nearest[self.clusters[k]].node
-            if other == UNKNOWN or (other != NONE and self.has_merged[other]):
+            other = self.of[self.clusters[k]].nearest.node
+            if other == UNKNOWN or (other != NONE and self.of[other].has_merged):
                 self.due[self.n_due] = self.clusters[k]
                 self.n_due += 1
         return self.team.run(
@@ -118,14 +104,14 @@ cdef class Mutual:
         )
 
     cdef int search_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
-        cdef Py_ssize_t k, node
+        cdef Py_ssize_t k
+        cdef Cluster* own
         for k in range(task * NODES_A_TASK, min((task + 1) * NODES_A_TASK, self.n_due)):
-            node = self.due[k]
-            self.nearest[node] = Nearest(NONE, INFINITY, INFINITY)
-            if self.members.size[node] <= LARGEST_LISTED:
-                if not self.search(node, &self.nearest[node], thread):
-                    self.nearest[node].node = NONE
-            self.team.tick(thread, 1000 * self.members.size[node])
+            own = &self.of[self.due[k]]
+            own.nearest = Nearest(NONE, INFINITY, INFINITY)
+            if own.size > LARGEST or not self.search(self.due[k], &own.nearest, thread):
+                own.nearest.node = NONE
+            self.team.tick(thread, 1000 * own.size)
         return 0
 
     cdef bint search(
@@ -133,19 +119,22 @@ cdef class Mutual:
     ) except -1 nogil:
         """Measure candidates, the lowest bound first; tell whether it is certain."""
         cdef Entry* candidates = &self.candidates[thread, 0]
-        cdef double bound, limit = INFINITY
-        cdef Py_ssize_t count = self.gather(node, &bound, thread), k, best
+        cdef double* panels = &self.panels[thread, 0]
+        cdef double bound, lowest, limit = INFINITY
+        cdef Py_ssize_t count = self.gather(node, &bound, thread), k, best, other
+        other = self.of[node].first
+        for k in range(self.of[node].size):
+            put_in_panels(&self.space, panels, k, other)
+            other = self.next[other]
         while count > 0:
-            best = 0
+            best, lowest = 0, candidates[0].value
             for k in range(count):
-                best = k if candidates[k].value < candidates[best].value else best
-            if not candidates[best].value <= min(limit, bound):
+                best = k if candidates[k].value < lowest else best
+                lowest = min(lowest, candidates[k].value)
+            if not lowest <= min(limit, bound):
                 break
-            offer(
-                nearest, candidates[best].index, self.between(
-                    node, candidates[best].index
-                )
-            )
+            other = candidates[best].index
+            offer(nearest, other, self.between(node, panels, other))
             # Twice the tolerance leaves no doubt that the chain would see no tie.
             limit = self.scale.tie_limit(self.scale.tie_limit(nearest.value))
             if nearest.runner_up <= limit:
@@ -160,77 +149,100 @@ cdef class Mutual:
         """List the clusters on a node's lists with their bounds, and bound the rest."""
         cdef Entry* candidates = &self.candidates[thread, 0]
         cdef int* place_of = &self.place_of[thread, 0]
-        cdef Py_ssize_t sample = self.members.first[node], count = 0, k, near, other
-        cdef double total = 0, size = 0, shortfall
+        cdef Py_ssize_t sample = self.of[node].first, count = 0, k, near, other
+        cdef double total = 0, size = 0, share, shortfall
         while sample != NONE:
-            total += self.weights[sample] * self.lists.bounds[sample]
-            size += self.weights[sample] * fabs(self.lists.bounds[sample])
-            for k in range(ENTRIES_A_SAMPLE if total == total else 0):
+            share = self.weights[sample] / self.of[node].weight
+            total += share * self.lists.bounds[sample]
+            size += share * fabs(self.lists.bounds[sample])
+            for k in range(ENTRIES_A_SAMPLE):
                 near = self.lists.near[sample, k]
                 other = self.node_of[near]
-                if other != node:
-                    if place_of[other] == 0:
-                        candidates[count] = Entry(0, other)
-                        count += 1
-                        place_of[other] = count
-                    shortfall = self.lists.shortfalls[sample, k] * self.weights[near]
-                    candidates[place_of[other] - 1].value += shortfall
-            sample = self.members.of[sample].next
-        bound[0] = (total - ROUNDING * size) / self.weights[node]
+                if other == node:
+                    continue
+                if place_of[other] == 0:
+                    candidates[count] = Entry(0, other)
+                    count += 1
+                    place_of[other] = count
+                shortfall = share * self.lists.shortfalls[sample, k]
+                candidates[place_of[other] - 1].value += shortfall * self.weights[near]
+            sample = self.next[sample]
+        bound[0] = total - ROUNDING * size
         for k in range(count):
             other, place_of[candidates[k].index] = candidates[k].index, 0
-            shortfall = candidates[k].value / (self.weights[node] * self.weights[other])
+            shortfall = candidates[k].value / self.of[other].weight
             candidates[k].value = bound[0] - shortfall * (1 + ROUNDING)
-        return count if total == total else 0
+        return 0 if isnan(total) else count
 
-    cdef double between(self, Py_ssize_t a, Py_ssize_t b) except? -1 nogil:
-        """The value of two clusters, of which the first is small enough for a list."""
-        cdef double values[LARGEST_LISTED]
-        cdef Py_ssize_t samples[LARGEST_LISTED]
-        cdef Py_ssize_t size = self.members.size[a], other = self.members.first[b], k
+    cdef double between(
+        self, Py_ssize_t a, const double* panels, Py_ssize_t b
+    ) except? -1 nogil:
+        """The value of two clusters, of which the first is laid out in panels."""
+        cdef double values[SAMPLES_AT_ONCE][LARGEST]
+        cdef double* rows[SAMPLES_AT_ONCE]
+        cdef Py_ssize_t samples[SAMPLES_AT_ONCE]
+        cdef Py_ssize_t size = self.of[a].size, other = self.of[b].first
+        cdef Py_ssize_t count, sample, i, k
         cdef double total = 0, row
-        samples[0] = self.members.first[a]
-        for k in range(1, size):
-            samples[k] = self.members.of[samples[k - 1]].next
         while other != NONE:
-            for k in range(size):
-                values[k] = self.source.read_pair(samples[k], other)
-            self.scale.encode(values, size)
-            row = 0
-            for k in range(size):
-                row += self.weights[samples[k]] * values[k]
-            total += row / self.weights[a] * self.weights[other]
-            other = self.members.of[other].next
-        return total / self.weights[b]
+            count = 0
+            while other != NONE and count < SAMPLES_AT_ONCE:
+                samples[count], rows[count] = other, values[count]
+                count, other = count + 1, self.next[other]
+            measure_values(
+                &self.space, samples, count, panels, 0, size, rows, self.scale
+            )
+            for i in range(count):
+                row, sample = 0, self.of[a].first
+                for k in range(size):
+                    row += self.weights[sample] * rows[i][k]
+                    sample = self.next[sample]
+                total += row / self.of[a].weight * self.weights[samples[i]]
+        return total / self.of[b].weight
 
-    cdef void merge_mutual(self) noexcept nogil:
+    cdef void merge_pairs(self) noexcept nogil:
         cdef Py_ssize_t k, node, other, count = 0
         for k in range(self.n_clusters):
             node = self.clusters[k]
-            other = self.nearest[node].node
-            if self.has_merged[node]:
+            other = self.of[node].nearest.node
+            if self.of[node].has_merged:
                 continue
-            if other >= 0 and self.nearest[other].node == node:
+            if other >= 0 and self.of[other].nearest.node == node:
                 node = self.merge(node, other)
             self.clusters[count] = node
             count += 1
         self.n_clusters = count
 
     cdef Py_ssize_t merge(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        cdef Py_ssize_t node = self.n_samples + self.n_merges, sample
+        cdef Cluster* one = &self.of[a]
+        cdef Cluster* other = &self.of[b]
+        cdef Py_ssize_t node = self.n_samples + self.n_merges, sample = one.first
         self.pairs[self.n_merges, 0], self.pairs[self.n_merges, 1] = a, b
-        self.levels[self.n_merges] = self.nearest[a].value
+        self.levels[self.n_merges] = one.nearest.value
         self.n_merges += 1
-        self.has_merged[a] = self.has_merged[b] = True
-        self.weights[node] = self.weights[a] + self.weights[b]
-        self.nearest[node].node = UNKNOWN
-        self.members.adopt(node, a)
-        self.members.join(node, b, self.weights[a], self.weights[b])
-        sample = self.members.first[node]
+        one.has_merged = other.has_merged = True
+        self.next[one.last] = other.first
+        self.of[node] = Cluster(
+            one.first, other.last, one.size + other.size, one.weight + other.weight,
+            Nearest(UNKNOWN, 0, 0), False,
+        )
         while sample != NONE:
-            self.node_of[sample], sample = node, self.members.of[sample].next
+            self.node_of[sample], sample = node, self.next[sample]
         return node
 
 
 cdef int search_part(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
     return (<Mutual>job).search_part(task, thread)
+
+
+def merge_mutual(points, formula, weights, Scale scale, Team team):
+    """Return the children and the level of each merge, and each sample's last node."""
+    cdef Mutual job = Mutual(points, formula, weights, scale, team)
+    with nogil:
+        job.run()
+    nodes = np.arange(2 * job.n_samples, dtype=np.intp)
+    nodes[:job.n_samples] = order = job.lists.tree.order
+    roots = np.empty_like(order)
+    roots[order] = nodes[np.asarray(job.node_of)]
+    pairs, levels = np.asarray(job.pairs), np.asarray(job.levels)
+    return nodes[pairs[:job.n_merges]], levels[:job.n_merges], roots

@@ -35,3 +35,13 @@ def weigh(const Py_ssize_t[:] children, const Py_ssize_t[:] parents, leaf_weight
         before[child] = masses[parents[child]]
         masses[parents[child]] += masses[child]
     return np.array(masses), np.array(before)
+
+
+def first_leaves(const Py_ssize_t[:] parents):
+    """Return the lowest leaf of each node of a forest, whose roots have no parent."""
+    cdef Py_ssize_t[::1] firsts = np.arange(parents.shape[0], dtype=np.intp)
+    cdef Py_ssize_t node
+    for node in range(parents.shape[0]):
+        if parents[node] >= 0:
+            firsts[parents[node]] = min(firsts[parents[node]], firsts[node])
+    return np.asarray(firsts)

@@ -1,8 +1,5 @@
 from ..._utils.typing import Floats
 
-TIE_TOLERANCE: float
-NOISE_TOLERANCE: float
-
 class OutOfRange(ArithmeticError): ...
 
 class Scale:

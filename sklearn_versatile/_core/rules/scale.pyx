@@ -13,6 +13,8 @@ from libc.math cimport (
     copysign, exp, exp2, fabs, floor, ldexp, log1p, nextafter, pow, sqrt
 )
 
+from .ties cimport highest_tie, noise_of
+
 
 cdef extern from "scale_loops.h" nogil:
     bint any_outside(const double*, Py_ssize_t, double, double)
@@ -20,11 +22,6 @@ cdef extern from "scale_loops.h" nogil:
     void take_logarithms(double*, Py_ssize_t, double, double)
     void take_simple_powers(double*, Py_ssize_t, int, double, double)
     void take_powers(double*, Py_ssize_t, double, double, double, double)
-
-cdef double TIE = 1e-10
-cdef double NOISE = 1e-13
-TIE_TOLERANCE = TIE  # keys this close, relatively, are tied
-NOISE_TOLERANCE = NOISE  # values this close, relatively, are one number
 
 # Powers within 2**-900 and 2**900 leave room for weighted sums.
 cdef double SAFE_BITS = 900
@@ -47,6 +44,11 @@ cdef int check_range(
         with gil:
             raise OutOfRange
     return 0
+
+
+cdef inline double half_above(double whole) noexcept nogil:
+    """Where rounding turns: at the half, or at noise's distance towards zero."""
+    return (whole + 0.5) * (1 - noise_of(1))
 
 
 @cython.final
@@ -127,24 +129,23 @@ cdef class Scale:
         cdef double proximity = self.proximity(value)
         cdef double steps = fabs(proximity) * self.steps_per_unit, whole = floor(steps)
         if self.steps_per_unit > 0 and steps < LARGEST_WITH_FRACTION:
-            if steps > whole and steps >= (whole + 0.5) * (1 - NOISE):
+            if steps > whole and steps >= half_above(whole):
                 whole += 1
             proximity = copysign(whole / self.steps_per_unit, proximity)
         return self.sign * proximity
 
     cdef double tie_limit(self, double value) noexcept nogil:
         """The highest working value that is tied with this one."""
-        cdef double bound = self.key(value)
-        bound += TIE * fabs(bound)
+        cdef double bound = highest_tie(self.key(value))
         cdef double steps = bound * self.steps_per_unit
         if self.steps_per_unit > 0 and fabs(steps) < LARGEST_WITH_FRACTION:
-            bound = (floor(steps) + 0.5) * (1 - NOISE) / self.steps_per_unit
+            bound = half_above(floor(steps)) / self.steps_per_unit
         return self.value_up_to(bound, value)
 
     cdef double noise_limit(self, double value) noexcept nogil:
         """The highest working value that differs from this one by rounding alone."""
         cdef double bound = self.sign * self.proximity(value)
-        return self.value_up_to(bound + NOISE * fabs(bound), value)
+        return self.value_up_to(bound + noise_of(bound), value)
 
     cdef double value_up_to(self, double key, double least) noexcept nogil:
         """The working value of a key, or ``least`` if rounding makes that higher."""

@@ -44,7 +44,7 @@ cdef class MatrixSource(Source):
         self.averaged = len(layouts) == 2
         self.ceiling = ceiling
         # Long runs keep the prefetches of a column in flight.
-        self.pair_cost, self.tile_size = 8, 4 * STRIP
+        self.pair_cost, self.tile_size = 8, 8 * STRIP
 
     cdef void read_row(
         self, Py_ssize_t sample, const Py_ssize_t* others, Py_ssize_t count, double* out

@@ -3,8 +3,9 @@ from ..rules.scale cimport Scale
 cdef enum:
     NONE = -1
     # So many values are read, encoded and searched while still in the L1 cache.
-    STRIP = 512
+    STRIP = 256
     MOST_AT_ONCE = 256
+    CACHE_LINE = 8  # values
 
 
 cdef class Source:
@@ -27,3 +28,8 @@ cdef class Source:
         Py_ssize_t end, double** rows, Scale scale,
     ) except -1 nogil
     cdef double read_pair(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil
+
+
+cdef inline Py_ssize_t to_cache_line(const double* values) noexcept nogil:
+    """How many values to skip, to start on a cache line."""
+    return -(<size_t>values // sizeof(double)) % CACHE_LINE

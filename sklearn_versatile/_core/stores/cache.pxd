@@ -17,6 +17,9 @@ cdef class Cache:
     ) except -1 nogil
     cdef void touch(self, Py_ssize_t slot) noexcept nogil
     cdef void set_guess(self, Py_ssize_t slot, bint is_guess) noexcept nogil
+    cdef bint would_crowd(self, Py_ssize_t node) noexcept nogil
+    cdef double sweep_cost(self) noexcept nogil
+    cdef Py_ssize_t batch_size(self, bint is_guess) noexcept nogil
     cdef void choose_batch(
         self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
     ) noexcept nogil

@@ -5,13 +5,14 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, NAN
 
-from ..sources.source cimport MOST_AT_ONCE, NONE, STRIP
+from ..sources.source cimport CACHE_LINE, MOST_AT_ONCE, NONE, STRIP
 from .searches cimport find_at_most, find_lowest
-from .table cimport Row, n_parts, run_of
+from .table cimport MISS, Row, n_parts, run_of
 
 cdef enum:
-    # Rows opened on a guess slow every column down until they are used.
-    GUESSES_A_BATCH = 16
+    # Rows opened on a guess slow every column down until they are used. So there may
+    # be one for so many nanoseconds that a sweep takes.
+    SWEEP_A_GUESS = 200
     # In a full cache, larger batches push out each other's guesses unused.
     BATCH_WHEN_FULL = 16
 
@@ -22,7 +23,8 @@ cdef class Cache:
 
     def __init__(self, Table table):
         self.table, self.guide, self.pinned = table, NONE, NONE
-        self.last_used, self.cheapness, self.scores = np.zeros((3, table.n_samples))
+        cdef double[:, ::1] by_slot = np.zeros((3, table.n_samples))
+        self.last_used, self.cheapness, self.scores = by_slot[0], by_slot[1], by_slot[2]
         self.is_guess = np.zeros(table.n_samples, dtype=np.uint8)
         self.nearness = np.empty(MOST_AT_ONCE + 1)
         self.chosen = np.empty(MOST_AT_ONCE, dtype=np.intp)
@@ -61,17 +63,44 @@ cdef class Cache:
 
     # What to open
 
+    cdef bint would_crowd(self, Py_ssize_t node) noexcept nogil:
+        """Tell whether a sample is better read afresh for each question.
+
+        On long chains and among many ties, samples wait long for their merge, and
+        their rows would cost more in columns than they save in sweeps.
+        """
+        if node >= self.table.n_samples or self.table.slot_of[node] != NONE:
+            return False
+        if self.table.source.is_dear or not self.table.can_close:
+            return False
+        cdef Py_ssize_t n_waiting = self.table.n_open_samples - self.n_guesses
+        return n_waiting * MISS > self.sweep_cost()
+
+    cdef inline double sweep_cost(self) noexcept nogil:
+        return (self.table.n_samples - self.table.first) * self.table.source.pair_cost
+
+    cdef Py_ssize_t batch_size(self, bint is_guess) noexcept nogil:
+        cdef Py_ssize_t n_slots = self.table.n_slots
+        cdef Py_ssize_t length = self.table.n_samples - self.table.first
+        cdef Py_ssize_t size = self.table.source.useful_batch(length)
+        cdef double most_guesses = self.sweep_cost() / SWEEP_A_GUESS
+        if n_slots * MISS > self.sweep_cost():
+            # Columns cost more than sweeps, and neighbours may share their cache lines.
+            size = max(size, CACHE_LINE)
+        if self.table.is_full:
+            size = min(size, n_slots // 4, BATCH_WHEN_FULL)
+            most_guesses = min(most_guesses, n_slots // 4)
+        if not is_guess or self.table.source.is_dear:
+            return size
+        # Rows that cannot close are searched unsynced, and would overlook a guess.
+        return size if self.table.can_close and self.n_guesses <= most_guesses else 1
+
     cdef void choose_batch(
         self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
     ) noexcept nogil:
         cdef Py_ssize_t first = self.table.first, k
         cdef Py_ssize_t length = self.table.n_samples - first
-        self.n_wanted = self.table.source.useful_batch(length)
-        if not (coming or self.table.source.is_dear):
-            if self.n_guesses > GUESSES_A_BATCH * self.n_wanted:
-                self.n_wanted = 1
-        if self.table.is_full:
-            self.n_wanted = min(self.n_wanted, self.table.n_slots // 4, BATCH_WHEN_FULL)
+        self.n_wanted = self.batch_size(coming == NULL)
         self.n_chosen = self.n_members = 0
         self.choose(node)
         if self.n_members >= self.n_wanted:

@@ -1,5 +1,6 @@
 from ..heap cimport Entry
 from ..rules.linkage cimport ward_factor
+from ..rules.ties cimport highest_tie
 from .store cimport Merge, Nearest, Store
 
 cdef struct Centre:
@@ -51,7 +52,7 @@ cdef class SearchedCentres(Centres):
 
 cdef inline double beyond(double value) noexcept nogil:
     """How far past the nearest a search looks, to show that nothing is tied."""
-    return value * (1 + 1e-9)
+    return highest_tie(highest_tie(value))
 
 
 cdef inline double enough_for(const Nearest* nearest) noexcept nogil:

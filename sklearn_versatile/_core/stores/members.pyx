@@ -13,19 +13,22 @@ from libc.string cimport memcpy
 from ..rules.linkage cimport Terms
 from ..sources.source cimport NONE
 
+MEMBER = np.dtype("intp, intp, f8, f8")
+
 
 @cython.final
 cdef class Members:
     """Linked lists: from ``first[node]``, through ``of[sample].next``, to ``NONE``."""
 
     def __init__(self, Py_ssize_t n_samples, Linkage linkage):
+        cdef Py_ssize_t sample
         self.linkage = linkage
-        members = np.zeros(n_samples, "intp, intp, f8, f8")
-        members["f0"] = NONE
-        self.of = members
-        self.first = np.arange(2 * n_samples, dtype=np.intp)
-        self.last = np.arange(2 * n_samples, dtype=np.intp)
-        self.size = np.ones(2 * n_samples, dtype=np.intp)
+        cdef Py_ssize_t[:, ::1] by_node = np.empty((3, 2 * n_samples), dtype=np.intp)
+        self.first, self.last, self.size = by_node[0], by_node[1], by_node[2]
+        self.of = np.empty(n_samples, MEMBER)
+        for sample in range(n_samples):
+            self.first[sample] = self.last[sample] = sample
+            self.size[sample], self.of[sample] = 1, Member(NONE, 0, 0, 0)
 
     cdef void adopt(self, Py_ssize_t node, Py_ssize_t child) noexcept nogil:
         """Start a node with the samples of its first child."""

@@ -26,7 +26,7 @@ cdef class Rows(Store):
     cdef double[:, ::1] slot_terms, visitor_row
     cdef double[::1] nothing  # is inside a sample
     cdef Terms of_slots
-    cdef Row visitor  # holds the tail of a sample that is read but not opened
+    cdef Row visitor  # holds the row of a sample that is read but not opened
     cdef Py_ssize_t[::1] seen_in
     cdef Py_ssize_t n_searches
     # What the job in hand works on: a fold, or with no child a correction.
@@ -46,15 +46,20 @@ cdef class Rows(Store):
         )
         self.cache = Cache(self.table)
         self.seen_in = np.zeros(2 * n, dtype=np.intp)
-        self.visitor_row, self.nothing = np.empty((2, n)), np.zeros(STRIP)
-        self.visitor = Row(
-            NULL, &self.visitor_row[0, 0], &self.visitor_row[1, 0], NONE, 0
-        )
+        self.visitor_row, self.nothing = np.empty((3, n)), np.zeros(STRIP)
+        self.visitor.head = &self.visitor_row[0, 0] if linkage.is_mean else NULL
+        self.visitor.tail = &self.visitor_row[1, 0]
+        self.visitor.floors, self.visitor.node = &self.visitor_row[2, 0], NONE
         self.slot_terms = np.zeros((3, n))
         self.of_slots = terms_in(self.slot_terms)
         self.table.slot_weights = self.slot_terms[0]
 
     cdef Row* current_row(self, Py_ssize_t node) except NULL nogil:
+        if self.cache.would_crowd(node):
+            if self.visitor.node != node or self.visitor.synced != self.table.clock:
+                self.visitor.node = node
+                self.table.peek(&self.visitor, self.table.first)
+            return &self.visitor
         cdef Py_ssize_t slot = self.cache.slot_for(node, NULL, 0)
         self.table.sync(slot)
         return &self.table.rows[slot]
@@ -103,6 +108,7 @@ cdef class Rows(Store):
             row, self.visitor.node = &self.visitor, node
             begin = node + 1 if untouched else begin
             self.table.peek(row, begin)
+            row.synced = NAN  # it may lack the start of its tail
         elif self.table.can_close:
             row = self.current_row(node)
             begin = self.table.first
@@ -199,21 +205,6 @@ cdef class Rows(Store):
         self.cache.pinned, self.cache.guide = NONE, node
         self.of_slots.weight[own] = merge.weight
         self.of_slots.inner[own], self.of_slots.pairs[own] = merge.inner, merge.pairs
-        return 0
-
-    cdef int take_over(
-        self, const Py_ssize_t* pair, Py_ssize_t node, Merge* merge
-    ) except -1 nogil:
-        """They stay closed, so this costs no row."""
-        if self.table.n_slots > 0 or not self.table.can_close:
-            raise RuntimeError("Only closed clusters of a mean can be taken over.")
-        cdef double weight = self.weights[pair[0]], other = self.weights[pair[1]]
-        self.members.adopt(node, pair[0])
-        self.members.join(node, pair[1], weight, other)
-        merge.weight, merge.pairs = weight + other, weight * other
-        cdef Py_ssize_t sample = self.members.first[node]
-        while sample != NONE:
-            self.table.cluster_of[sample], sample = node, self.members.of[sample].next
         return 0
 
     cdef void measure(

@@ -6,3 +6,4 @@ cdef extern from "search_loops.h" nogil:
         const double* values, Py_ssize_t begin, Py_ssize_t end, double limit,
         Py_ssize_t* found, Py_ssize_t capacity,
     )
+    Py_ssize_t count_below(const double* values, Py_ssize_t count, double limit)

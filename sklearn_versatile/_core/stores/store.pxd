@@ -20,7 +20,7 @@ cdef class Store:
     cdef Linkage linkage
     cdef Team team
     cdef bint searches_side_by_side
-    cdef double[::1] weights
+    cdef double[::1] weights  # with which each node merges
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil
     cdef Py_ssize_t within(
@@ -33,9 +33,6 @@ cdef class Store:
     cdef int merge(
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
         Merge* merge,
-    ) except -1 nogil
-    cdef int take_over(
-        self, const Py_ssize_t* pair, Py_ssize_t node, Merge* merge
     ) except -1 nogil
     cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil
 

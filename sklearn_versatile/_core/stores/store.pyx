@@ -13,10 +13,10 @@ cdef class Store:
     def __init__(self, weights, Scale scale, Linkage linkage, Team team):
         self.n_samples = len(weights)
         self.scale, self.linkage, self.team = scale, linkage, team
-        # With which each node merges.
-        self.weights = np.append(weights, np.ones(len(weights)))
-        if linkage.weighted:
-            self.weights[:] = 1
+        node_weights = np.ones(2 * self.n_samples)
+        if not linkage.weighted:
+            node_weights[:self.n_samples] = weights
+        self.weights = node_weights
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
         """Find the lowest value between a node and any other cluster, or NaN."""
@@ -55,12 +55,6 @@ cdef class Store:
         Merge* merge,
     ) except -1 nogil:
         """Join some clusters into ``node``, and add what was found to ``merge``."""
-        raise NotImplementedError
-
-    cdef int take_over(
-        self, const Py_ssize_t* pair, Py_ssize_t node, Merge* merge
-    ) except -1 nogil:
-        """Join two clusters whose value is known, before any question is asked."""
         raise NotImplementedError
 
     cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:

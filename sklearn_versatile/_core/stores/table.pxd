@@ -6,6 +6,9 @@ from ..sources.source cimport STRIP, Source
 from ..team cimport Team
 from .members cimport Members
 
+cdef enum:
+    MISS = 12  # the nanoseconds that an entry down a column takes
+
 cdef struct Row:
     double* head  # head[slot]: the value to the cluster in that slot
     double* tail  # tail[position]: the value to the sample there
@@ -24,6 +27,7 @@ cdef class Table:
     cdef object allocate, chunks
     cdef bint can_close, is_full, has_sizes
     cdef Py_ssize_t n_samples, n_strips, n_slots, n_free, first, n_holes, most_entries
+    cdef Py_ssize_t n_open_samples
     # The clock counts down, so that the search for low values finds recent changes.
     cdef double clock, last_refill
     cdef double[::1] changed, mask

@@ -20,13 +20,14 @@ cimport cython
 from libc.math cimport INFINITY, NAN
 from libc.stdlib cimport calloc, free
 
-from ..sources.source cimport MOST_AT_ONCE, NONE
+from ..sources.source cimport CACHE_LINE, MOST_AT_ONCE, NONE, to_cache_line
 from .members cimport Pile, start_pile
 from .searches cimport apply_mask, find_at_most
 
 
 cdef extern from "column_loops.h" nogil:
     void take_column(double**, Py_ssize_t, Py_ssize_t, double*)
+    void read_column(double**, Py_ssize_t, Py_ssize_t, double*)
     void put_column(double**, Py_ssize_t, Py_ssize_t, const double*)
     void copy_column(double**, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, double*)
     void move_entries(
@@ -34,10 +35,8 @@ cdef extern from "column_loops.h" nogil:
     )
 
 cdef enum:
-    CACHE_LINE = 8
     ROWS_A_TASK = 192
     ENTRIES_A_HOLE = 32
-    MISS = 12  # the nanoseconds that an entry down a column takes
 
 
 @cython.final
@@ -45,23 +44,26 @@ cdef class Table:
     """``allocate(width)`` gives memory for rows of that width, or None for no more."""
 
     def __init__(
-        self, Source source, Members members, weights, Scale scale, Linkage linkage,
-        Team team, allocate,
+        self, Source source, Members members, const double[:] weights, Scale scale,
+        Linkage linkage, Team team, allocate,
     ):
-        cdef Py_ssize_t n = source.n_samples
+        cdef Py_ssize_t n = source.n_samples, k
         self.source, self.members, self.team = source, members, team
         self.scale, self.linkage = scale, linkage
         self.allocate, self.chunks, self.can_close = allocate, [], linkage.is_mean
-        self.sizes, self.size_at = np.array([weights, weights], dtype=np.float64)
-        self.has_sizes = (np.asarray(weights) != 1).any()
+        cdef double[:, ::1] values = np.zeros((4, n))
+        self.sizes, self.size_at = values[0], values[1]
+        self.changed, self.mask = values[2], values[3]
+        cdef Py_ssize_t[:, ::1] lists = np.empty((6, n), dtype=np.intp)
+        self.position_of, self.cluster_of, self.holes = lists[0], lists[1], lists[2]
+        self.free_slots, self.changed_slots, self.listed = lists[3], lists[4], lists[5]
+        for k in range(n):
+            self.position_of[k] = self.cluster_of[k] = k
+            self.sizes[k] = self.size_at[k] = weights[k]
+            self.has_sizes |= weights[k] != 1
         self.weight_at = np.ones(n) if linkage.weighted else self.size_at
         self.n_samples, self.n_strips = n, n_parts(n, STRIP * CACHE_LINE) * CACHE_LINE
         self.slot_of = np.full(2 * n, NONE, dtype=np.intp)
-        self.position_of, self.cluster_of = np.tile(np.arange(n, dtype=np.intp), (2, 1))
-        self.free_slots, self.changed_slots, self.holes, self.listed = np.empty(
-            (4, n), dtype=np.intp
-        )
-        self.changed, self.mask = np.zeros((2, n))
         self.refilled = np.zeros(self.n_strips)
         n_runs = source.batch_size + int(n).bit_length()
         self.scratch = np.empty((team.n_threads, n_runs * source.tile_size))
@@ -114,13 +116,14 @@ cdef class Table:
             self.is_full = True
             return 0
         self.chunks.append(chunk)
-        cdef Py_ssize_t skipped = -(<size_t>&chunk[0] // sizeof(double)) % CACHE_LINE
+        cdef Py_ssize_t skipped = to_cache_line(&chunk[0])
         self.spare, self.n_spare = &chunk[skipped], chunk.shape[0] - skipped
         return 0
 
     cdef void rename(self, Py_ssize_t slot, Py_ssize_t node) noexcept nogil:
         """Declare that the slot now holds the whole, current row of ``node``."""
         self.slot_of[self.rows[slot].node] = NONE
+        self.n_open_samples -= self.rows[slot].node < self.n_samples <= node
         self.rows[slot].node, self.slot_of[node] = node, slot
         self.rows[slot].head[slot] = NAN
         self.mark_changed(slot)
@@ -129,6 +132,7 @@ cdef class Table:
         self.heads[slot] = self.tails[slot] = NULL
         if self.rows[slot].node != NONE:
             self.slot_of[self.rows[slot].node] = NONE
+            self.n_open_samples -= self.rows[slot].node < self.n_samples
         self.rows[slot].node = NONE
         self.free_slots[self.n_free] = slot
         self.n_free += 1
@@ -181,6 +185,7 @@ cdef class Table:
             slot = self.slot_of[nodes[k]] = self.free_slots[self.n_free]
             self.targets[k] = &self.rows[slot]
             self.rows[slot].node = nodes[k]
+            self.n_open_samples += nodes[k] < self.n_samples
             if not self.can_close:
                 self.slot_weights[slot] = self.weight_at[self.position_of[nodes[k]]]
             self.heads[slot] = self.rows[slot].head
@@ -216,11 +221,13 @@ cdef class Table:
         return 0
 
     cdef int peek(self, Row* row, Py_ssize_t begin) except -1 nogil:
-        """Fill a spare tail, from ``begin`` on, for the closed sample ``row.node``."""
+        """Fill a spare row, from ``begin`` on, for the closed sample ``row.node``."""
         self.targets[0], self.listed[0] = row, row.node
         self.n_targets = self.n_listed = 1
         self.sweep(begin)
-        row.tail[self.position_of[row.node]] = NAN
+        row.tail[self.position_of[row.node]], row.synced = NAN, self.clock
+        if row.head:
+            read_column(self.tails, self.n_slots, self.position_of[row.node], row.head)
         return 0
 
     cdef int sweep(self, Py_ssize_t begin) except -1 nogil:
@@ -347,6 +354,7 @@ cdef class Table:
                 while self.source.sample_at[hole] != NONE:
                     hole += 1
                 self.place(hole, sample)
+                self.place(position, NONE)
                 self.listed[self.n_listed], self.holes[self.n_listed] = position, hole
                 self.n_listed += 1
         self.first, self.n_holes = new_first, 0

@@ -1,0 +1,47 @@
+"""Merges in the order in which they were made."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.passes.layout import first_leaves
+from .._utils.typing import Floats, Indices
+
+
+class Record(NamedTuple):
+    """A tree or a forest: see ``Forest.record``."""
+
+    parents: Indices
+    first_rows: Indices
+    levels: Floats
+    tops: Floats
+    witnesses: Indices
+    terms: Floats
+
+    @classmethod
+    def of_means(cls, parents: Indices, levels: Floats, witnesses: Indices) -> "Record":
+        """Make one of merges that have no band, under a mean, which needs no terms."""
+        terms = np.zeros((3, len(levels)))
+        return cls(parents, first_leaves(parents), levels, levels, witnesses, terms)
+
+    @property
+    def roots(self) -> Indices:
+        """The clusters that are left, in the order of their first rows."""
+        roots = np.flatnonzero(self.parents < 0)
+        return roots[np.argsort(self.first_rows[roots])]
+
+    def followed_by(self, later: "Record") -> "Record":
+        """Add the merges of a record whose samples are these roots."""
+        roots, n_later = self.roots, len(later.levels)
+        nodes = np.append(roots, len(self.parents) + np.arange(n_later))
+        parents = np.append(self.parents, np.full(n_later, -1))
+        parents[nodes] = np.where(later.parents < 0, -1, nodes[later.parents])
+        first_rows = self.first_rows[roots[later.first_rows[len(roots) :]]]
+        return Record(
+            parents,
+            np.append(self.first_rows, first_rows),
+            np.append(self.levels, later.levels),
+            np.append(self.tops, later.tops),
+            np.hstack([self.witnesses, nodes[later.witnesses]]),
+            np.hstack([self.terms, later.terms]),
+        )
