@@ -21,8 +21,9 @@ cdef class Forest:
         self.store, self.n_samples, self.n_clusters = store, n, n
         self.parents = np.full(2 * n, NONE, dtype=np.intp)
         self.first_leaves = np.arange(2 * n, dtype=np.intp)
-        self.order = slice(n) if order is None else order
-        np.asarray(self.first_leaves)[:n] = np.arange(n)[self.order]
+        self.order = order
+        if order is not None:
+            np.asarray(self.first_leaves)[:n] = order
         self.witnesses = np.zeros((2, n), dtype=np.intp)
         self.levels, self.tops = np.empty((2, n))
         self.terms = np.empty((3, n))
@@ -79,13 +80,15 @@ cdef class Forest:
         cdef Py_ssize_t n = self.n_samples, m = self.n_merges
         parents = np.array(self.parents[:n + m])
         first_leaves = np.array(self.first_leaves[:n + m])
-        nodes = np.append(first_leaves[:n], np.arange(n, n + m))
-        parents[self.order], first_leaves[:n] = self.parents[:n], np.arange(n)
+        witnesses = np.asarray(self.witnesses[:, :m])
+        if self.order is not None:
+            witnesses = np.append(self.order, np.arange(n, n + m))[witnesses]
+            parents[self.order], first_leaves[:n] = self.parents[:n], np.arange(n)
         return (
             parents,
             first_leaves,
             np.asarray(self.levels)[:m],
             np.asarray(self.tops)[:m],
-            nodes[np.asarray(self.witnesses)[:, :m]],
+            witnesses,
             np.asarray(self.terms)[:, :m],
         )
