@@ -12,7 +12,8 @@ from .table cimport MISS, Row, n_parts, run_of
 cdef enum:
     # Rows opened on a guess slow every column down until they are used. So there may
     # be one for so many nanoseconds that a sweep takes.
-    SWEEP_A_GUESS = 200
+    SWEEP_A_GUESS = 300
+    MOST_GUESSES = 1000
     # In a full cache, larger batches push out each other's guesses unused.
     BATCH_WHEN_FULL = 16
 
@@ -83,7 +84,7 @@ cdef class Cache:
         cdef Py_ssize_t n_slots = self.table.n_slots
         cdef Py_ssize_t length = self.table.n_samples - self.table.first
         cdef Py_ssize_t size = self.table.source.useful_batch(length)
-        cdef double most_guesses = self.sweep_cost() / SWEEP_A_GUESS
+        cdef double most_guesses = min(self.sweep_cost() / SWEEP_A_GUESS, MOST_GUESSES)
         if n_slots * MISS > self.sweep_cost():
             # Columns cost more than sweeps, and neighbours may share their cache lines.
             size = max(size, CACHE_LINE)
