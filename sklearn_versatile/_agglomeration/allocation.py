@@ -2,10 +2,11 @@
 
 import math
 from numbers import Real
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from .._input.proximities import Proximities
 from .._utils.memory import format_bytes, require_memory, take_memory
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Floats
@@ -18,6 +19,8 @@ _OTHER_WAYS = (
     'Use method="versatile" (average linkage by default), which keeps to any budget, '
     "fit on a subsample and predict the rest, or allow more memory."
 )
+# Without more memory, the store closes rows, gives way to another store, or fails.
+WhenSpent = Literal["close", "give way", "fail"]
 
 
 class BudgetSpentError(Exception):
@@ -50,11 +53,10 @@ def default_budget(n_samples: int, is_dear: bool) -> float:
 class RowAllocator:
     """Hands out growing chunks. Once there is no more, it says so, or it raises."""
 
-    may_close = True
-
-    def __init__(self, n_samples: int, budget: float, can_do_without: bool) -> None:
+    def __init__(self, n_samples: int, budget: float, when_spent: WhenSpent) -> None:
         self.n_samples, self.n_values = n_samples, 0
-        self.budget, self.can_do_without = budget, can_do_without
+        self.budget, self.when_spent = budget, when_spent
+        self.can_do_without = when_spent != "fail"
 
     def __call__(self, width: int) -> Floats | None:
         smallest, largest = _CHUNK_SIZES
@@ -70,7 +72,7 @@ class RowAllocator:
             chunk = None
         if chunk is not None:
             self.n_values += len(chunk)
-        elif not self.may_close:
+        elif self.when_spent == "give way":
             raise BudgetSpentError
         elif not (self.can_do_without and self.n_values):
             limit = "is available" if n_rows > 0 else "max_memory allows"
@@ -92,14 +94,14 @@ class RowAllocator:
 
 
 def allocator_for(
-    family: str, n_samples: int, is_dear: bool, max_memory: float | None
+    family: str, data: Proximities, max_memory: float | None, may_close: bool
 ) -> RowAllocator:
     """Refuse at once a method whose rows cannot be closed, and may not fit."""
+    n_samples, is_dear = data.n_samples, data.is_dear
     if family == "versatile":
-        budget = (
-            default_budget(n_samples, is_dear) if max_memory is None else max_memory
-        )
-        return RowAllocator(n_samples, budget, can_do_without=True)
+        if max_memory is None:
+            max_memory = default_budget(n_samples, is_dear)
+        return RowAllocator(n_samples, max_memory, "close" if may_close else "give way")
     # Without ties, at most half of the rows are open, unless all are kept as dear.
     needed = (8 if is_dear else 4) * n_samples**2
     job = f"method={family!r} on {n_samples:,} samples"
@@ -110,4 +112,4 @@ def allocator_for(
             f"{format_bytes(budget)}. {_OTHER_WAYS}"
         )
     require_memory(needed, job, _OTHER_WAYS)
-    return RowAllocator(n_samples, budget, can_do_without=False)
+    return RowAllocator(n_samples, budget, "fail")

@@ -70,11 +70,7 @@ def _merge_rows(
         start = find_head_start(job, scale, linkage, team) if by_chain else None
         source, sizes, stages = start or Start.of_samples(job.data)
         allocator = allocator_for(
-            job.method.family,
-            job.data.n_samples,
-            source.is_dear,
-            job.resources.max_memory,
+            job.method.family, job.data.proximities, job.resources.max_memory, may_close
         )
-        allocator.may_close = may_close
         forest = Forest(Rows(source, sizes, scale, linkage, team, allocator))
         return run_merger(forest, job.method, scale, by_chain, stages=stages)

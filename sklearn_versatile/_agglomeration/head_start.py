@@ -1,6 +1,7 @@
 """Merges that need no rows, so that the chain starts from fewer clusters."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from .record import Record
 # Below these, rows stay in the processor's cache, and cost less than a stage does.
 _FEWEST_FOR_DUPLICATES = 1_000
 _FEWEST_FOR_LISTS = 12_000
+_FEWEST_FOR_SECOND_ROUND = 25_000
 # A stage that leaves more than this share of the clusters is not worth taking.
 _FEW_MERGES = 0.9
 
@@ -95,12 +97,19 @@ def _merge_by_lists(
     points: Points, sizes: Floats, scale: Scale, team: Team
 ) -> tuple[Record, Indices]:
     """Return the merges, and the number of each sample's cluster among their roots."""
-    n, (pairs, levels, roots) = len(sizes), merge_mutual(*points, sizes, scale, team)
+    n = len(sizes)
+    again = partial(_wants_second_round, n)
+    pairs, levels, roots = merge_mutual(*points, sizes, scale, team, again)
     parents = np.full(n + len(pairs), -1, dtype=np.intp)
     parents[pairs.T] = n + np.arange(len(pairs))
     record, numbers = Record.of_means(parents, levels, pairs.T), np.empty_like(parents)
     numbers[record.roots] = np.arange(n - len(pairs))
     return record, numbers[roots]
+
+
+def _wants_second_round(n_samples: int, n_left: int) -> bool:
+    """It pays if rows would outgrow a budget, and the first has not stalled."""
+    return max(_FEWEST_FOR_SECOND_ROUND, n_samples / 8) < n_left < 0.45 * n_samples
 
 
 def _sum_by(groups: Indices, sizes: Floats) -> Floats:

@@ -1,7 +1,7 @@
-"""For each sample, the samples that are nearest to it, and a bound on the rest.
+"""For each small cluster, the samples that are nearest to it, and a bound on the rest.
 
-Several samples search at once, so that each part of the features is fetched once
-for all of them.
+A cluster's value to a sample is the mean of its members' working values. Several
+clusters search at once, so that each part of the features is fetched once for all.
 """
 
 import numpy as np
@@ -10,143 +10,205 @@ cimport cython
 from libc.math cimport INFINITY, NAN, isfinite
 
 from ..sources.space cimport (
-    LANES, SQEUCLIDEAN, measure_panels, pair_cost_in, to_distance
+    COSINE, EUCLIDEAN, LANES, SQEUCLIDEAN, measure_panels, pair_cost_in, to_distances
 )
-from ..stores.searches cimport count_below, find_at_most
-from .kd_tree cimport ROOT, Box
+from ..stores.searches cimport count_below, find_at_most, lowest_value
+from .kd_tree cimport LARGEST_LEAF, ROOT, Box
 
+
+cdef extern from "linkage_loops.h" nogil:
+    void add_share(double*, const double*, Py_ssize_t, double, bint)
 
 cdef enum:
-    SAMPLES_A_TASK = 32
-    SAMPLES_AT_ONCE = 8
+    SAMPLES_A_TASK = 32  # at the least
+    MOST_SAMPLES = SAMPLES_A_TASK + LARGEST_LISTED
+    WIDEST_SCAN = 2 * LARGEST_LEAF
+    PRUNED_FROM = 80  # entries a sample
+    ROOM = PRUNED_FROM + WIDEST_SCAN
     SPARE_ENTRIES = 3  # a list may be shorter by these, which saves bisections
     MOST_BISECTIONS = 50
 
 
 @cython.final
 cdef class Shortlists:
-    """Samples are numbered by their slots in the tree. Each is on its own list."""
+    """Samples are numbered by their slots in the tree, and in ``space`` once set."""
 
-    def __init__(self, KdTree tree, Scale scale):
+    def __init__(self, KdTree tree, Scale scale, weights, node_of):
         cdef Py_ssize_t n = tree.n_points, n_threads = tree.team.n_threads
         self.tree, self.scale = tree, scale
+        self.weights, self.node_of = weights, node_of
         self.near = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
         self.shortfalls, self.bounds = np.empty((n, ENTRIES_A_SAMPLE)), np.empty(n)
-        self.drafts = np.empty((n_threads, SAMPLES_A_TASK * sizeof(Draft)), np.uint8)
-        self.scratch = np.empty((n_threads, SAMPLES_AT_ONCE, WIDEST_SCAN))
+        self.queue, self.task_starts = np.empty((2, n + 1), dtype=np.intp)
+        self.keys = np.empty((n_threads, MOST_SAMPLES * ROOM))
+        self.entries = np.empty((n_threads, MOST_SAMPLES * ROOM), dtype=np.intc)
+        self.scratch = np.empty((n_threads, MOST_SAMPLES + 1, WIDEST_SCAN))
 
-    cdef int draw_up(self, Space space) except -1 nogil:
-        cdef Py_ssize_t n = self.tree.n_points
-        self.space = space
-        return self.tree.team.run(
-            draw_part, <void*>self, (n - 1) // SAMPLES_A_TASK + 1, 5000.0 * n
-        )
+    cdef void enqueue(self, Py_ssize_t sample, bint starts_cluster) noexcept nogil:
+        if self.n_tasks == 0 or (
+            starts_cluster
+            and self.n_queued >= self.task_starts[self.n_tasks - 1] + SAMPLES_A_TASK
+        ):
+            self.task_starts[self.n_tasks] = self.n_queued
+            self.n_tasks += 1
+        self.queue[self.n_queued] = sample
+        self.n_queued += 1
+
+    cdef int draw_up(self) except -1 nogil:
+        """Make the lists of the clusters in the queue, and drop all others."""
+        self.bounds[:] = NAN
+        self.task_starts[self.n_tasks] = self.n_queued
+        self.tree.team.run(draw_part, <void*>self, self.n_tasks, 5000.0 * self.n_queued)
+        self.n_tasks = self.n_queued = 0
+        return 0
 
     cdef int draw_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
-        cdef Py_ssize_t begin = task * SAMPLES_A_TASK, k
-        cdef Py_ssize_t count = min(SAMPLES_A_TASK, self.tree.n_points - begin)
-        cdef Draft* drafts[SAMPLES_A_TASK]
+        cdef const Py_ssize_t* samples = &self.queue[self.task_starts[task]]
+        cdef Draft drafts[SAMPLES_A_TASK]
+        cdef Draft* everyone[SAMPLES_A_TASK]
+        cdef Py_ssize_t count = 0, k
+        for k in range(self.task_starts[task + 1] - self.task_starts[task]):
+            if k == 0 or self.node_of[samples[k]] != self.node_of[samples[k - 1]]:
+                drafts[count] = Draft(
+                    samples + k, 0, 0, 0, INFINITY, INFINITY,
+                    &self.keys[thread, k * ROOM], &self.entries[thread, k * ROOM],
+                )
+                everyone[count] = &drafts[count]
+                count += 1
+            drafts[count - 1].size += 1
+            drafts[count - 1].weight += self.weights[samples[k]]
+        self.descend(ROOT, everyone, count, thread)
         for k in range(count):
-            drafts[k] = <Draft*>&self.drafts[thread, 0] + k
-            drafts[k].sample = begin + k
-            drafts[k].n_entries, drafts[k].bound = 0, INFINITY
-        self.descend(ROOT, drafts, count, thread)
-        for k in range(count):
-            self.file(drafts[k])
+            self.file(&drafts[k])
         return 0
+
+    cdef inline double gap_to(self, Py_ssize_t box, Py_ssize_t sample) noexcept nogil:
+        return self.tree.gap_to(box, self.space.X + sample * self.space.n_features)
 
     cdef int descend(
         self, Py_ssize_t box, Draft** drafts, Py_ssize_t count, Py_ssize_t thread
     ) except -1 nogil:
         cdef Box* own = &self.tree.boxes[box]
         cdef Draft* reaching[SAMPLES_A_TASK]
-        cdef Py_ssize_t n_reaching = 0, k, near = own.child
-        cdef const double* point
+        cdef Py_ssize_t n_reaching = 0, k, i, near = own.child
         for k in range(count):
-            point = self.space.X + drafts[k].sample * self.space.n_features
-            reaching[n_reaching] = drafts[k]
-            n_reaching += self.tree.gap_to(box, point) < drafts[k].bound
+            # No mean is below all of its terms, so a box beyond each member is out.
+            for i in range(drafts[k].size):
+                if self.gap_to(box, drafts[k].samples[i]) < drafts[k].reach:
+                    reaching[n_reaching] = drafts[k]
+                    n_reaching += 1
+                    break
+        if n_reaching == 0:
+            return 0
         if own.end - own.begin <= 2 * self.tree.leaf_size:
-            for k in range((n_reaching + SAMPLES_AT_ONCE - 1) // SAMPLES_AT_ONCE):
-                count = min(n_reaching - k * SAMPLES_AT_ONCE, SAMPLES_AT_ONCE)
-                self.scan(box, reaching + k * SAMPLES_AT_ONCE, count, thread)
-        elif n_reaching > 0:
-            k = reaching[n_reaching // 2].sample
-            point = self.space.X + k * self.space.n_features
-            near += self.tree.gap_to(near + 1, point) < self.tree.gap_to(near, point)
-            self.descend(near, reaching, n_reaching, thread)
-            self.descend(near ^ 1, reaching, n_reaching, thread)
-        return 0
+            return self.scan(box, reaching, n_reaching, thread)
+        k = reaching[n_reaching // 2].samples[0]
+        near += self.gap_to(near + 1, k) < self.gap_to(near, k)
+        self.descend(near, reaching, n_reaching, thread)
+        return self.descend(near ^ 1, reaching, n_reaching, thread)
 
     cdef int scan(
         self, Py_ssize_t box, Draft** drafts, Py_ssize_t count, Py_ssize_t thread
     ) except -1 nogil:
-        cdef Py_ssize_t begin = self.tree.boxes[box].begin, k
+        cdef Py_ssize_t begin = self.tree.boxes[box].begin, n_rows = 0, k, i
         cdef Py_ssize_t width = self.tree.boxes[box].end - begin
-        cdef Py_ssize_t samples[SAMPLES_AT_ONCE]
-        cdef double* rows[SAMPLES_AT_ONCE]
+        cdef Py_ssize_t samples[MOST_SAMPLES]
+        cdef double* rows[MOST_SAMPLES]
         for k in range(count):
-            samples[k], rows[k] = drafts[k].sample, &self.scratch[thread, k, 0]
+            for i in range(drafts[k].size):
+                samples[n_rows] = drafts[k].samples[i]
+                rows[n_rows] = &self.scratch[thread, n_rows, 0]
+                n_rows += 1
         measure_panels(
             SQEUCLIDEAN, &self.tree.panels[begin // LANES, 0, 0], 0, width,
-            self.space.n_features, self.space.X, samples, count, rows,
+            self.space.n_features, self.space.X, samples, n_rows, rows,
         )
+        cdef double** own = rows
+        cdef double* keys
+        cdef double share
         for k in range(count):
-            admit(drafts[k], rows[k], begin, width)
-        return self.tree.team.tick(thread, pair_cost_in(&self.space) * count * width)
+            keys = own[0]
+            if drafts[k].size > 1:
+                keys = &self.scratch[thread, MOST_SAMPLES, 0]
+                for i in range(drafts[k].size):
+                    self.encode(own[i], width)
+                    share = self.weights[drafts[k].samples[i]] / drafts[k].weight
+                    add_share(keys, own[i], width, share, i == 0)
+            self.admit(drafts[k], keys, begin, width)
+            own += drafts[k].size
+        return self.tree.team.tick(thread, pair_cost_in(&self.space) * n_rows * width)
+
+    cdef int encode(self, double* gaps, Py_ssize_t count) except -1 nogil:
+        """Turn squared gaps into working values."""
+        if self.space.formula == EUCLIDEAN and self.scale.prefers_squares:
+            return self.scale.encode_squares(gaps, count)
+        to_distances(self.space.formula, gaps, count)
+        return self.scale.encode(gaps, count)
+
+    cdef void admit(
+        self, Draft* draft, const double* keys, Py_ssize_t begin, Py_ssize_t count
+    ) noexcept nogil:
+        cdef Py_ssize_t found[WIDEST_SCAN]
+        cdef Py_ssize_t n_entries = draft.n_entries, k, sample
+        cdef Py_ssize_t node = self.node_of[draft.samples[0]]
+        for k in range(find_at_most(keys, 0, count, draft.bound, found, count)):
+            sample = begin + found[k]
+            draft.keys[n_entries], draft.near[n_entries] = keys[found[k]], sample
+            n_entries += self.node_of[sample] != node
+        draft.n_entries = n_entries
+        if n_entries < PRUNED_FROM * draft.size:
+            return
+        prune(draft)
+        draft.reach = draft.bound
+        if draft.size > 1:
+            draft.reach = self.scale.proximity(draft.bound) * (1 + 1e-9)
+            if self.space.formula == EUCLIDEAN:
+                draft.reach *= draft.reach
+            elif self.space.formula == COSINE:
+                draft.reach *= 2
 
     cdef int file(self, Draft* draft) except -1 nogil:
-        """Store a list, with its gaps turned into working values."""
         prune(draft)
-        cdef Py_ssize_t count = draft.n_entries, k
-        cdef double* values = draft.gaps
+        cdef Py_ssize_t count = draft.n_entries, entry = 0, i, k, sample
+        cdef double* values = draft.keys
         values[count] = draft.bound
-        for k in range(count + 1):
-            values[k] = to_distance(self.space.formula, values[k], 0)
-        self.scale.encode(values, count + 1)
-        self.bounds[draft.sample] = values[count] if isfinite(values[count]) else NAN
-        for k in range(ENTRIES_A_SAMPLE):
-            self.near[draft.sample, k] = draft.near[k] if k < count else draft.sample
-            self.shortfalls[draft.sample, k] = values[count] - values[min(k, count)]
+        if draft.size == 1 and isfinite(draft.bound):
+            self.encode(values, count + 1)
+        for i in range(draft.size if isfinite(values[count]) else 0):
+            sample = draft.samples[i]
+            self.bounds[sample] = values[count]
+            for k in range(ENTRIES_A_SAMPLE):
+                self.near[sample, k] = draft.near[entry] if entry < count else sample
+                self.shortfalls[sample, k] = draft.weight * (
+                    values[count] - values[entry]
+                )
+                entry += entry < count
         return 0
-
-
-cdef void admit(
-    Draft* draft, const double* gaps, Py_ssize_t begin, Py_ssize_t count
-) noexcept nogil:
-    cdef Py_ssize_t found[WIDEST_SCAN]
-    cdef Py_ssize_t n_entries = draft.n_entries, k
-    for k in range(find_at_most(gaps, 0, count, draft.bound, found, count)):
-        draft.gaps[n_entries], draft.near[n_entries] = gaps[found[k]], begin + found[k]
-        n_entries += 1
-    draft.n_entries = n_entries
-    if n_entries >= PRUNED_FROM:
-        prune(draft)
 
 
 cdef void prune(Draft* draft) noexcept nogil:
     """Lower the bound until few enough entries are below it, and drop the others."""
-    cdef double low = 0, high = draft.bound, middle
-    cdef Py_ssize_t count = draft.n_entries, k
+    cdef Py_ssize_t count = draft.n_entries, most = ENTRIES_A_SAMPLE * draft.size, k
+    cdef double low = lowest_value(draft.keys, count), high = draft.bound, middle
     if high == INFINITY:
-        high = 0
+        high = low
         for k in range(count):
-            high = max(high, draft.gaps[k])
-    if count <= ENTRIES_A_SAMPLE:
+            high = max(high, draft.keys[k])
+    if count <= most:
         low = high
-    for _ in range(MOST_BISECTIONS if low < high else 0):
+    for _ in range(MOST_BISECTIONS if -INFINITY < low < high else 0):
         middle = (low + high) / 2
-        k = count_below(draft.gaps, count, middle)
-        if k > ENTRIES_A_SAMPLE:
+        k = count_below(draft.keys, count, middle)
+        if k > most:
             high = middle
             continue
         low = middle
-        if k >= ENTRIES_A_SAMPLE - SPARE_ENTRIES:
+        if k >= most - SPARE_ENTRIES * draft.size:
             break
     cdef Py_ssize_t n_kept = 0
     for k in range(count):
-        draft.gaps[n_kept], draft.near[n_kept] = draft.gaps[k], draft.near[k]
-        n_kept += draft.gaps[k] < low
+        draft.keys[n_kept], draft.near[n_kept] = draft.keys[k], draft.near[k]
+        n_kept += draft.keys[k] < low
     draft.n_entries, draft.bound = n_kept, low
 
 

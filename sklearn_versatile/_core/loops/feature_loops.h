@@ -28,6 +28,14 @@ INLINE double to_distance(enum Formula formula, double sum, double n_features) {
     }
 }
 
+/* Turn squared Euclidean gaps into the distances of a formula that follows from them. */
+KERNEL void to_distances(enum Formula formula, double *gaps, ptrdiff_t count) {
+    if (formula == EUCLIDEAN)
+        for (ptrdiff_t i = 0; i < count; i++) gaps[i] = to_distance(EUCLIDEAN, gaps[i], 0);
+    if (formula == COSINE)
+        for (ptrdiff_t i = 0; i < count; i++) gaps[i] = to_distance(COSINE, gaps[i], 0);
+}
+
 /* One or two points against one panel. Two keep more additions in flight. */
 INLINE void measure_panel(enum Formula formula, const double *panel, ptrdiff_t n_features,
                           int both, const double *a, const double *b, double *to_a,

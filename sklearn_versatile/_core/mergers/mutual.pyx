@@ -10,11 +10,11 @@ tied or uncertain is left to the chain.
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs, isnan
+from libc.math cimport INFINITY, NAN, fabs, isnan
 
 from ..heap cimport Entry
 from ..index.kd_tree cimport KdTree
-from ..index.shortlists cimport ENTRIES_A_SAMPLE, Shortlists
+from ..index.shortlists cimport ENTRIES_A_SAMPLE, LARGEST_LISTED, Shortlists
 from ..rules.scale cimport Scale
 from ..sources.space cimport Space, measure_values, put_in_panels
 from ..sources.source cimport NONE
@@ -26,7 +26,6 @@ from ..sources.features import FORMULAS
 cdef enum:
     UNKNOWN = -2
     NODES_A_TASK = 32
-    LARGEST = 64  # the samples in a cluster that still looks for its nearest
     SAMPLES_AT_ONCE = 4
 
 # The rounding of a bound, relative to its terms.
@@ -66,23 +65,34 @@ cdef class Mutual:
         cdef Py_ssize_t n = tree.n_points, d = tree.n_features, k
         self.points, self.weights = points, weights[tree.order]
         self.space = Space(&self.points[0, 0], d, FORMULAS[formula])
-        self.scale, self.team, self.lists = scale, team, Shortlists(tree, scale)
+        self.scale, self.team = scale, team
         self.n_samples = self.n_clusters = n
         slots = np.arange(n, dtype=np.intp)
         self.node_of, self.clusters, self.due = np.tile(slots, (3, 1))
+        self.lists = Shortlists(tree, scale, self.weights, self.node_of)
+        self.lists.space = self.space
         self.next = np.full(n, NONE, dtype=np.intp)
         self.of = np.empty(2 * n, "intp, intp, intp, f8, intp, f8, f8, intp")
         for k in range(n):
             self.of[k] = Cluster(k, k, 1, self.weights[k], Nearest(UNKNOWN, 0, 0), 0)
         self.pairs, self.levels = np.empty((n, 2), dtype=np.intp), np.empty(n)
-        self.panels = np.zeros((team.n_threads, LARGEST * d))
-        most_candidates = LARGEST * ENTRIES_A_SAMPLE
+        self.panels = np.zeros((team.n_threads, LARGEST_LISTED * d))
+        most_candidates = LARGEST_LISTED * ENTRIES_A_SAMPLE
         self.candidates = np.empty((team.n_threads, most_candidates), "f8, intp")
         self.place_of = np.zeros((team.n_threads, 2 * n), dtype=np.intc)
 
-    cdef int run(self) except -1 nogil:
-        cdef Py_ssize_t before = 2 * self.n_clusters
-        self.lists.draw_up(self.space)
+    cdef int run_round(self) except -1 nogil:
+        """Draw up lists, and use them up."""
+        cdef Py_ssize_t before = 2 * self.n_clusters, k, sample
+        cdef Cluster* own
+        for k in range(self.n_clusters):
+            own = &self.of[self.clusters[k]]
+            own.nearest.node = UNKNOWN
+            sample = own.first if own.size <= LARGEST_LISTED else NONE
+            while sample != NONE:
+                self.lists.enqueue(sample, sample == own.first)
+                sample = self.next[sample]
+        self.lists.draw_up()
         # Each pass over the clusters must merge enough of them to be worth another.
         while 300 * (before - self.n_clusters) > self.n_clusters:
             before = self.n_clusters
@@ -109,7 +119,9 @@ cdef class Mutual:
         for k in range(task * NODES_A_TASK, min((task + 1) * NODES_A_TASK, self.n_due)):
             own = &self.of[self.due[k]]
             own.nearest = Nearest(NONE, INFINITY, INFINITY)
-            if own.size > LARGEST or not self.search(self.due[k], &own.nearest, thread):
+            if own.size > LARGEST_LISTED:
+                own.nearest.node = NONE
+            elif not self.search(self.due[k], &own.nearest, thread):
                 own.nearest.node = NONE
             self.team.tick(thread, 1000 * own.size)
         return 0
@@ -152,6 +164,9 @@ cdef class Mutual:
         cdef Py_ssize_t sample = self.of[node].first, count = 0, k, near, other
         cdef double total = 0, size = 0, share, shortfall
         while sample != NONE:
+            if isnan(self.lists.bounds[sample]):
+                total = NAN
+                break
             share = self.weights[sample] / self.of[node].weight
             total += share * self.lists.bounds[sample]
             size += share * fabs(self.lists.bounds[sample])
@@ -164,7 +179,7 @@ cdef class Mutual:
                     candidates[count] = Entry(0, other)
                     count += 1
                     place_of[other] = count
-                shortfall = share * self.lists.shortfalls[sample, k]
+                shortfall = self.lists.shortfalls[sample, k] / self.of[node].weight
                 candidates[place_of[other] - 1].value += shortfall * self.weights[near]
             sample = self.next[sample]
         bound[0] = total - ROUNDING * size
@@ -178,7 +193,7 @@ cdef class Mutual:
         self, Py_ssize_t a, const double* panels, Py_ssize_t b
     ) except? -1 nogil:
         """The value of two clusters, of which the first is laid out in panels."""
-        cdef double values[SAMPLES_AT_ONCE][LARGEST]
+        cdef double values[SAMPLES_AT_ONCE][LARGEST_LISTED]
         cdef double* rows[SAMPLES_AT_ONCE]
         cdef Py_ssize_t samples[SAMPLES_AT_ONCE]
         cdef Py_ssize_t size = self.of[a].size, other = self.of[b].first
@@ -235,11 +250,19 @@ cdef int search_part(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 no
     return (<Mutual>job).search_part(task, thread)
 
 
-def merge_mutual(points, formula, weights, Scale scale, Team team):
-    """Return the children and the level of each merge, and each sample's last node."""
+def merge_mutual(
+    points, formula, weights, Scale scale, Team team, wants_second_round
+):
+    """Return the children and the level of each merge, and each sample's last node.
+
+    ``wants_second_round`` is asked with the number of clusters that the first leaves.
+    """
     cdef Mutual job = Mutual(points, formula, weights, scale, team)
     with nogil:
-        job.run()
+        job.run_round()
+    if wants_second_round(job.n_clusters):
+        with nogil:
+            job.run_round()
     nodes = np.arange(2 * job.n_samples, dtype=np.intp)
     nodes[:job.n_samples] = order = job.lists.tree.order
     roots = np.empty_like(order)

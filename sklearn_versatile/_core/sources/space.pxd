@@ -16,7 +16,7 @@ cdef extern from "feature_loops.h" nogil:
         Formula, const double*, Py_ssize_t, Py_ssize_t, Py_ssize_t, const double*,
         const Py_ssize_t*, Py_ssize_t, double**,
     )
-    double to_distance(Formula, double, double)
+    void to_distances(Formula, double*, Py_ssize_t)
 
 cdef enum:
     # Beyond so many values, fetching the features costs more than using them.

@@ -75,6 +75,8 @@ cdef class Cache:
         if self.table.source.is_dear or not self.table.can_close:
             return False
         cdef Py_ssize_t n_waiting = self.table.n_open_samples - self.n_guesses
+        if self.table.is_full and 2 * n_waiting > self.table.n_slots:
+            return True
         return n_waiting * MISS > self.sweep_cost()
 
     cdef inline double sweep_cost(self) noexcept nogil:
