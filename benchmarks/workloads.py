@@ -183,6 +183,15 @@ LARGE = [
         {"metric": "cosine", "max_memory": 2e9},
     ),
     *(
+        Workload(
+            f"p = -8, cosine, Gaussian of 384 features, {name}",
+            _wide(gaussian, 384),
+            6_000,
+            {"p": -8, "metric": "cosine", "max_memory": budget},
+        )
+        for name, budget in [("by default", None), ("in a tenth", 2.9e7)]
+    ),
+    *(
         Workload(f"{make.__name__}, in 300 MB", make, 50_000, {"max_memory": 3e8})
         for make in (datasets.grid, datasets.identical)
     ),
