@@ -11,6 +11,7 @@ from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
 from .._core.passes.heights import find_steps, level_steps, snap_to, snap_to_decimals
 from .._core.rules.scale import OutOfRange, Scale
+from .._core.stores.cache import Thrashing
 from .._core.team import Team
 from .._input.dataset import Dataset
 from .._tree.data import TreeData
@@ -80,9 +81,9 @@ def run_merger(
 
 
 def by_chain_if_possible(method: Method, merge: Callable[[bool], _Result]) -> _Result:
-    """Only a mean can use the chain, which gives up on some near-ties."""
+    """Only a mean can use the chain, which some near-ties and budgets make give up."""
     if method.family == "versatile":
-        with suppress(AmbiguousTies):
+        with suppress(AmbiguousTies, Thrashing):
             return merge(True)
     return merge(False)
 

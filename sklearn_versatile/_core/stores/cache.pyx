@@ -6,7 +6,7 @@ cimport cython
 from libc.math cimport INFINITY, NAN
 
 from ..sources.source cimport CACHE_LINE, MOST_AT_ONCE, NONE, STRIP
-from .searches cimport find_at_most, find_lowest
+from .searches cimport find_lowest
 from .table cimport MISS, Row, n_parts, run_of
 
 cdef enum:
@@ -16,20 +16,30 @@ cdef enum:
     MOST_GUESSES = 1000
     # In a full cache, larger batches push out each other's guesses unused.
     BATCH_WHEN_FULL = 16
+    # The rows that the step-by-step merger computes for each cluster, about.
+    ROWS_BY_TURN = 4
+
+
+class Thrashing(Exception):
+    """Guesses fail so often that going by turns would cost less, even from scratch."""
 
 
 @cython.final
 cdef class Cache:
-    """Opens clusters on demand. The one in the slot ``pinned`` stays open."""
+    """Opens clusters on demand. The one in the slot ``pinned`` stays open.
+
+    The chain's next clusters can only be guessed. Step by step, each has its *turn*:
+    the lowest value at which it can be wanted.
+    """
 
     def __init__(self, Table table):
         self.table, self.guide, self.pinned = table, NONE, NONE
         cdef double[:, ::1] by_slot = np.zeros((3, table.n_samples))
         self.last_used, self.cheapness, self.scores = by_slot[0], by_slot[1], by_slot[2]
         self.is_guess = np.zeros(table.n_samples, dtype=np.uint8)
-        self.nearness = np.empty(MOST_AT_ONCE + 1)
+        self.lowest_values = np.empty(MOST_AT_ONCE + 1)
         self.chosen = np.empty(MOST_AT_ONCE, dtype=np.intp)
-        self.found = np.empty(STRIP + MOST_AT_ONCE + 1, dtype=np.intp)
+        self.lowest = np.empty(MOST_AT_ONCE + 1, dtype=np.intp)
 
     cdef Py_ssize_t slot_for(
         self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
@@ -37,12 +47,14 @@ cdef class Cache:
         """Return the slot of a node, which is opened if need be.
 
         Others may be opened with it: those ``coming``, from the last backwards, or
-        else those nearest to the node ``guide``, or else the next in line.
+        else those whose turn is next, or those nearest to the node ``guide``, or the
+        next in line.
         """
         cdef Py_ssize_t k, slot
         if self.table.slot_of[node] == NONE:
             self.choose_batch(node, coming, n_coming)
             self.make_room()
+            self.count_sweep()
             self.table.open(&self.chosen[0], self.n_chosen)
             for k in range(1, self.n_chosen):
                 slot = self.table.slot_of[self.chosen[k]]
@@ -61,6 +73,40 @@ cdef class Cache:
     cdef void set_guess(self, Py_ssize_t slot, bint is_guess) noexcept nogil:
         self.n_guesses += is_guess - self.is_guess[slot]
         self.is_guess[slot] = is_guess
+
+    # Turns
+
+    cdef int expect(self, Py_ssize_t node, double turn) except -1 nogil:
+        """Note a cluster's lowest value. Turns pay only where a sweep is dear."""
+        if not self.has_turns and self.table.source.is_dear and self.table.can_close:
+            with gil:
+                self.turns = np.repeat([-INFINITY, NAN], self.table.n_samples)
+            self.has_turns = True
+        self.set_turn(node, turn)
+        return 0
+
+    cdef void set_turn(self, Py_ssize_t node, double turn) noexcept nogil:
+        if self.has_turns:
+            self.turns[node] = turn
+
+    cdef void retire(self, Py_ssize_t node) noexcept nogil:
+        self.n_retired += 1
+        self.set_turn(node, NAN)
+
+    cdef int count_sweep(self) except -1 nogil:
+        """Give up on guesses once they have cost more than turns would have."""
+        cdef Py_ssize_t n = self.table.n_samples, batch = self.table.source.batch_size
+        if self.has_turns or not self.table.is_full:
+            return 0
+        if min(batch, self.table.n_slots // 4) > BATCH_WHEN_FULL:
+            # Fetching the features costs about as much as a quarter of a batch.
+            self.rows_spent += (self.n_members + batch / 4.0) * (
+                1 - <double>self.table.first / n
+            )
+        if self.rows_spent > n + ROWS_BY_TURN * self.n_retired:
+            with gil:
+                raise Thrashing
+        return 0
 
     # What to open
 
@@ -91,7 +137,7 @@ cdef class Cache:
             # Columns cost more than sweeps, and neighbours may share their cache lines.
             size = max(size, CACHE_LINE)
         if self.table.is_full:
-            size = min(size, n_slots // 4, BATCH_WHEN_FULL)
+            size = min(size, n_slots // 4, size if self.has_turns else BATCH_WHEN_FULL)
             most_guesses = min(most_guesses, n_slots // 4)
         if not is_guess or self.table.source.is_dear:
             return size
@@ -111,6 +157,8 @@ cdef class Cache:
         if coming:
             for k in range(min(n_coming, 2 * self.n_wanted)):
                 self.choose(coming[n_coming - 1 - k])
+        elif self.has_turns:
+            self.choose_by_turn()
         elif self.guide != NONE and self.table.slot_of[self.guide] != NONE:
             self.choose_near(self.table.slot_of[self.guide])
         else:
@@ -133,32 +181,50 @@ cdef class Cache:
             self.n_chosen += 1
             self.n_members += size
 
+    cdef void choose_by_turn(self) noexcept nogil:
+        """Choose the clusters whose turn is next, and keep those that are open."""
+        cdef Py_ssize_t k, slot, most = MOST_AT_ONCE
+        if self.table.is_full:
+            most = min(most, self.table.n_slots // 2)
+        self.n_lowest, self.bound = 0, INFINITY
+        self.keep_lowest(&self.turns[0], 0, 2 * self.table.n_samples, most)
+        for k in range(self.n_lowest):
+            slot = self.table.slot_of[self.lowest[k]]
+            if slot == NONE:
+                self.choose(self.lowest[k])
+            else:
+                self.last_used[slot] = self.clock
+
     cdef void choose_near(self, Py_ssize_t slot) noexcept nogil:
         """Choose the clusters of the lowest entries in a row's tail."""
         cdef Row* row = &self.table.rows[slot]
         cdef Py_ssize_t first = self.table.first, n = self.table.n_samples
-        cdef Py_ssize_t* nearest = &self.found[STRIP]
-        cdef Py_ssize_t count = 0, strip, low, high, n_found, k, place
-        cdef double bound = INFINITY, value
+        cdef Py_ssize_t strip, low, high, k
+        self.n_lowest, self.bound = 0, INFINITY
         for strip in range(first // STRIP, n_parts(n, STRIP)):
-            if not row.floors[strip] < bound:
+            if row.floors[strip] < self.bound:
+                low, high = run_of(strip, first, n)
+                self.keep_lowest(row.tail, low, high, self.n_wanted)
+        for k in range(self.n_lowest):
+            self.choose(self.table.cluster_at(self.lowest[k]))
+
+    cdef void keep_lowest(
+        self, const double* values, Py_ssize_t begin, Py_ssize_t end, Py_ssize_t most
+    ) noexcept nogil:
+        """Sort a run's indices into ``lowest``, of which only the first are kept."""
+        cdef Py_ssize_t k, place
+        for k in range(begin, end):
+            if not values[k] < self.bound:
                 continue
-            low, high = run_of(strip, first, n)
-            n_found = find_at_most(row.tail, low, high, bound, &self.found[0], STRIP)
-            for k in range(n_found):
-                value, place = row.tail[self.found[k]], count
-                if not value < bound:
-                    continue
-                while place > 0 and self.nearness[place - 1] > value:
-                    self.nearness[place] = self.nearness[place - 1]
-                    nearest[place] = nearest[place - 1]
-                    place -= 1
-                self.nearness[place], nearest[place] = value, self.found[k]
-                count = min(count + 1, self.n_wanted)
-                if count == self.n_wanted:
-                    bound = self.nearness[count - 1]
-        for k in range(count):
-            self.choose(self.table.cluster_at(nearest[k]))
+            place = self.n_lowest
+            while place > 0 and self.lowest_values[place - 1] > values[k]:
+                self.lowest_values[place] = self.lowest_values[place - 1]
+                self.lowest[place] = self.lowest[place - 1]
+                place -= 1
+            self.lowest_values[place], self.lowest[place] = values[k], k
+            self.n_lowest = min(self.n_lowest + 1, most)
+            if self.n_lowest == most:
+                self.bound = self.lowest_values[most - 1]
 
     # What to close
 

@@ -129,7 +129,9 @@ cdef class IndexedCentres(SearchedCentres):
         self, const Py_ssize_t* nodes, Py_ssize_t count, Nearest* by_node
     ) except -1 nogil:
         # All samples at once are best taken from slot to slot.
-        self.asked = &self.node_at[0] if count == self.n_samples else nodes
+        self.asked = nodes
+        if count == self.n_samples:
+            self.asked = &self.node_at[0]
         self.n_asked, self.answers = count, by_node
         self.task_size = min(count // 64 + 1, NODES_A_TASK)
         return self.team.run(

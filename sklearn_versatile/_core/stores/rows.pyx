@@ -3,7 +3,7 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport NAN
+from libc.math cimport INFINITY, NAN
 
 from ..rules.linkage cimport Linkage, Terms, terms_at, terms_in
 from ..rules.scale cimport Scale
@@ -78,6 +78,7 @@ cdef class Rows(Store):
         cdef Py_ssize_t positions[STRIP]
         cdef Py_ssize_t count, k, strip, low, high, other
         self.cache.guide = node
+        self.cache.set_turn(node, INFINITY)  # it is about to merge
         self.n_searches += 1
         count = find_at_most(row.head, 0, self.table.n_slots, limit, found, n)
         for k in range(count):
@@ -120,7 +121,7 @@ cdef class Rows(Store):
                 row.head[self.table.changed_slots[k]] = NAN
         nearest.node = self.nearest_in(row, begin, &nearest.value)
         nearest.runner_up = nearest.value
-        return 0
+        return self.cache.expect(node, nearest.value)
 
     cdef Py_ssize_t nearest_in(
         self, Row* row, Py_ssize_t begin, double* value
@@ -199,9 +200,11 @@ cdef class Rows(Store):
                 self.table.release(slot)
                 self.table.rows[own].head[slot] = NAN
             self.table.rename(own, node)
+            self.cache.retire(children[k])
             merge.pairs += merge.weight * weight
             merge.weight += weight
         self.cache.touch(own)
+        self.cache.set_turn(node, -INFINITY)
         self.cache.pinned, self.cache.guide = NONE, node
         self.of_slots.weight[own] = merge.weight
         self.of_slots.inner[own], self.of_slots.pairs[own] = merge.inner, merge.pairs
