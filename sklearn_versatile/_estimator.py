@@ -233,12 +233,12 @@ class VersatileAgglomerativeClustering(ClusterMixin, BaseEstimator):  # type: ig
         descriptors = Deferred[Descriptors](pending=self.compute_descriptors)
         if training["X"] is None:  # a matrix is not kept, so they cannot wait
             descriptors.get(lambda: self._describe(grown.tree, data.proximities))
-        n_bridged = grown.tree.n_children[grown.tree.is_bridge]
+        n_bridged = grown.tree.n_children[grown.tree.n_merges - grown.tree.n_bridges :]
         is_auto = isinstance(self.min_cluster_size, str)
         return {
             "n_features_in_": data.proximities.n_features,
             "n_leaves_": tree.n_leaves,
-            "n_connected_components_": int(np.sum(n_bridged - 1)) + 1,
+            "n_connected_components_": int(n_bridged.sum()) - len(n_bridged) + 1,
             "tree_": tree,
             "labels_": labelling.labels,
             "outlier_mask_": labelling.outlier_mask,

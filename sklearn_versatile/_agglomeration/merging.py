@@ -10,6 +10,7 @@ from .._core.mergers.chain import AmbiguousTies, merge_by_chain
 from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
 from .._core.passes.heights import find_steps, level_steps, snap_to, snap_to_decimals
+from .._core.passes.layout import sort_nodes
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.stores.cache import Thrashing
 from .._core.team import Team
@@ -126,18 +127,14 @@ def assemble(
     weights: Floats | None = None,
     n_bridges: int = 0,
 ) -> tuple[TreeData, Floats]:
-    """Sort merges by step, and within a step, like children, by their first row."""
-    m, first_rows = len(heights.keys), record.first_rows.astype(np.int64)
-    n = len(first_rows) - m
-    order = np.argsort(heights.steps * np.int64(n) + first_rows[n:])
-    renamed = np.arange(n + m)
-    renamed[n + order] = np.arange(n, n + m)
-    parents = renamed[record.parents[:-1]]
-    n_children = np.bincount(parents - n, minlength=m)
+    """Return the tree in the order of the procedure, and the terms of its merges."""
+    order, children, n_children = sort_nodes(
+        record.parents, record.first_rows, heights.steps
+    )
     keys = heights.keys[order]
     band_keys = np.where(n_children > 2, heights.band_keys[order], keys)
     tree = TreeData(
-        renamed[np.argsort(parents * np.int64(n) + first_rows[:-1])],
+        children,
         n_children,
         method.sign * keys + 0.0,  # adding zero turns -0.0 into 0.0
         band_tops(keys, band_keys, method),
@@ -146,7 +143,7 @@ def assemble(
         leaf_weights=weights,
         n_bridges=n_bridges,
     )
-    return tree, np.ascontiguousarray(record.terms[:, order])
+    return tree, record.terms.take(order, axis=1)
 
 
 def band_tops(keys: Floats, band_keys: Floats, method: Method) -> Floats:

@@ -10,11 +10,12 @@ from scipy import sparse
 from .._core.index.kd_tree import KdTree
 from .._core.mergers.forest import Forest
 from .._core.rules.scale import OutOfRange
+from .._core.sources.features import in_range
 from .._core.stores.indexed_centres import IndexedCentres
 from .._core.stores.scanned_centres import ScannedCentres
 from .._core.stores.store import Store
 from .._core.team import Team
-from .._input.features import MANY_FEATURES, in_range
+from .._input.features import MANY_FEATURES
 from .._input.proximities import Points, Proximities
 from .._utils.typing import Floats
 from .merging import Grown, Job, finish, run_merger

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.passes.layout import first_leaves
+from .._core.passes.layout import pass_lowest_up
 from .._utils.typing import Floats, Indices
 
 
@@ -22,7 +22,8 @@ class Record(NamedTuple):
     def of_means(cls, parents: Indices, levels: Floats, witnesses: Indices) -> "Record":
         """Make one of merges that have no band, under a mean, which needs no terms."""
         terms = np.zeros((3, len(levels)))
-        return cls(parents, first_leaves(parents), levels, levels, witnesses, terms)
+        pass_lowest_up(parents, first_rows := np.arange(len(parents), dtype=np.intp))
+        return cls(parents, first_rows, levels, levels, witnesses, terms)
 
     @property
     def roots(self) -> Indices:

@@ -12,9 +12,6 @@ cdef extern from "<time.h>" nogil:
     int TIME_UTC
     int timespec_get(timespec* now, int base)
 
-# Taking the GIL can mean waiting for another thread, so it is rationed by the
-# clock, and reading the clock is rationed by the number of values handled.
-cdef double WORK_BETWEEN_CLOCK_READS = 1e5
 cdef double SECONDS_BETWEEN_REPORTS = 0.1
 
 
@@ -32,12 +29,10 @@ cdef class Monitor:
         self.on_progress = on_progress
         self.last_report = seconds_now()
 
-    cdef int tick(self, double work) except -1 nogil:
-        self.work += work
-        if self.work >= WORK_BETWEEN_CLOCK_READS:
-            self.work = 0
-            if fabs(seconds_now() - self.last_report) >= SECONDS_BETWEEN_REPORTS:
-                self.report()
+    cdef int read_clock(self) except -1 nogil:
+        self.work = 0
+        if fabs(seconds_now() - self.last_report) >= SECONDS_BETWEEN_REPORTS:
+            self.report()
         return 0
 
     cdef int report(self) except -1 with gil:

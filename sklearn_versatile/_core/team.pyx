@@ -21,13 +21,6 @@ from cpython.pythread cimport (
 )
 from libc.stdlib cimport calloc, free
 
-
-cdef extern from "atomics.h" nogil:
-    int64_t shared_add(int64_t*, int64_t)
-    int64_t shared_swap(int64_t*, int64_t)
-    int64_t shared_load(int64_t*)
-    void yield_core()
-
 cdef enum:
     # Jobs follow each other within microseconds, and waking takes tens of them. So
     # an idle thread looks, then looks while it offers its core, and only then sleeps.
@@ -80,19 +73,10 @@ cdef class Team:
 
     # The caller's side
 
-    cdef int run(
-        self, Task task, void* context, Py_ssize_t n_tasks, double work
+    cdef int share_out(
+        self, Task task, void* context, Py_ssize_t n_tasks
     ) except -1 nogil:
-        """Do all tasks of a job, which take about ``work`` nanoseconds together.
-
-        Negative work keeps them in this thread.
-        """
         cdef Py_ssize_t k, looks = 0
-        if self.n_threads == 1 or n_tasks < 2 or work < self.least_work:
-            for k in range(n_tasks):
-                task(context, k, 0)
-            return self.monitor.tick(work)
-
         if self.n_jobs == 0:
             self.start()
         self.task, self.context = task, context
@@ -117,15 +101,7 @@ cdef class Team:
                 shared_swap(&self.open_job.value, 0)
                 while shared_load(&self.n_inside.value):
                     yield_core()
-        if shared_load(&self.stopped.value):
-            return self.raise_error()
-        return self.monitor.tick(work)
-
-    cdef int tick(self, Py_ssize_t thread, double work) except -1 nogil:
-        """Call this inside a task that can be long, so that it can be ended."""
-        if shared_load(&self.stopped.value):
-            return self.raise_error()
-        return self.monitor.tick(work) if thread == 0 else 0
+        return self.raise_error() if shared_load(&self.stopped.value) else 0
 
     cdef int start(self) except -1 with gil:
         for k in range(1, self.n_threads):

@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from .._core.sources.blocks import BlockSource
-from .._core.sources.features import FORMULAS, FeatureSource
+from .._core.sources.features import FORMULAS, FeatureSource, in_range
 from .._core.sources.source import Source
 from .._utils.typing import Data, Features, Floats, Indices, Metric, MetricParams
 from .._utils.warnings import warn_caller
@@ -160,9 +160,3 @@ def _choose_blocks(
         if by_product:
             return ProductMetric(X, metric, first_new)
     return library_metric(X, metric, params, first_new)
-
-
-def in_range(X: Floats, low: float, high: float) -> bool:
-    """Tell whether every entry is 0, or of a size from ``low`` to ``high``."""
-    sizes = np.abs(X)
-    return bool(sizes.max() <= high and not sizes[sizes < low].any())

@@ -27,6 +27,7 @@ def leaf_level(tree: TreeData) -> float:
 def lay_out(tree: TreeData, n_tips: int) -> Geometry:
     """Lay out the top of a tree, down to at most ``n_tips`` clusters."""
     n, tips = tree.n_leaves, Splits(tree).cores(n_tips)
+    tips = tips[np.argsort(tree.starts[tips])]
     if len(tips) == 1 < n:
         tips, nodes = _children_of_root(tree, n_tips), tips
         firsts, lasts = tips[:1], tips[-1:]

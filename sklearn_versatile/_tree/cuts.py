@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.passes.layout import pass_down, pass_lowest_up
 from .._core.rules.ties import (
     NOISE_TOLERANCE,
     highest_tied,
@@ -149,25 +150,27 @@ class Splits:
         self.merges = np.flatnonzero(n_large > 1)[::-1]
         attainable = np.ones(len(self.merges) + 1, dtype=bool)
         if not tree.ties_broken:
-            heights, bridges = tree.heights[self.merges], tree.is_bridge[self.merges]
-            is_new_height = heights[1:] != heights[:-1]
-            attainable[1:-1] = is_new_height | (bridges[1:] != bridges[:-1])
+            heights = tree.heights[self.merges]
+            attainable[1:-1] = heights[1:] != heights[:-1]
+            attainable[np.count_nonzero(tree.is_bridge[self.merges])] = True
         self.n_undone = np.flatnonzero(attainable)
         # The attainable numbers of cores, ascending.
         self.counts = np.append(1, n_large[self.merges] - 1).cumsum()[self.n_undone]
 
     def step_for(self, n_clusters: int) -> int:
         """Return the place in ``counts`` of the highest up to ``n_clusters``."""
-        return int(np.searchsorted(self.counts, n_clusters, side="right")) - 1
+        return int(self.counts.searchsorted(n_clusters, side="right")) - 1
 
     def cores(self, n_clusters: int) -> Indices:
-        """Return at most so many cores, from left to right."""
+        """Return at most so many cores."""
         tree = self.tree
-        undone = np.zeros(tree.n_merges, dtype=bool)
-        undone[self.merges[: self.n_undone[self.step_for(n_clusters)]]] = True
-        offered = np.append(undone[tree.parents - tree.n_leaves], True)
-        offered &= self.is_large
-        return _left_to_right(tree, offered & ~_holds_any(tree, undone))
+        undone = np.zeros(tree.n_nodes, dtype=bool)
+        undone[
+            tree.n_leaves + self.merges[: self.n_undone[self.step_for(n_clusters)]]
+        ] = True
+        offered = self.is_large & ~_holds_any(tree, undone[tree.n_leaves :])
+        offered[:-1] &= undone[tree.parents]
+        return offered.nonzero()[0]
 
 
 def _cut_by_count(tree: TreeData, n_clusters: int, min_size: float | None) -> Cut:
@@ -218,51 +221,40 @@ def _reaches(tree: TreeData, threshold: float) -> Mask:
 
 def _holds_any(tree: TreeData, merges: Mask) -> Mask:
     """Tell for each node whether it is one of these merges, or lies above one."""
-    gaps = np.zeros(tree.n_leaves - 1, dtype=bool)
-    second_children = tree.children[tree.offsets[:-1][merges] + 1]
-    gaps[tree.starts[second_children] - 1] = True
-    return _spans_any(tree, gaps)
-
-
-def _spans_any(tree: TreeData, gaps: Mask) -> Mask:
-    """Tell for each node whether it spans one of these gaps between neighbours."""
-    passed = np.concatenate([[0], gaps.cumsum()])
-    return np.asarray(passed[tree.starts] != passed[tree.starts + tree.sizes - 1])
-
-
-def _left_to_right(tree: TreeData, chosen: Mask) -> Indices:
-    nodes = np.flatnonzero(chosen)
-    return nodes[np.argsort(tree.starts[nodes])]
+    is_free = np.ones(tree.n_nodes, dtype=np.intp)
+    is_free[tree.n_leaves :] = ~merges
+    pass_lowest_up(tree.parents, is_free)
+    return np.asarray(is_free == 0)
 
 
 def cluster_roots(tree: TreeData, kept: Mask) -> Indices:
     """Return the highest kept nodes, from left to right."""
-    return _left_to_right(tree, kept & np.append(~kept[tree.parents], True))
+    nodes = np.flatnonzero(kept & np.append(~kept[tree.parents], True))
+    return nodes[np.argsort(tree.starts[nodes])]
 
 
 def _rank(tree: TreeData, cores: Indices) -> Indices:
-    """Sort cores, given from the left, by falling size, then height, then first row."""
+    """Sort cores by falling size, then height, then first row."""
     if len(cores) == 1:
         return cores
-    spans = np.column_stack([tree.starts[cores], (tree.starts + tree.sizes)[cores]])
-    first_rows = np.minimum.reduceat(np.append(tree.leaf_order, 0), spans.ravel())[::2]
+    pass_lowest_up(tree.parents, first_rows := np.arange(tree.n_nodes, dtype=np.intp))
     by_size = rank_with_ties(-tree.masses[cores])
-    return cores[np.lexsort((first_rows, tree.keys[cores], by_size))]
+    return cores[np.lexsort((first_rows[cores], tree.keys[cores], by_size))]
 
 
 def label_leaves(tree: TreeData, cores: Indices) -> Indices:
     """Give each leaf the number of its core, or ``OUTLIER``."""
-    changes = np.zeros(tree.n_leaves + 1, dtype=np.intp)
-    numbers = np.arange(len(cores)) - OUTLIER
-    changes[tree.starts[cores]] += numbers
-    changes[tree.starts[cores] + tree.sizes[cores]] -= numbers
-    return np.asarray(changes.cumsum()[tree.starts[: tree.n_leaves]] + OUTLIER)
+    labels = np.full(tree.n_nodes, OUTLIER, dtype=np.intp)
+    labels[cores] = np.arange(len(cores))
+    pass_down(tree.parents, labels)
+    return labels[: tree.n_leaves].copy()
 
 
 def label_nodes(tree: TreeData, labels: Indices) -> Indices:
     """Return the label that all leaves of a node share, or ``MIXED``."""
     in_order = labels[tree.leaf_order]
-    mixed = _spans_any(tree, in_order[1:] != in_order[:-1])
+    n_changes = np.append(0, np.cumsum(in_order[1:] != in_order[:-1]))
+    mixed = n_changes[tree.starts] != n_changes[tree.starts + tree.sizes - 1]
     return np.where(mixed, MIXED, in_order[tree.starts])
 
 

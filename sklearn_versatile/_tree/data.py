@@ -58,13 +58,8 @@ class TreeData:
         if leaf_names is not None:
             self.leaf_names = np.array(leaf_names, dtype=object)
 
-        self.offsets = np.concatenate([[0], np.cumsum(n_children)]).astype(np.intp)
-        self.parents = np.empty(len(children), dtype=np.intp)
-        merges = np.arange(self.n_leaves, self.n_nodes)
-        self.parents[children] = merges.repeat(n_children)
-        self.sizes, self.starts = lay_out(children, self.parents, self.n_leaves)
-        self.leaf_order = np.empty(self.n_leaves, dtype=np.intp)
-        self.leaf_order[self.starts[: self.n_leaves]] = np.arange(self.n_leaves)
+        layout = lay_out(children, np.asarray(n_children, dtype=np.intp))
+        self.offsets, self.parents, self.sizes, self.starts, self.leaf_order = layout
         self.masses: NDArray[Any] = self.sizes
         if leaf_weights is not None:
             self.masses = weigh(children, self.parents, leaf_weights)[0]
@@ -89,7 +84,7 @@ class TreeData:
     def _freeze(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+                value.setflags(write=False)
 
     @property
     def distances(self) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.passes.layout import join_in_pairs
 from .._utils.condensed import condensed_row_starts
 from .._utils.memory import take_memory
 from .._utils.typing import Floats
@@ -14,20 +15,8 @@ from .storage import check_children
 
 
 def to_linkage(tree: TreeData, keep_order: bool) -> Floats:
-    n, later = tree.n_leaves, tree.later_children
-    parents = tree.parents[later]
-    # A merge of k children becomes k - 1 rows, and its last row stands for it.
-    row_ends = tree.offsets - np.arange(tree.n_merges + 1)
-    renamed = np.concatenate([np.arange(n), n + row_ends[1:] - 1])
-    left, right = np.arange(n - 1, 2 * n - 2), renamed[later]
-    left[row_ends[:-1]] = renamed[tree.children[tree.offsets[:-1]]]
-    return np.column_stack(
-        [
-            left if keep_order else np.minimum(left, right),
-            right if keep_order else np.maximum(left, right),
-            np.maximum(tree.distances[parents], 0),
-            tree.starts[later] + tree.sizes[later] - tree.starts[parents],
-        ]
+    return join_in_pairs(
+        tree.children, tree.offsets, tree.sizes, tree.distances, keep_order
     )
 
 

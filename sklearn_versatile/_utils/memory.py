@@ -22,6 +22,8 @@ _NEGLIGIBLE = 16 * 2**20
 # Left for the interpreter, other threads and the work that follows.
 _RESERVE = 96 * 2**20
 _VALUES_A_PAGE = 512
+# With room for so many threads to ask for the same, none can take what another has.
+_AMPLE = 64
 
 # A control group's files of limits and of usage, and what the system can reclaim.
 _CGROUP_V2 = (
@@ -67,26 +69,30 @@ def require_memory(n_bytes: int, job: str, remedy: str) -> None:
 def take_memory(count: int, job: str, remedy: str, spare: int = 0) -> Floats:
     """Return so many values if ``spare`` bytes remain, or raise a ``MemoryError``.
 
-    The system counts a page once it is written to, so each is before the next
-    thread may ask.
+    The system counts a page once it is written to. So where memory is scarce, each is
+    before the next thread may ask.
     """
     with _turnstile.lock:
         _turnstile.unchecked += 8 * count
+        available = math.inf
         if _turnstile.unchecked > _NEGLIGIBLE:
-            _require(8 * count + spare, job, remedy)
+            available = _require(8 * count + spare, job, remedy)
             _turnstile.unchecked = 0
         values = np.empty(count)
-        for begin in range(0, count, _NEGLIGIBLE):  # in parts, for Ctrl-C's sake
-            values[begin : begin + _NEGLIGIBLE : _VALUES_A_PAGE] = 0
+        if available < _AMPLE * 8 * count:
+            for begin in range(0, count, _NEGLIGIBLE):  # in parts, for Ctrl-C's sake
+                values[begin : begin + _NEGLIGIBLE : _VALUES_A_PAGE] = 0
     return values
 
 
-def _require(n_bytes: int, job: str, remedy: str) -> None:
+def _require(n_bytes: int, job: str, remedy: str) -> float:
+    """Return the bytes that are available, if they are enough."""
     if n_bytes > (available := available_memory()):
         raise MemoryError(
             f"{job} needs {format_bytes(n_bytes)} of memory, and "
             f"{format_bytes(available)} is available. {remedy}"
         )
+    return available
 
 
 def format_bytes(n_bytes: float) -> str:

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 
 from sklearn_versatile import build_tree
-from sklearn_versatile._agglomeration import growth
+from sklearn_versatile._agglomeration import growth, merging
 from sklearn_versatile._utils import memory
 
 from ..helpers import (
@@ -95,6 +95,44 @@ def test_the_fallback_for_near_ties(p):
         D = squareform(rng.integers(1, 30, size=435) * (1 + noise))
         tree = build_tree(D, p=p, metric="precomputed", **FEW_ROWS)
         assert_same_nodes(tree, plain_tree(D, p=p), rtol=1e-12)
+
+
+@pytest.fixture
+def stepwise_runs(monkeypatch):
+    runs, merge = [], merging.merge_stepwise
+    monkeypatch.setattr(
+        merging, "merge_stepwise", lambda *a: runs.append(a) or merge(*a)
+    )
+    return runs
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("p", [-INF, -8, 0, 2.7, INF])
+def test_rows_opened_by_turn_follow_the_procedure(kind, p, stepwise_runs, monkeypatch):
+    def thrash(*_):
+        raise merging.Thrashing
+
+    monkeypatch.setattr(merging, "merge_by_chain", thrash)
+    monkeypatch.setattr(growth, "grow_on_points", lambda job: None)
+    for seed, budget in enumerate([0, 3e4]):
+        X = np.tile(make_features(kind, np.random.default_rng(seed), 45), 25)
+        params, D = {"p": p, "weighted": seed == 1}, distances(X)
+        tree = build_tree(X, max_memory=budget, n_jobs=2, **params)
+        assert_same_nodes(tree, plain_tree(D, **params), atol=1e-13)
+    tree = build_tree(X, max_memory=budget, ties="break", **params)
+    assert_merges_closest_pairs(tree, D, **params)
+    assert len(stepwise_runs) == 3
+
+
+@pytest.mark.parametrize(
+    "form", [np.asarray, np.sign, lambda X: sparse.csr_array(X * (X > 1))]
+)
+def test_guesses_that_thrash_give_way_to_turns(form, stepwise_runs):
+    X = form(np.random.default_rng(0).normal(size=(1200, 100)))
+    expected = build_tree(X, p=-8, metric="cosine")
+    assert not stepwise_runs
+    assert_same_nodes(build_tree(X, p=-8, metric="cosine", max_memory=1e6), expected)
+    assert len(stepwise_runs) == 1
 
 
 @pytest.mark.parametrize("name", hard_inputs(5))

@@ -3,10 +3,18 @@
 
 /* The lowest value, or infinity if there is none. A mask is added to them first. */
 INLINE double lowest_of(double *x, int masked, const double *mask, ptrdiff_t count) {
-    double lanes[LANES], lowest;
-    ptrdiff_t i = 0;
+    double lanes[LANES], lowest = INFINITY;
+    if (count < LANES) {
+        for (ptrdiff_t i = 0; i < count; i++) {
+            if (masked) x[i] += mask[i];
+            lowest = lesser(x[i], lowest);
+        }
+        return lowest;
+    }
     FOR_EACH_LANE(lane) lanes[lane] = INFINITY;
-    for (; i + LANES <= count; i += LANES) {
+    for (ptrdiff_t at = 0; at < count; at += LANES) {
+        /* The last lanes overlap those before, since a repeat changes nothing. */
+        ptrdiff_t i = at + LANES <= count ? at : count - LANES;
         double values[LANES];
         FOR_EACH_LANE(lane) values[lane] = masked ? x[i + lane] + mask[i + lane] : x[i + lane];
         FOR_EACH_LANE(lane) lanes[lane] = lesser(values[lane], lanes[lane]);
@@ -14,12 +22,7 @@ INLINE double lowest_of(double *x, int masked, const double *mask, ptrdiff_t cou
     }
     for (int lane = 0; lane < 8; lane++) lanes[lane] = lesser(lanes[lane + 8], lanes[lane]);
     for (int lane = 0; lane < 4; lane++) lanes[lane] = lesser(lanes[lane + 4], lanes[lane]);
-    lowest = lesser(lesser(lanes[0], lanes[1]), lesser(lanes[2], lanes[3]));
-    for (; i < count; i++) {
-        if (masked) x[i] += mask[i];
-        lowest = lesser(x[i], lowest);
-    }
-    return lowest;
+    return lesser(lesser(lanes[0], lanes[1]), lesser(lanes[2], lanes[3]));
 }
 
 KERNEL double lowest_value(const double *x, ptrdiff_t count) {
@@ -54,6 +57,11 @@ KERNEL ptrdiff_t find_at_most(const double *x, ptrdiff_t begin, ptrdiff_t end, d
     for (; begin < end && n_found < capacity; begin += WORD) {
         uint64_t bits = begin + WORD <= end ? bits_at_most(x + begin, WORD, limit)
                                             : bits_at_most(x + begin, end - begin, limit);
+        if (bits == UINT64_MAX && n_found + WORD <= capacity) {
+            for (int i = 0; i < WORD; i++) found[n_found + i] = begin + i;
+            n_found += WORD;
+            continue;
+        }
         for (; bits && n_found < capacity; bits &= bits - 1)
             found[n_found++] = begin + lowest_bit(bits);
     }
@@ -62,6 +70,14 @@ KERNEL ptrdiff_t find_at_most(const double *x, ptrdiff_t begin, ptrdiff_t end, d
 
 /* The index of the first lowest value, or -1 if all are NaN. */
 static inline ptrdiff_t find_lowest(const double *x, ptrdiff_t count) {
-    ptrdiff_t found;
+    ptrdiff_t found = -1;
+    if (count < LANES) {
+        double lowest = INFINITY;
+        while (count-- > 0) {
+            found = x[count] <= lowest ? count : found;
+            lowest = lesser(x[count], lowest);
+        }
+        return found;
+    }
     return find_at_most(x, 0, count, lowest_value(x, count), &found, 1) ? found : -1;
 }

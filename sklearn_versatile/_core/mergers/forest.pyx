@@ -78,9 +78,9 @@ cdef class Forest:
         nearest. Its terms are those of the linkage formulas.
         """
         cdef Py_ssize_t n = self.n_samples, m = self.n_merges
-        parents = np.array(self.parents[:n + m])
-        first_leaves = np.array(self.first_leaves[:n + m])
-        witnesses = np.asarray(self.witnesses[:, :m])
+        parents = np.array(self.parents)[:n + m]
+        first_leaves = np.array(self.first_leaves)[:n + m]
+        witnesses = np.asarray(self.witnesses)[:, :m]
         if self.order is not None:
             witnesses = np.append(self.order, np.arange(n, n + m))[witnesses]
             parents[self.order], first_leaves[:n] = self.parents[:n], np.arange(n)

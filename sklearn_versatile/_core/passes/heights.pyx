@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from libc.math cimport ceil, fabs, log10, pow, rint
+from libc.math cimport ceil, fabs, log10, rint
 
 from ..rules.ties cimport highest_tie, is_same_number
 
@@ -12,7 +12,7 @@ from ..mergers.chain import AmbiguousTies
 # A height this near, relatively, to a decimal of so few digits is that decimal.
 cdef double DECIMAL_DIGITS = 9
 cdef double DECIMAL_TOLERANCE = 1e-14
-cdef double LAST_EXACT_POWER_OF_TEN = 22
+cdef double[23] EXACT_POWERS_OF_TEN = [float(f"1e{k}") for k in range(23)]
 
 
 def find_steps(
@@ -43,7 +43,7 @@ def snap_to_decimals(double[:] keys):
         if keys[k] == 0:
             continue
         places = DECIMAL_DIGITS - ceil(log10(fabs(keys[k])))
-        factor = pow(10, min(fabs(places), LAST_EXACT_POWER_OF_TEN))
+        factor = EXACT_POWERS_OF_TEN[<int>min(22, fabs(places))]
         if places > 0:
             decimal = rint(keys[k] * factor) / factor
         else:

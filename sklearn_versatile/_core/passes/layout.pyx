@@ -4,24 +4,73 @@
 import numpy as np
 
 
-def lay_out(
-    const Py_ssize_t[:] children, const Py_ssize_t[:] parents, Py_ssize_t n_leaves
+def sort_nodes(
+    const Py_ssize_t[:] parents, const Py_ssize_t[:] first_rows,
+    const Py_ssize_t[:] steps,
 ):
-    """Return each node's number of leaves, and where they start from the left.
+    """Sort merges by step, and within a step, like children, by their first row.
 
-    ``children`` lists the children of each merge in turn, from left to right.
+    Return their order, and in its numbers their children and how many each has.
     """
-    cdef Py_ssize_t[::1] sizes, starts
-    cdef Py_ssize_t k, child
-    sizes, starts = np.zeros((2, children.shape[0] + 1), dtype=np.intp)
-    sizes[:n_leaves] = 1
-    for k in range(children.shape[0]):
-        child = children[k]
-        starts[child] = sizes[parents[child]]  # so far, from its parent's start
-        sizes[parents[child]] += sizes[child]
-    for k in reversed(range(children.shape[0])):
-        starts[children[k]] += starts[parents[children[k]]]
-    return np.array(sizes), np.array(starts)
+    cdef Py_ssize_t m = steps.shape[0], n = parents.shape[0] - m, k, node, parent
+    arrays = [np.zeros(size, dtype=np.intp) for size in (m, n + m - 1, m)]
+    cdef Py_ssize_t[::1] order, children, n_children
+    order, children, n_children = arrays
+    cdef Py_ssize_t[::1] by_row = np.empty(n + m, dtype=np.intp)
+    cdef Py_ssize_t[::1] renamed = np.arange(n + m, dtype=np.intp)
+    cdef Py_ssize_t count = 0, last_step = m
+    for k in range(n):
+        node = k
+        while node >= 0 and first_rows[node] == k:
+            by_row[count], count, node = node, count + 1, parents[node]
+    for k in range(m):
+        last_step = max(last_step, steps[k])
+
+    # Two counting sorts, which keep the order of the rows.
+    cdef Py_ssize_t[::1] places = np.zeros(last_step + 2, dtype=np.intp)
+    for k in range(m):
+        places[steps[k] + 1] += 1
+    for k in range(last_step):
+        places[k + 1] += places[k]
+    for node in by_row:
+        if node >= n:
+            k = places[steps[node - n]]
+            order[k], renamed[node], places[steps[node - n]] = node - n, n + k, k + 1
+    for node in range(n + m - 1):
+        n_children[renamed[parents[node]] - n] += 1
+    places[0] = 0
+    for k in range(m):
+        places[k + 1] = places[k] + n_children[k]
+    for node in by_row:
+        if parents[node] >= 0:
+            parent = renamed[parents[node]] - n
+            children[places[parent]] = renamed[node]
+            places[parent] += 1
+    return arrays
+
+
+def lay_out(const Py_ssize_t[:] children, const Py_ssize_t[:] n_children):
+    """Return the offsets, parents, sizes, starts and leaf order: see ``TreeData``."""
+    cdef Py_ssize_t n_nodes = children.shape[0] + 1, m = n_children.shape[0]
+    cdef Py_ssize_t n = n_nodes - m, merge, k, child
+    lengths = m + 1, n_nodes - 1, n_nodes, n_nodes, n
+    arrays = [np.zeros(length, dtype=np.intp) for length in lengths]
+    cdef Py_ssize_t[::1] offsets, parents, sizes, starts, leaf_order
+    offsets, parents, sizes, starts, leaf_order = arrays
+    for k in range(n):
+        sizes[k] = 1
+    for merge in range(m):
+        offsets[merge + 1] = offsets[merge] + n_children[merge]
+        for k in range(offsets[merge], offsets[merge + 1]):
+            child = children[k]
+            parents[child] = n + merge
+            starts[child] = sizes[n + merge]  # so far, from its parent's start
+            sizes[n + merge] += sizes[child]
+    for child in reversed(range(n_nodes - 1)):
+        starts[child] += starts[parents[child]]
+    for k in range(n):
+        leaf_order[starts[k]] = k
+    return arrays
 
 
 def weigh(const Py_ssize_t[:] children, const Py_ssize_t[:] parents, leaf_weights):
@@ -37,11 +86,40 @@ def weigh(const Py_ssize_t[:] children, const Py_ssize_t[:] parents, leaf_weight
     return np.array(masses), np.array(before)
 
 
-def first_leaves(const Py_ssize_t[:] parents):
-    """Return the lowest leaf of each node of a forest, whose roots have no parent."""
-    cdef Py_ssize_t[::1] firsts = np.arange(parents.shape[0], dtype=np.intp)
+def pass_lowest_up(const Py_ssize_t[:] parents, Py_ssize_t[::1] values):
+    """Lower each node's value to the lowest below it. A root's parent may be -1."""
     cdef Py_ssize_t node
     for node in range(parents.shape[0]):
         if parents[node] >= 0:
-            firsts[parents[node]] = min(firsts[parents[node]], firsts[node])
-    return np.asarray(firsts)
+            values[parents[node]] = min(values[parents[node]], values[node])
+
+
+def pass_down(const Py_ssize_t[:] parents, Py_ssize_t[::1] values):
+    """Replace each negative value, but the root's, by that of the node's parent."""
+    cdef Py_ssize_t node
+    for node in reversed(range(parents.shape[0])):
+        if values[node] < 0:
+            values[node] = values[parents[node]]
+
+
+def join_in_pairs(
+    const Py_ssize_t[:] children, const Py_ssize_t[:] offsets,
+    const Py_ssize_t[:] sizes, const double[:] distances, bint keep_order,
+):
+    """Return SciPy's linkage matrix, in which a merge of k children is k - 1 rows."""
+    cdef Py_ssize_t m = offsets.shape[0] - 1, n = sizes.shape[0] - m
+    linkage = np.empty((n - 1, 4))
+    cdef double[:, ::1] rows = linkage
+    cdef Py_ssize_t[::1] renamed = np.arange(n + m, dtype=np.intp)
+    cdef Py_ssize_t row = 0, merge, k, left, right, size
+    for merge in range(m):
+        left, size = renamed[children[offsets[merge]]], sizes[children[offsets[merge]]]
+        for k in range(offsets[merge] + 1, offsets[merge + 1]):
+            right, size = renamed[children[k]], size + sizes[children[k]]
+            if right < left and not keep_order:
+                left, right = right, left
+            rows[row, 0], rows[row, 1] = left, right
+            rows[row, 2], rows[row, 3] = max(distances[n + merge], 0), size
+            left, row = n + row, row + 1
+        renamed[n + merge] = left
+    return linkage

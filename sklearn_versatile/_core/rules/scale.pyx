@@ -159,11 +159,12 @@ cdef class Scale:
 
     def keys(self, const double[:] values):
         """Return the key of each working value."""
-        cdef double[::1] keys = np.empty(values.shape[0])
+        keys = np.empty(values.shape[0])
+        cdef double[::1] out = keys
         cdef Py_ssize_t k
         for k in range(values.shape[0]):
-            keys[k] = self.key(values[k])
-        return np.asarray(keys)
+            out[k] = self.key(values[k])
+        return keys
 
     def tie_limits(self, const double[:] values):
         """Return the highest working value that is tied with each of these."""

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from libc.math cimport fabs
+
 from ..rules.scale cimport Scale
 from .source cimport CACHE_LINE, NONE, STRIP, Source, to_cache_line
 from .space cimport (
@@ -9,7 +11,7 @@ from .space cimport (
     Space, measure_panels, measure_values, pair_cost_in, put_in_panels, samples_a_fetch,
 )
 
-from .source import check_indices
+from .source import check_pairs
 
 
 cdef extern from "feature_loops.h" nogil:
@@ -87,8 +89,18 @@ def squared_gaps(
     """Return the squared norm of each ``(X[first[k]] - X[second[k]]) * factor``."""
     cdef double[::1] out = np.empty(first.shape[0])
     cdef Py_ssize_t k
-    check_indices([first, second], X.shape[0])
+    check_pairs(first, second, X.shape[0])
     with nogil:
         for k in range(first.shape[0]):
             out[k] = squared_gap(&X[first[k], 0], &X[second[k], 0], X.shape[1], factor)
     return np.asarray(out)
+
+
+def in_range(const double[:, :] X, double low, double high):
+    """Tell whether every entry is 0, or of a size from ``low`` to ``high``."""
+    cdef Py_ssize_t i, k
+    for i in range(X.shape[0]):
+        for k in range(X.shape[1]):
+            if not (low <= fabs(X[i, k]) <= high or X[i, k] == 0):
+                return False
+    return True

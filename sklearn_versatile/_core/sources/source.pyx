@@ -57,13 +57,14 @@ cdef class Source:
 
     def paired(self, const Py_ssize_t[:] first, const Py_ssize_t[:] second):
         """Return the proximity of each ``first[k]`` to ``second[k]``."""
-        cdef double[::1] out = np.empty(first.shape[0])
+        proximities = np.empty(first.shape[0])
+        cdef double[::1] out = proximities
         cdef Py_ssize_t k
-        check_indices([first, second], self.n_samples)
+        check_pairs(first, second, self.n_samples)
         with nogil:
             for k in range(first.shape[0]):
                 out[k] = self.read_pair(first[k], second[k])
-        return np.asarray(out)
+        return proximities
 
     def block(self, const Py_ssize_t[::1] samples, Py_ssize_t begin, Py_ssize_t end):
         """Return the proximities of some samples to a run of positions."""
@@ -82,11 +83,21 @@ cdef class Source:
         return np.asarray(out)
 
 
-def check_indices(indices, Py_ssize_t size):
-    """Refuse what would read outside an array, and lists of unlike lengths."""
-    indices = np.asarray(indices)
-    if indices.size and not 0 <= indices.min() <= indices.max() < size:
-        raise IndexError(f"An index lies outside the range of {size}.")
+cpdef check_indices(const Py_ssize_t[:] indices, Py_ssize_t size):
+    """Refuse what would read outside an array."""
+    cdef Py_ssize_t k
+    for k in range(indices.shape[0]):
+        if not 0 <= indices[k] < size:
+            raise IndexError(f"An index lies outside the range of {size}.")
+
+
+cpdef check_pairs(
+    const Py_ssize_t[:] first, const Py_ssize_t[:] second, Py_ssize_t size
+):
+    if first.shape[0] != second.shape[0]:
+        raise ValueError("The two lists of samples differ in length.")
+    check_indices(first, size)
+    check_indices(second, size)
 
 
 cdef check_run(Py_ssize_t begin, Py_ssize_t end, Py_ssize_t size):

@@ -6,7 +6,7 @@ cimport cython
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy
 
-from ..sources.source import check_indices
+from ..sources.source import check_pairs
 
 
 @cython.final
@@ -15,7 +15,7 @@ cdef class Adjacency:
 
     def __init__(self, Py_ssize_t n_samples, ends):
         cdef Py_ssize_t sample, used = 0
-        check_indices(ends, n_samples)
+        check_pairs(ends[0], ends[1], n_samples)
         if np.ndim(ends) != 2 or len(ends) != 2 or np.equal(*ends).any():
             raise ValueError("An edge needs two ends.")
         cdef Py_ssize_t[::1] degrees = np.bincount(np.ravel(ends), minlength=n_samples)

@@ -17,6 +17,7 @@ cdef class Cache:
     cdef Py_ssize_t slot_for(
         self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
     ) except -1 nogil
+    cdef void admit(self, Py_ssize_t slot) noexcept nogil
     cdef void touch(self, Py_ssize_t slot) noexcept nogil
     cdef void set_guess(self, Py_ssize_t slot, bint is_guess) noexcept nogil
     cdef int expect(self, Py_ssize_t node, double turn) except -1 nogil

@@ -56,19 +56,24 @@ cdef class Cache:
             self.make_room()
             self.count_sweep()
             self.table.open(&self.chosen[0], self.n_chosen)
-            for k in range(1, self.n_chosen):
+            for k in range(self.n_chosen):
                 slot = self.table.slot_of[self.chosen[k]]
-                self.touch(slot)
+                self.admit(slot)
                 self.set_guess(slot, True)
         slot = self.table.slot_of[node]
         self.touch(slot)
         self.set_guess(slot, False)
         return slot
 
-    cdef void touch(self, Py_ssize_t slot) noexcept nogil:
+    cdef void admit(self, Py_ssize_t slot) noexcept nogil:
+        """Note that a slot has a new cluster."""
         cdef double size = self.table.members.size[self.table.rows[slot].node]
+        self.cheapness[slot] = 1 / (size * size)
+        self.touch(slot)
+
+    cdef void touch(self, Py_ssize_t slot) noexcept nogil:
         self.clock += 1
-        self.last_used[slot], self.cheapness[slot] = self.clock, 1 / (size * size)
+        self.last_used[slot] = self.clock
 
     cdef void set_guess(self, Py_ssize_t slot, bint is_guess) noexcept nogil:
         self.n_guesses += is_guess - self.is_guess[slot]
@@ -135,7 +140,7 @@ cdef class Cache:
         cdef double most_guesses = min(self.sweep_cost() / SWEEP_A_GUESS, MOST_GUESSES)
         if n_slots * MISS > self.sweep_cost():
             # Columns cost more than sweeps, and neighbours may share their cache lines.
-            size = max(size, CACHE_LINE)
+            size = max(size, 2 * CACHE_LINE)
         if self.table.is_full:
             size = min(size, n_slots // 4, size if self.has_turns else BATCH_WHEN_FULL)
             most_guesses = min(most_guesses, n_slots // 4)

@@ -67,7 +67,9 @@ cdef class Rows(Store):
     # Searching
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
-        self.nearest_in(self.current_row(node), self.table.first, value)
+        cdef Row* row = self.current_row(node)
+        value[0] = lowest_value(row.head, self.table.n_slots)
+        self.search_tail(row, self.table.first, value, NONE)
         return 0
 
     cdef Py_ssize_t within(
@@ -119,21 +121,21 @@ cdef class Rows(Store):
             begin = self.table.first
             for k in range(self.table.find_changed(row.synced)):
                 row.head[self.table.changed_slots[k]] = NAN
-        nearest.node = self.nearest_in(row, begin, &nearest.value)
+        k = find_lowest(row.head, self.table.n_slots) if row.head else NONE
+        nearest.value = NAN if k == NONE else row.head[k]
+        nearest.node = self.search_tail(
+            row, begin, &nearest.value, NONE if k == NONE else self.table.rows[k].node
+        )
         nearest.runner_up = nearest.value
         return self.cache.expect(node, nearest.value)
 
-    cdef Py_ssize_t nearest_in(
-        self, Row* row, Py_ssize_t begin, double* value
+    cdef Py_ssize_t search_tail(
+        self, Row* row, Py_ssize_t begin, double* value, Py_ssize_t nearest
     ) noexcept nogil:
-        """Search a head, and a tail from ``begin`` on; return a node, or ``NONE``."""
+        """Improve on a value and its node, from ``begin`` on; return the node."""
         cdef Py_ssize_t n = self.n_samples, first_strip = begin // STRIP
         cdef Py_ssize_t n_strips = n_parts(n, STRIP) - first_strip if begin < n else 0
-        cdef Py_ssize_t strip, low, high, position, other, nearest = NONE
-        value[0] = NAN
-        position = find_lowest(row.head, self.table.n_slots) if row.head else NONE
-        if position != NONE:
-            value[0], nearest = row.head[position], self.table.rows[position].node
+        cdef Py_ssize_t strip, low, high, position, other
         while True:
             # No mean is below all of its terms, so the lowest entry leads the way.
             strip = first_strip + find_lowest(row.floors + first_strip, n_strips)
@@ -203,7 +205,7 @@ cdef class Rows(Store):
             self.cache.retire(children[k])
             merge.pairs += merge.weight * weight
             merge.weight += weight
-        self.cache.touch(own)
+        self.cache.admit(own)
         self.cache.set_turn(node, -INFINITY)
         self.cache.pinned, self.cache.guide = NONE, node
         self.of_slots.weight[own] = merge.weight

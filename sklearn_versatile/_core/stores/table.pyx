@@ -155,6 +155,8 @@ cdef class Table:
 
     cdef int sync(self, Py_ssize_t slot) except -1 nogil:
         cdef Py_ssize_t strip
+        if self.rows[slot].synced == self.clock:
+            return 0
         if self.last_refill < self.rows[slot].synced:
             for strip in range(self.n_strips):
                 if self.refilled[strip] < self.rows[slot].synced:
