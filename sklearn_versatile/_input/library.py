@@ -107,7 +107,8 @@ class _Mahalanobis(LibraryMetric):
 
     def _compute(self, rows: Indices, columns: Indices) -> Floats:
         tile = super()._compute(rows, columns)
-        if len((place := np.nonzero(np.isnan(tile)))[0]):
+        if (undefined := np.isnan(tile)).any():
+            place = np.nonzero(undefined)
             inverse = np.asarray(self.params["VI"])
             with np.errstate(all="ignore"):
                 gaps = self.dense(rows[place[0]]) - self.dense(columns[place[1]])

@@ -14,9 +14,12 @@ INLINE double add_term(enum Formula formula, double sum, double gap) {
     switch (formula) {
         case MANHATTAN: return sum + fabs(gap);
         case CHEBYSHEV: return greater(fabs(gap), sum);
-        case HAMMING: return sum + (gap != 0 ? 1.0 : 0.0);
         default: return sum + gap * gap;
     }
+}
+
+INLINE double add_pair(enum Formula formula, double sum, double a, double b) {
+    return formula == HAMMING ? sum + (a != b ? 1.0 : 0.0) : add_term(formula, sum, a - b);
 }
 
 INLINE double to_distance(enum Formula formula, double sum, double n_features) {
@@ -42,14 +45,14 @@ INLINE void measure_panel(enum Formula formula, const double *panel, ptrdiff_t n
                           double *to_b) {
     double of_a[LANES], of_b[LANES];
     FOR_EACH_LANE(lane) {
-        of_a[lane] = add_term(formula, 0, panel[lane] - a[0]);
-        of_b[lane] = both ? add_term(formula, 0, panel[lane] - b[0]) : 0;
+        of_a[lane] = add_pair(formula, 0, panel[lane], a[0]);
+        of_b[lane] = both ? add_pair(formula, 0, panel[lane], b[0]) : 0;
     }
     for (ptrdiff_t feature = 1; feature < n_features; feature++) {
         panel += LANES;
         FOR_EACH_LANE(lane) {
-            of_a[lane] = add_term(formula, of_a[lane], panel[lane] - a[feature]);
-            if (both) of_b[lane] = add_term(formula, of_b[lane], panel[lane] - b[feature]);
+            of_a[lane] = add_pair(formula, of_a[lane], panel[lane], a[feature]);
+            if (both) of_b[lane] = add_pair(formula, of_b[lane], panel[lane], b[feature]);
         }
     }
     FOR_EACH_LANE(lane) to_a[lane] = to_distance(formula, of_a[lane], (double)n_features);
@@ -130,7 +133,7 @@ INLINE double depth_in_box(const double *low, const double *point, ptrdiff_t n_f
 static inline double measure_pair(enum Formula formula, const double *a, const double *b,
                                   ptrdiff_t n_features) {
     double sum = 0;
-    for (ptrdiff_t k = 0; k < n_features; k++) sum = add_term(formula, sum, a[k] - b[k]);
+    for (ptrdiff_t k = 0; k < n_features; k++) sum = add_pair(formula, sum, a[k], b[k]);
     return to_distance(formula, sum, (double)n_features);
 }
 

@@ -147,7 +147,10 @@ cdef class Cache:
         if not is_guess or self.table.source.is_dear:
             return size
         # Rows that cannot close are searched unsynced, and would overlook a guess.
-        return size if self.table.can_close and self.n_guesses <= most_guesses else 1
+        if not self.table.can_close or self.n_guesses > most_guesses:
+            return 1
+        # The nearest guesses are used soonest, so scarce room goes to small batches.
+        return min(size, 2 + <Py_ssize_t>(most_guesses - self.n_guesses) // 2)
 
     cdef void choose_batch(
         self, Py_ssize_t node, const Py_ssize_t* coming, Py_ssize_t n_coming
