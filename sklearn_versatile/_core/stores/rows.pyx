@@ -13,6 +13,7 @@ from .cache cimport Cache
 from .members cimport DEEPEST, Members, Pile, start_pile
 from .searches cimport find_at_most, find_lowest, lowest_value
 from .store cimport Merge, Nearest, Store, note_pair
+from .survey cimport survey
 from .table cimport Row, Table, n_parts, run_of
 
 
@@ -58,7 +59,7 @@ cdef class Rows(Store):
         if self.cache.would_crowd(node):
             if self.visitor.node != node or self.visitor.synced != self.table.clock:
                 self.visitor.node = node
-                self.table.peek(&self.visitor, self.table.first)
+                self.table.peek(&self.visitor)
             return &self.visitor
         cdef Py_ssize_t slot = self.cache.slot_for(node, NULL, 0)
         self.table.sync(slot)
@@ -69,7 +70,7 @@ cdef class Rows(Store):
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
         cdef Row* row = self.current_row(node)
         value[0] = lowest_value(row.head, self.table.n_slots)
-        self.search_tail(row, self.table.first, value, NONE)
+        self.search_tail(row, value, NONE)
         return 0
 
     cdef Py_ssize_t within(
@@ -98,42 +99,41 @@ cdef class Rows(Store):
         self.team.tick(0, n - first)
         return count
 
+    cdef int nearest_of_all(
+        self, const Py_ssize_t* nodes, Py_ssize_t count, Nearest* by_node
+    ) except -1 nogil:
+        if count == self.n_samples and not self.table.source.is_dear:
+            return survey(self.table, by_node)
+        return Store.nearest_of_all(self, nodes, count, by_node)
+
     cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
-        cdef Py_ssize_t begin = self.table.first, k
-        cdef bint untouched = self.table.n_slots == 0
+        cdef Py_ssize_t k
         cdef Row* row
-        if (
-            self.table.slot_of[node] == NONE
-            and not self.table.source.is_dear
-            and (untouched or not self.table.can_close)
-        ):
-            # The open clusters look at this sample. At first, so do the earlier ones.
-            row, self.visitor.node = &self.visitor, node
-            begin = node + 1 if untouched else begin
-            self.table.peek(row, begin)
-            row.synced = NAN  # it may lack the start of its tail
-        elif self.table.can_close:
+        if self.table.can_close:
             row = self.current_row(node)
-            begin = self.table.first
+        elif self.table.slot_of[node] == NONE and not self.table.source.is_dear:
+            # The open clusters look at this sample.
+            row, self.visitor.node = &self.visitor, node
+            self.table.peek(row)
         else:
             # The clusters that changed since its last sync look at this one.
             row = &self.table.rows[self.cache.slot_for(node, NULL, 0)]
-            begin = self.table.first
             for k in range(self.table.find_changed(row.synced)):
                 row.head[self.table.changed_slots[k]] = NAN
         k = find_lowest(row.head, self.table.n_slots) if row.head else NONE
         nearest.value = NAN if k == NONE else row.head[k]
         nearest.node = self.search_tail(
-            row, begin, &nearest.value, NONE if k == NONE else self.table.rows[k].node
+            row, &nearest.value, NONE if k == NONE else self.table.rows[k].node
         )
         nearest.runner_up = nearest.value
         return self.cache.expect(node, nearest.value)
 
     cdef Py_ssize_t search_tail(
-        self, Row* row, Py_ssize_t begin, double* value, Py_ssize_t nearest
+        self, Row* row, double* value, Py_ssize_t nearest
     ) noexcept nogil:
-        """Improve on a value and its node, from ``begin`` on; return the node."""
-        cdef Py_ssize_t n = self.n_samples, first_strip = begin // STRIP
+        """Improve on a value and its node, if the tail can; return the node."""
+        cdef Py_ssize_t n = self.n_samples, begin = self.table.first
+        cdef Py_ssize_t first_strip = begin // STRIP
         cdef Py_ssize_t n_strips = n_parts(n, STRIP) - first_strip if begin < n else 0
         cdef Py_ssize_t strip, low, high, position, other
         while True:

@@ -45,7 +45,7 @@ cdef class Table:
     cdef double[:, ::1] scratch  # for each thread
     # What the job in hand works on
     cdef Py_ssize_t[::1] listed
-    cdef Py_ssize_t n_listed, n_targets, begin, slot
+    cdef Py_ssize_t n_listed, n_targets, slot
     cdef Row** targets
 
     cdef bint add_slot(self) except -1 nogil
@@ -57,8 +57,8 @@ cdef class Table:
     cdef int sync(self, Py_ssize_t slot) except -1 nogil
     cdef int sync_part(self, Py_ssize_t task) except -1 nogil
     cdef int open(self, const Py_ssize_t* nodes, Py_ssize_t count) except -1 nogil
-    cdef int peek(self, Row* row, Py_ssize_t begin) except -1 nogil
-    cdef int sweep(self, Py_ssize_t begin) except -1 nogil
+    cdef int peek(self, Row* row) except -1 nogil
+    cdef int sweep(self) except -1 nogil
     cdef int sweep_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil
     cdef int take_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil
     cdef int close(self, Py_ssize_t slot) except -1 nogil

@@ -85,12 +85,14 @@ cdef class Table:
     cdef bint add_slot(self) except -1 nogil:
         """Add a free slot, and tell whether there was memory for it."""
         cdef Py_ssize_t n = self.n_samples, slot = self.n_slots
-        # Slots and filled positions are together never more than now, or, if clusters
-        # can close, than n; but for a batch that is being opened. Holes get some room.
-        cdef Py_ssize_t width = (
-            n if self.can_close else slot + n - self.first - self.n_holes
-        )
-        self.most_entries = width + width // ENTRIES_A_HOLE
+        # Slots and filled positions are together never more than n, or, if nothing can
+        # close, than now; but for a batch that is being opened. Holes get some room.
+        cdef Py_ssize_t width
+        if self.can_close:
+            self.most_entries = n + n // ENTRIES_A_HOLE
+        else:
+            width = slot + n - self.first - self.n_holes
+            self.most_entries = width + 4 * width // ENTRIES_A_HOLE
         width = max(self.most_entries, slot + n - self.first)
         width += 2 * min(self.source.batch_size, n) + 2 * CACHE_LINE
         # An odd number of cache lines spreads a column over all sets of the cache.
@@ -200,7 +202,7 @@ cdef class Table:
                 self.n_listed += 1
                 sample = self.members.of[sample].next
 
-        self.sweep(self.first)
+        self.sweep()
         self.team.run(
             take_part, <void*>self, n_parts(self.n_slots, ROWS_A_TASK),
             MISS * self.n_slots * self.n_listed,
@@ -222,32 +224,31 @@ cdef class Table:
             self.compact()
         return 0
 
-    cdef int peek(self, Row* row, Py_ssize_t begin) except -1 nogil:
-        """Fill a spare row, from ``begin`` on, for the closed sample ``row.node``."""
+    cdef int peek(self, Row* row) except -1 nogil:
+        """Fill a spare row for the closed sample ``row.node``."""
         self.targets[0], self.listed[0] = row, row.node
         self.n_targets = self.n_listed = 1
-        self.sweep(begin)
+        self.sweep()
         row.tail[self.position_of[row.node]], row.synced = NAN, self.clock
         if row.head:
             read_column(self.tails, self.n_slots, self.position_of[row.node], row.head)
         return 0
 
-    cdef int sweep(self, Py_ssize_t begin) except -1 nogil:
+    cdef int sweep(self) except -1 nogil:
         """Compute the tails of the targets from their samples, which are listed."""
         cdef Py_ssize_t tile = self.source.tile_size
-        cdef double n_pairs = <double>self.n_listed * (self.n_samples - begin)
-        self.begin = begin
+        cdef double n_pairs = <double>self.n_listed * (self.n_samples - self.first)
         return self.team.run(
             sweep_part, <void*>self,
-            n_parts(self.n_samples, tile) - begin // tile if n_pairs else 0,
+            n_parts(self.n_samples, tile) - self.first // tile if n_pairs else 0,
             self.source.pair_cost * n_pairs if self.source.suits_threads else -1,
         )
 
     cdef int sweep_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
         cdef Py_ssize_t tile = self.source.tile_size, batch = self.source.batch_size
-        cdef Py_ssize_t begin = (self.begin // tile + task) * tile
+        cdef Py_ssize_t begin = (self.first // tile + task) * tile
         cdef Py_ssize_t end = min(begin + tile, self.n_samples)
-        begin = max(begin, self.begin)
+        begin = max(begin, self.first)
         cdef double* scratch = &self.scratch[thread, 0]
         cdef double* runs[MOST_AT_ONCE]
         cdef Py_ssize_t done = 0, n_started = 0, n_ended = 0
