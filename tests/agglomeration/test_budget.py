@@ -87,6 +87,14 @@ def test_every_source(form, metric, budget):
     assert_same_nodes(tree, build_tree(X, p=-2, metric=metric))
 
 
+@pytest.mark.parametrize("name", ["shrinking gaps", "two points"])
+def test_a_callable_whose_rows_all_stay_open(name):
+    for n in range(40, 72):  # rows are rounded up to cache lines, by varying amounts
+        X = hard_inputs(n)[name]
+        tree = build_tree(X, metric=lambda a, b: abs(a[0] - b[0]))
+        assert_same_nodes(tree, build_tree(X))
+
+
 @pytest.mark.parametrize("p", [-INF, 0, 1, INF])
 def test_the_fallback_for_near_ties(p):
     for seed in range(12):

@@ -140,7 +140,8 @@ cdef class Cache:
         cdef double most_guesses = min(self.sweep_cost() / SWEEP_A_GUESS, MOST_GUESSES)
         if n_slots * MISS > self.sweep_cost():
             # Columns cost more than sweeps, and neighbours may share their cache lines.
-            size = max(size, 2 * CACHE_LINE)
+            # Rows leave room for no more than the source's batch.
+            size = min(max(size, 2 * CACHE_LINE), self.table.source.batch_size)
         if self.table.is_full:
             size = min(size, n_slots // 4, size if self.has_turns else BATCH_WHEN_FULL)
             most_guesses = min(most_guesses, n_slots // 4)
