@@ -14,16 +14,16 @@ from ._agglomeration.growth import grow_tree, whole_tree
 from ._agglomeration.merging import Grown, Job
 from ._agglomeration.method import Method, check_method
 from ._descriptors import Descriptors, compute_descriptors
+from ._fitted.labelling import Labelling, label_samples
+from ._fitted.prediction import nearest_cores
+from ._fitted.stored import from_stored, to_stored, with_columns_in_order
+from ._fitted.training import new_features, recall_features, recall_tree, remember
 from ._input.dataset import Dataset, read_input
-from ._input.features import check_features
 from ._input.labels import align_new_rows
-from ._input.names import is_precomputed, takes_nan
-from ._input.precomputed import new_proximities, read_new_rows
+from ._input.matrix.precomputed import new_proximities, read_new_rows
+from ._input.metrics.features import check_features
+from ._input.metrics.names import is_precomputed, takes_nan
 from ._input.proximities import Proximities, Visitors
-from ._labelling import Labelling, label_samples
-from ._prediction import nearest_cores
-from ._stored import from_stored, to_stored, with_columns_in_order
-from ._training import new_features, recall_features, recall_tree, remember
 from ._tree.cuts import CutRule, MinSize, check_cut
 from ._tree.data import TreeData
 from ._tree.multidendrogram import Multidendrogram, data_of

@@ -18,8 +18,8 @@ from ._descriptors import Descriptors
 from ._estimator import VersatileAgglomerativeClustering, feature_names_of, method_of
 from ._input.arrays import to_numbers
 from ._input.dataset import read_input
-from ._input.features import check_features
-from ._input.names import is_precomputed, takes_nan
+from ._input.metrics.features import check_features
+from ._input.metrics.names import is_precomputed, takes_nan
 from ._tree.cuts import OUTLIER, MinSize
 from ._utils.deferred import quiet_dir
 from ._utils.typing import Data, Features, Floats, Metric, MetricParams

@@ -9,7 +9,8 @@ from sklearn.datasets import make_blobs
 from sklearn.model_selection import GridSearchCV
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
-from sklearn_versatile import _prediction, build_tree
+from sklearn_versatile import build_tree
+from sklearn_versatile._fitted import prediction
 
 from .helpers import (
     FLEXIBLE,
@@ -71,7 +72,7 @@ def test_similarities(method):
     ],
 )
 def test_every_metric_in_blocks(metric, n_features, monkeypatch):
-    monkeypatch.setattr(_prediction, "BLOCK_VALUES", 1)
+    monkeypatch.setattr(prediction, "BLOCK_VALUES", 1)
     rng = np.random.default_rng(0)
     X, new = rng.normal(size=(80, n_features)), rng.normal(size=(40, n_features))
     new[:, 0] *= 30  # would change the fitted parameters if they were fitted again

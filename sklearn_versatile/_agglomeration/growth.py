@@ -10,7 +10,7 @@ from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.stores.rows import Rows
 from .._input.dataset import Dataset
-from .._input.features import MANY_FEATURES
+from .._input.metrics.features import MANY_FEATURES
 from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error

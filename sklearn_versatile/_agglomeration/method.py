@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._core.rules.linkage import Centroid, Extreme, Flexible, Linkage, LogMean, Ward
 from .._core.rules.scale import Scale
-from .._input.names import SIMILARITY, canonical_metric
+from .._input.metrics.names import SIMILARITY, canonical_metric
 from .._utils.scalars import check_choice, check_flag, check_integer, check_real
 from .._utils.typing import Floats, Metric
 

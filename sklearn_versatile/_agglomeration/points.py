@@ -15,7 +15,7 @@ from .._core.stores.indexed_centres import IndexedCentres
 from .._core.stores.scanned_centres import ScannedCentres
 from .._core.stores.store import Store
 from .._core.team import Team
-from .._input.features import MANY_FEATURES
+from .._input.metrics.features import MANY_FEATURES
 from .._input.proximities import Points, Proximities
 from .._utils.typing import Floats
 from .merging import Grown, Job, finish, run_merger

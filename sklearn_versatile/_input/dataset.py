@@ -8,11 +8,11 @@ import numpy as np
 from .._core.rules.ties import highest_tied
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
-from .features import FeatureProximities, check_features, read_features
 from .graph import read_edges
 from .labels import row_labels
-from .names import PRECOMPUTED, SIMILARITY, canonical_metric
-from .precomputed import read_matrix
+from .matrix.precomputed import read_matrix
+from .metrics.features import FeatureProximities, check_features, read_features
+from .metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .proximities import Proximities
 from .weights import check_weights
 

@@ -11,10 +11,10 @@ from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.rules.ties import NOISE_TOLERANCE, lowest_tied
 from .._estimator import read_visitors
+from .._fitted.prediction import first_lowest, for_each_block
+from .._fitted.training import recall_tree
 from .._input.proximities import Visitors
 from .._input.weights import check_weights
-from .._prediction import first_lowest, for_each_block
-from .._training import recall_tree
 from .._tree.data import meet_from
 from .._tree.multidendrogram import data_of
 from .._utils.threads import check_n_jobs

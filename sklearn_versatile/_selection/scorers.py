@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._descriptors import Descriptors, compute_descriptors, normalised_balance
-from .._training import recall_features, recall_tree
+from .._fitted.training import recall_features, recall_tree
 from .._tree.data import TreeData
 from .._tree.multidendrogram import data_of
 from .._utils.threads import check_n_jobs

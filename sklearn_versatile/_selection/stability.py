@@ -10,8 +10,8 @@ from sklearn.base import clone
 from sklearn.utils import check_random_state, get_tags
 
 from .._input.graph import read_edges, to_matrix
-from .._input.names import PRECOMPUTED, SIMILARITY, canonical_metric
-from .._input.precomputed import read_matrix
+from .._input.matrix.precomputed import read_matrix
+from .._input.metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .._tree.cuts import OUTLIER, NoCoreError
 from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer

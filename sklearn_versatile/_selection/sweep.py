@@ -13,8 +13,8 @@ from .._agglomeration.growth import grow_tree, whole_tree
 from .._agglomeration.merging import Grown, Job
 from .._descriptors import Descriptors, compute_descriptors
 from .._estimator import VersatileAgglomerativeClustering, method_of, plan_fit
+from .._fitted.labelling import label_samples
 from .._input.dataset import Dataset, read_input
-from .._labelling import label_samples
 from .._tree.cuts import CutRule
 from .._tree.multidendrogram import Multidendrogram
 from .._utils.progress import progress_bar

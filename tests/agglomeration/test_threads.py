@@ -11,7 +11,8 @@ from numpy.testing import assert_array_equal
 from scipy.spatial.distance import pdist
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
-from sklearn_versatile import _prediction, build_tree, describe, held_out_ccc_scorer
+from sklearn_versatile import build_tree, describe, held_out_ccc_scorer
+from sklearn_versatile._fitted import prediction
 from sklearn_versatile._utils.threads import check_n_jobs
 
 from ..helpers import SOME_METHODS, name_of
@@ -35,7 +36,7 @@ X, NEW = np.split(np.random.default_rng(0).normal(size=(1300, 5)).round(1), [120
     ids=name_of,
 )
 def test_the_same_to_the_bit(params, monkeypatch):
-    monkeypatch.setattr(_prediction, "BLOCK_VALUES", 1)
+    monkeypatch.setattr(prediction, "BLOCK_VALUES", 1)
     one, *others = (
         Clustering(3, n_jobs=k, min_cluster_size=9, **params).fit(X) for k in (1, 2, 5)
     )

@@ -9,7 +9,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
-from sklearn_versatile import _prediction, held_out_ccc_scorer, held_out_neg_mae_scorer
+from sklearn_versatile import held_out_ccc_scorer, held_out_neg_mae_scorer
+from sklearn_versatile._fitted import prediction
 
 from ..helpers import (
     FLEXIBLE,
@@ -68,7 +69,7 @@ def test_similarities_with_zeros_and_ones(method):
 def test_blocks_and_transformers_change_nothing(monkeypatch):
     scaler, new = StandardScaler().fit(X[:20]), X[20:].copy()
     expected = scores(Clustering().fit(scaler.transform(X[:20])), scaler.transform(new))
-    monkeypatch.setattr(_prediction, "BLOCK_VALUES", 1)
+    monkeypatch.setattr(prediction, "BLOCK_VALUES", 1)
     model = make_pipeline(StandardScaler(copy=False), make_pipeline(Clustering()))
     assert_allclose(scores(model.fit(X[:20].copy()), new), expected)
     assert_array_equal(new, X[20:])
@@ -97,7 +98,7 @@ def test_zero_over_zero_is_nan():
 
 
 def test_memory_is_linear(monkeypatch):
-    monkeypatch.setattr(_prediction, "BLOCK_VALUES", 2**15)
+    monkeypatch.setattr(prediction, "BLOCK_VALUES", 2**15)
     known, new = np.random.default_rng(0).normal(size=(2, 2000, 2))
     model = Clustering().fit(known)
     assert peak_memory(lambda: held_out_ccc_scorer(model, new)) < 8 * 2000**2 / 8

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import xlog1py
 from sklearn.metrics.pairwise import haversine_distances, manhattan_distances
 
-from .._utils.typing import Features, Floats, Indices
+from ..._utils.typing import Features, Floats, Indices
 from .blocks import OUT_OF_RANGE, UNDERFLOW, BlockMetric
 from .names import BOOLEAN
 from .preparation import drop_empty_columns

@@ -7,22 +7,22 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from .._core.sources.blocks import BlockSource
-from .._core.sources.features import FORMULAS, FeatureSource, in_range
-from .._core.sources.source import Source
-from .._utils.typing import Data, Features, Floats, Indices, Metric, MetricParams
-from .._utils.warnings import warn_caller
-from .arrays import refuse_inexact_integers, require_finite, stored_values, to_numbers
+from ..._core.sources.blocks import BlockSource
+from ..._core.sources.features import FORMULAS, FeatureSource, in_range
+from ..._core.sources.source import Source
+from ..._utils.typing import Data, Features, Floats, Indices, Metric, MetricParams
+from ..._utils.warnings import warn_caller
+from ..arrays import refuse_inexact_integers, require_finite, stored_values, to_numbers
+from ..matrix.checks import looks_like_distances
+from ..proximities import Points, Proximities
 from .blocks import BlockMetric
 from .callables import CallableMetric
 from .domains import check_domain
 from .library import library_metric
-from .matrix_checks import looks_like_distances
 from .missing import NanEuclidean
 from .names import takes_nan
 from .preparation import fit_metric_params, scale_rows, to_unit_rows
 from .products import ProductMetric
-from .proximities import Points, Proximities
 
 # From this many features on, a matrix product beats the direct loops.
 MANY_FEATURES = 48

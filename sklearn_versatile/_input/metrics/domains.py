@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._utils.typing import Features, Metric
-from .._utils.warnings import warn_caller
-from .arrays import first_place, stored_values
+from ..._utils.typing import Features, Metric
+from ..._utils.warnings import warn_caller
+from ..arrays import first_place, stored_values
 
 # In float32, a pole lies a little beyond a right angle.
 _ROUNDING = 1 + 1e-6

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy import sparse
 
-from .._core.sources.features import COSINE_FLOOR, squared_gaps
-from .._utils.typing import Features, Floats, Indices
-from .arrays import stored_values
+from ..._core.sources.features import COSINE_FLOOR, squared_gaps
+from ..._utils.typing import Features, Floats, Indices
+from ..arrays import stored_values
 from .blocks import OUT_OF_RANGE, UNDERFLOW, BlockMetric
 from .preparation import drop_empty_columns
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.typing import Features, Floats, Indices
+from ..._utils.typing import Features, Floats, Indices
 from .blocks import BlockMetric
 
 _PRECOMPUTE = (

@@ -6,7 +6,7 @@ from typing import NoReturn
 import numpy as np
 from scipy import sparse
 
-from .._utils.typing import Features, Floats, Indices
+from ..._utils.typing import Features, Floats, Indices
 
 UNDERFLOW = 1e-280
 OUT_OF_RANGE = "Its terms overflow or underflow float64; rescale the features."

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._agglomeration.merging import Grown, Job
-from ._core.rules.ties import rank_with_ties
-from ._input.dataset import Dataset
-from ._prediction import nearest_cores
-from ._tree.cuts import OUTLIER, Cut, CutRule, cut_tree, label_leaves
-from ._utils.typing import Indices, Mask
+from .._agglomeration.merging import Grown, Job
+from .._core.rules.ties import rank_with_ties
+from .._input.dataset import Dataset
+from .._tree.cuts import OUTLIER, Cut, CutRule, cut_tree, label_leaves
+from .._utils.typing import Indices, Mask
+from .prediction import nearest_cores
 
 
 class Labelling(NamedTuple):

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._utils.condensed import condensed_row_starts
-from .._utils.typing import Floats, Mask
-from .arrays import refuse_not_finite
+from ..._utils.condensed import condensed_row_starts
+from ..._utils.typing import Floats, Mask
+from ..arrays import refuse_not_finite
 from .noise import Noise
 
 FILL_IN = "Every pair needs a finite value: fill it in, or drop the sample."

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._core.sources.matrix import MatrixSource
-from .._core.sources.source import Source
-from .._utils.condensed import condensed_row_starts
-from .._utils.typing import Data, Floats, Indices
-from .arrays import require_finite, to_numbers
-from .labels import align_square
-from .matrix_checks import FILL_IN, Form, check_condensed, check_entries, check_square
-from .proximities import Proximities, Visitors
+from ..._core.sources.matrix import MatrixSource
+from ..._core.sources.source import Source
+from ..._utils.condensed import condensed_row_starts
+from ..._utils.typing import Data, Floats, Indices
+from ..arrays import require_finite, to_numbers
+from ..labels import align_square
+from ..proximities import Proximities, Visitors
+from .checks import FILL_IN, Form, check_condensed, check_entries, check_square
 
 # The types that the core reads in place.
 _NATIVE_TYPES = "dfbB?hHiIlLqQ"

@@ -5,14 +5,14 @@ from typing import Any, TypedDict
 import numpy as np
 from scipy import sparse
 
-from ._agglomeration.merging import Grown
-from ._agglomeration.method import Method
-from ._input.arrays import stored_values
-from ._input.features import FeatureProximities
-from ._input.proximities import Proximities, Visitors
-from ._tree.data import TreeData
-from ._tree.weightless import drop_weightless
-from ._utils.typing import Features, Floats, Indices, Metric
+from .._agglomeration.merging import Grown
+from .._agglomeration.method import Method
+from .._input.arrays import stored_values
+from .._input.metrics.features import FeatureProximities
+from .._input.proximities import Proximities, Visitors
+from .._tree.data import TreeData
+from .._tree.weightless import drop_weightless
+from .._utils.typing import Features, Floats, Indices, Metric
 
 
 class Training(TypedDict):

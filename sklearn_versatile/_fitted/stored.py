@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ._tree.cuts import cores_of
-from ._tree.multidendrogram import data_of
-from ._tree.storage import check_format, format_of
-from ._utils.deferred import Deferred
+from .._tree.cuts import cores_of
+from .._tree.multidendrogram import data_of
+from .._tree.storage import check_format, format_of
+from .._utils.deferred import Deferred
 
 
 def to_stored(state: dict[str, Any]) -> dict[str, Any]:

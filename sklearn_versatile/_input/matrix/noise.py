@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._utils.typing import Floats, Mask
+from ..._utils.typing import Floats, Mask
 
 _SAMPLE_SIZE = 4096
 # The most roundings, each of the size of epsilon, that an inner product adds up to.

@@ -1,6 +1,6 @@
 """The names of metrics."""
 
-from .._utils.typing import Metric
+from ..._utils.typing import Metric
 
 SIMILARITY = "precomputed_similarity"
 PRECOMPUTED = ("precomputed", SIMILARITY)

@@ -5,15 +5,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ._agglomeration.merging import Grown
-from ._core.passes.replay import replay
-from ._core.rules.linkage import Linkage
-from ._core.rules.scale import OutOfRange, Scale
-from ._input.proximities import Visitors
-from ._tree.cuts import label_leaves, label_nodes
-from ._utils.memory import BLOCK_VALUES
-from ._utils.threads import start_team
-from ._utils.typing import Floats, Indices, Mask
+from .._agglomeration.merging import Grown
+from .._core.passes.replay import replay
+from .._core.rules.linkage import Linkage
+from .._core.rules.scale import OutOfRange, Scale
+from .._input.proximities import Visitors
+from .._tree.cuts import label_leaves, label_nodes
+from .._utils.memory import BLOCK_VALUES
+from .._utils.threads import start_team
+from .._utils.typing import Floats, Indices, Mask
 
 _Result = TypeVar("_Result")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.typing import Features, Floats, Indices
+from ..._utils.typing import Features, Floats, Indices
 from .blocks import UNDERFLOW, BlockMetric
 
 

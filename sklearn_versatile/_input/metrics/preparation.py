@@ -9,8 +9,8 @@ from scipy import sparse
 from sklearn.preprocessing import normalize
 from sklearn.utils.sparsefuncs import mean_variance_axis
 
-from .._utils.typing import Features, Floats, Metric
-from .arrays import to_numbers
+from ..._utils.typing import Features, Floats, Metric
+from ..arrays import to_numbers
 
 # The number of dimensions of each of SciPy's parameters, and its valid entries.
 _PARAMETERS: dict[str, tuple[int, str, Callable[[Floats], Any]]] = {

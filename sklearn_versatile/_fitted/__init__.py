@@ -1,0 +1,1 @@
+"""What a fit keeps and answers, for every estimator."""

@@ -1,0 +1,1 @@
+"""Precomputed distances and similarities."""

@@ -1,0 +1,1 @@
+"""Neighbour graphs: the search, the links, their tree and its labels."""
