@@ -6,6 +6,7 @@ from ._build_tree import build_tree
 from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
 from ._feature_agglomeration import VersatileFeatureAgglomeration
+from ._neighbors_estimator import VersatileNeighborsClustering
 from ._ordering.order_leaves import order_leaves
 from ._plot.multidendrogram import MultidendrogramDisplay
 from ._plot.sweep import SweepDisplay
@@ -29,6 +30,7 @@ __all__ = [
     "TiedCutWarning",
     "VersatileAgglomerativeClustering",
     "VersatileFeatureAgglomeration",
+    "VersatileNeighborsClustering",
     "build_tree",
     "ccc_scorer",
     "describe",

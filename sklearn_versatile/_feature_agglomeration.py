@@ -15,12 +15,14 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._descriptors import Descriptors
-from ._estimator import VersatileAgglomerativeClustering, feature_names_of, method_of
+from ._estimator import VersatileAgglomerativeClustering
+from ._fitted.clusterer import feature_names_of
 from ._input.arrays import to_numbers
 from ._input.dataset import read_input
 from ._input.metrics.features import check_features
 from ._input.metrics.names import is_precomputed, takes_nan
-from ._tree.cuts import OUTLIER, MinSize
+from ._tree.cut_rules import MinSize
+from ._tree.cuts import OUTLIER
 from ._utils.deferred import quiet_dir
 from ._utils.typing import Data, Features, Floats, Metric, MetricParams
 
@@ -152,7 +154,7 @@ class VersatileFeatureAgglomeration(
                 "cluster the matrix with VersatileAgglomerativeClustering."
             )
         clusterer = VersatileAgglomerativeClustering(**params)
-        method = method_of(clusterer)
+        method = clusterer._method()
         columns, names = self._read(X).T, feature_names_of(X)
         try:
             data = read_input(columns, self.metric, self.metric_params)

@@ -14,7 +14,8 @@ from sklearn.utils import estimator_html_repr
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
-from sklearn_versatile import _estimator, build_tree, describe
+from sklearn_versatile import build_tree, describe
+from sklearn_versatile._fitted import clusterer
 
 from .helpers import LINE, distances
 
@@ -154,7 +155,7 @@ def test_an_interrupted_refit_leaves_the_old_fit_whole(monkeypatch):
 
     model = Clustering().fit(pd.DataFrame(LINE, columns=["x"]))
     before = dict(vars(model))
-    monkeypatch.setattr(_estimator, "remember", interrupt)
+    monkeypatch.setattr(clusterer, "remember", interrupt)
     with pytest.raises(KeyboardInterrupt):
         model.fit(np.random.default_rng(0).normal(size=(500, 3)))
     assert vars(model).keys() == before.keys()
@@ -177,9 +178,9 @@ def test_a_foreign_tree_is_refused():
 
 
 def test_descriptors_are_computed_once_and_only_when_they_are_read(monkeypatch):
-    calls, compute = [], _estimator.compute_descriptors
+    calls, compute = [], clusterer.compute_descriptors
     monkeypatch.setattr(
-        _estimator, "compute_descriptors", lambda *a: calls.append(a) or compute(*a)
+        clusterer, "compute_descriptors", lambda *a: calls.append(a) or compute(*a)
     )
     X = LINE.copy()
     model = Clustering().fit(X)

@@ -14,7 +14,7 @@ def test_the_public_names():
     assert names == {
         *("VersatileAgglomerativeClustering", "TiedCutWarning", "FullDataSplit"),
         *("build_tree", "Multidendrogram", "describe", "Descriptors", "sweep"),
-        "order_leaves",
+        *("order_leaves", "VersatileNeighborsClustering"),
         *("ccc_scorer", "neg_mae_scorer", "sdr_scorer", "ntb_scorer"),
         *("MultidendrogramDisplay", "SweepDisplay", "VersatileFeatureAgglomeration"),
         *("stability", "Stability", "stability_scorer"),

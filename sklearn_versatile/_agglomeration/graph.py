@@ -2,23 +2,20 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
-from .._core.rules.scale import OutOfRange, Scale
+from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
 from .._core.stores.linked_centres import LinkedCentres
 from .._core.stores.store import Store
 from .._core.team import Team
 from .._input.dataset import Dataset
-from .._input.graph import to_matrix
+from .._input.graph import find_components
 from .._tree.data import TreeData
 from .._utils.memory import require_memory
 from .._utils.typing import Floats, Indices
@@ -28,8 +25,9 @@ from .merging import (
     Heights,
     Job,
     assemble,
-    by_chain_if_possible,
     find_heights,
+    merge_in_range,
+    nearest_pairs,
     run_merger,
 )
 from .method import Method
@@ -68,22 +66,18 @@ def grow_on_graph(job: Job, ends: Indices) -> Grown:
         with job.start_team() as team:
             forest = Forest(make_store(scale, linkage, team))
             merged = run_merger(forest, job.method, scale, by_chain, groups.max() + 1)
-            heights = find_heights(*merged, job.method, scale, job.data)
+            exact = nearest_pairs(merged[0], job)
+            heights = find_heights(*merged, job.method, scale, exact)
             return Grown(*_bridge(forest, heights, groups, job, team), unit, job.method)
 
-    for rule in job.method.rules(unit):
-        with suppress(OutOfRange):
-            # Weighted means of edges depend on the order of the merges, even afar.
-            if job.method.weighted:
-                return grow(*rule, by_chain=False)
-            return by_chain_if_possible(job.method, partial(grow, *rule))
-    raise job.method.out_of_range()
+    # Weighted means of edges depend on the order of the merges, even afar.
+    return merge_in_range(job.method, unit, grow, may_chain=not job.method.weighted)
 
 
 def _edges(job: Job, ends: Indices) -> tuple[MakeStore, int]:
     lengths = job.data.proximities.source().paired(*ends)
     unit = job.method.unit_exponent(lengths)
-    return lambda *rule: Edges(ends, lengths, True, job.data.sizes, *rule), unit
+    return lambda *rule: Edges(ends, lengths, None, job.data.sizes, *rule), unit
 
 
 def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
@@ -104,16 +98,14 @@ def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
 
 
 def _find_components(ends: Indices, n_samples: int) -> Indices:
-    """Number each sample's component, in the order of their first rows."""
-    count, groups = connected_components(to_matrix(ends, n_samples), directed=False)
-    if count > 1:
+    groups = find_components(ends, n_samples)
+    if (count := groups.max() + 1) > 1:
         warn_caller(
             f"The connectivity graph has {count} connected components. Each becomes "
             "whole before any are joined, by single linkage, and a distance_threshold "
             "never joins them. Add edges between them if that is not wanted."
         )
-    first_rows = np.unique(groups, return_index=True)[1]
-    return np.asarray(np.argsort(np.argsort(first_rows))[groups])
+    return groups
 
 
 def _bridge(
@@ -126,7 +118,7 @@ def _bridge(
         return assemble(record, heights, job.method, job.data.weights)
 
     spanner = _choose_spanner(job.data, team)
-    bridges, plain_scale = _tree_of_components(spanner, groups, job, team)
+    bridges, plain_scale = _tree_of_components(spanner, groups, job)
     for begin, end in pairwise(bridges.offsets):
         children = [nodes[child] for child in bridges.children[begin:end]]
         nodes.append(forest.join(np.array(children, dtype=np.intp)))
@@ -149,12 +141,9 @@ def _choose_spanner(data: Dataset, team: Team) -> Spanner:
 
 
 def _tree_of_components(
-    spanner: Spanner, groups: Indices, job: Job, team: Team
+    spanner: Spanner, groups: Indices, job: Job
 ) -> tuple[TreeData, Scale]:
     (ends, lengths), single = spanner.edges(groups), job.method.single
-    order = np.arange(len(lengths) + 1, dtype=np.intp)
-    record, steps, scale = link_singly(
-        groups[ends], lengths, order, np.ones(len(order)), single, team
-    )
-    heights = find_heights(record, steps, single, scale, job.data)
+    record, steps, scale = link_singly(groups[ends], lengths, single)
+    heights = find_heights(record, steps, single, scale, lengths[:0])
     return assemble(record, heights, single)[0], scale

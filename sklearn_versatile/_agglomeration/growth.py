@@ -7,20 +7,18 @@ import numpy as np
 
 from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
-from .._core.rules.scale import OutOfRange, Scale
+from .._core.rules.scale import Scale
 from .._core.stores.rows import Rows
 from .._input.dataset import Dataset
 from .._input.metrics.features import MANY_FEATURES
 from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error
-from .._utils.typing import Indices
 from .allocation import BudgetSpentError, allocator_for
 from .graph import grow_on_graph
 from .head_start import Start, find_head_start
-from .merging import Grown, Job, by_chain_if_possible, finish, run_merger
+from .merging import Grown, Job, finish, merge_in_range, run_merger
 from .points import grow_centres, grow_on_points, points_of_closed_form
-from .record import Record
 
 
 @freed_on_error()
@@ -56,16 +54,12 @@ def grow_on_rows(job: Job, may_close: bool = True) -> Grown:
         unit = job.method.unit_exponent(
             proximities.first_row(), proximities.largest_seen
         )
-    for scale, linkage in job.method.rules(unit):
-        with suppress(OutOfRange):
-            merge = partial(_merge_rows, job, scale, linkage, may_close)
-            return finish(*by_chain_if_possible(job.method, merge), job, scale, unit)
-    raise job.method.out_of_range()
+    return merge_in_range(job.method, unit, partial(_merge_rows, job, unit, may_close))
 
 
 def _merge_rows(
-    job: Job, scale: Scale, linkage: Linkage, may_close: bool, by_chain: bool
-) -> tuple[Record, Indices]:
+    job: Job, unit: int, may_close: bool, scale: Scale, linkage: Linkage, by_chain: bool
+) -> Grown:
     with job.start_team() as team:
         start = find_head_start(job, scale, linkage, team) if by_chain else None
         source, sizes, stages = start or Start.of_samples(job.data)
@@ -73,4 +67,6 @@ def _merge_rows(
             job.method.family, job.data.proximities, job.resources.max_memory, may_close
         )
         forest = Forest(Rows(source, sizes, scale, linkage, team, allocator))
-        return run_merger(forest, job.method, scale, by_chain, stages=stages)
+        merged = run_merger(forest, job.method, scale, by_chain, stages=stages)
+    del forest
+    return finish(*merged, job, scale, unit)

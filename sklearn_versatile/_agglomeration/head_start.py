@@ -48,7 +48,7 @@ def find_head_start(
         return None
     proximities, sizes, stages = job.data.proximities, job.data.sizes, []
     if not job.method.break_ties and (groups := _duplicates(proximities)) is not None:
-        stages.append(stage := _merge_duplicates(groups, scale))
+        stages.append(stage := Record.of_groups(groups, scale, in_pairs=False))
         proximities = proximities.subset(stage.first_rows[stage.roots])
         sizes = _sum_by(groups, sizes)
 
@@ -73,16 +73,6 @@ def _duplicates(proximities: Proximities) -> Indices | None:
     if len(firsts) > _FEW_MERGES * n:
         return None
     return np.asarray(np.argsort(np.argsort(firsts))[groups])
-
-
-def _merge_duplicates(groups: Indices, scale: Scale) -> Record:
-    is_merged = np.bincount(groups) > 1
-    firsts = np.unique(groups, return_index=True)[1][is_merged]
-    nodes = np.where(is_merged, len(groups) + is_merged.cumsum() - 1, -1)
-    parents = np.append(nodes[groups], np.full(len(firsts), -1))
-    levels = np.zeros(len(firsts))
-    scale.encode_in_place(levels)
-    return Record.of_means(parents, levels, np.array([firsts, firsts]))
 
 
 def _points_for_lists(proximities: Proximities, job: Job) -> Points | None:

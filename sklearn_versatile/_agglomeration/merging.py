@@ -11,6 +11,7 @@ from .._core.mergers.forest import Forest
 from .._core.mergers.stepwise import merge_stepwise
 from .._core.passes.heights import find_steps, level_steps, snap_to, snap_to_decimals
 from .._core.passes.layout import sort_nodes
+from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
 from .._core.stores.cache import Thrashing
 from .._core.team import Team
@@ -62,7 +63,7 @@ def run_merger(
 ) -> tuple[Record, Indices]:
     """Merge until so many clusters are left; return the merges and the step of each.
 
-    A chain's samples may be the clusters that earlier ``stages`` have left.
+    Its samples may be the clusters that earlier ``stages`` have left.
     """
     if by_chain:
         reaches = merge_by_chain(forest, method.break_ties)
@@ -71,9 +72,13 @@ def run_merger(
     record = Record(*forest.record())
     if np.count_nonzero(record.parents < 0) > n_roots:  # the rest have no finite value
         raise OutOfRange
+    for stage in reversed(stages):
+        record = stage.followed_by(record)
+        if by_chain:
+            reaches = np.append(stage.tops, reaches)
+        else:
+            steps = np.append(np.arange(len(stage.tops)), len(stage.tops) + steps)
     if by_chain:
-        for stage in reversed(stages):
-            record, reaches = stage.followed_by(record), np.append(stage.tops, reaches)
         order = np.argsort(record.levels, kind="stable")
         if method.break_ties:
             return record, np.argsort(order)
@@ -81,17 +86,28 @@ def run_merger(
     return record, steps
 
 
-def by_chain_if_possible(method: Method, merge: Callable[[bool], _Result]) -> _Result:
+def merge_in_range(
+    method: Method,
+    unit_exponent: int,
+    merge: Callable[[Scale, Linkage, bool], _Result],
+    fill: float | None = None,
+    may_chain: bool = True,
+) -> _Result:
     """Only a mean can use the chain, which some near-ties and budgets make give up."""
-    if method.family == "versatile":
-        with suppress(AmbiguousTies, Thrashing):
-            return merge(True)
-    return merge(False)
+
+    def by_either_merger(scale: Scale, linkage: Linkage) -> _Result:
+        if may_chain and method.family == "versatile":
+            with suppress(AmbiguousTies, Thrashing):
+                return merge(scale, linkage, True)
+        return merge(scale, linkage, False)
+
+    return method.in_range(unit_exponent, by_either_merger, fill)
 
 
 def find_heights(
-    record: Record, steps: Indices, method: Method, scale: Scale, data: Dataset
+    record: Record, steps: Indices, method: Method, scale: Scale, exact: Floats
 ) -> Heights:
+    """``exact`` has a proximity for each merge that its height may be, or NaN."""
     keys, band_keys = scale.keys(record.levels), scale.keys(record.tops)
     if not (np.isfinite(keys) & np.isfinite(band_keys)).all():
         raise OutOfRange
@@ -99,7 +115,7 @@ def find_heights(
         # Undo the rounding of powers and roots where the exact value is plain.
         snap_to_decimals(keys)
         snap_to_decimals(band_keys)
-        snap_to(keys, scale.sign * _nearest_pairs(record, data))
+        snap_to(keys, scale.sign * exact)
     order = np.argsort(steps)
     if not method.break_ties:
         level_steps(keys, steps, order)
@@ -108,8 +124,11 @@ def find_heights(
     return Heights(steps, keys, band_keys)
 
 
-def _nearest_pairs(record: Record, data: Dataset) -> Floats:
+def nearest_pairs(record: Record, job: Job) -> Floats:
     """Return the proximity of the first rows of each merge's two nearest children."""
+    if job.method.digits is not None or job.method.is_extreme:  # none would be used
+        return record.levels[:0]
+    data = job.data
     source, pairs = data.proximities.source(), record.first_rows[record.witnesses]
     if data.edges is None:
         return source.paired(*pairs)
@@ -153,6 +172,6 @@ def band_tops(keys: Floats, band_keys: Floats, method: Method) -> Floats:
 
 
 def finish(record: Record, steps: Indices, job: Job, scale: Scale, unit: int) -> Grown:
-    heights = find_heights(record, steps, job.method, scale, job.data)
+    heights = find_heights(record, steps, job.method, scale, nearest_pairs(record, job))
     tree, terms = assemble(record, heights, job.method, job.data.weights)
     return Grown(tree, terms, unit, job.method)

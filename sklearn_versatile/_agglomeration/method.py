@@ -1,14 +1,17 @@
 """The parameters that define a tree, and the compiled rules that they select."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
 
 from .._core.rules.linkage import Centroid, Extreme, Flexible, Linkage, LogMean, Ward
-from .._core.rules.scale import Scale
+from .._core.rules.scale import OutOfRange, Scale
 from .._input.metrics.names import SIMILARITY, canonical_metric
 from .._utils.scalars import check_choice, check_flag, check_integer, check_real
 from .._utils.typing import Floats, Metric
+
+_Result = TypeVar("_Result")
 
 NAMED_POWERS = {
     "single": -math.inf,
@@ -75,14 +78,31 @@ class Method(NamedTuple):
         middle = (math.frexp(low)[1] + math.frexp(high)[1]) // 2 - 1
         return min(max(middle, -1000), 1000) if self.takes_powers else 0
 
-    def out_of_range(self) -> ValueError:
-        return ValueError(
+    def in_range(
+        self,
+        unit_exponent: int,
+        work: Callable[[Scale, Linkage], _Result],
+        fill: float | None = None,
+    ) -> _Result:
+        """Do some work by the first rule under which its values fit in float64."""
+        for rule in self.rules(unit_exponent, fill):
+            with suppress(OutOfRange):
+                return work(*rule)
+        if fill == math.inf:
+            raise ValueError(
+                f"At p={self.parameter:g} the heights overflow float64: a height is a "
+                "mean distance over the share of linked pairs to the power 1 / |p|. "
+                "Choose a p farther from 0, such as -2."
+            )
+        raise ValueError(
             f"Under method={self.family!r} the distances between clusters overflow or "
             "underflow float64. Rescale the data, remove its extreme values, or use "
             "method='versatile', which takes any range."
         )
 
-    def rules(self, unit_exponent: int) -> Iterator[tuple[Scale, Linkage]]:
+    def rules(
+        self, unit_exponent: int, fill: float | None = None
+    ) -> Iterator[tuple[Scale, Linkage]]:
         """Give the fastest rule first, then any to try if its values overflow."""
         sign, p = self.sign, self.parameter
 
@@ -95,11 +115,12 @@ class Method(NamedTuple):
             yield scale(1), Flexible(self.weighted, self.parameter)
         elif self.is_extreme:
             yield scale(1), Extreme(highest=sign * p > 0)
-        elif abs(p) < _NEGLIGIBLE_POWER:
+        elif abs(p) < _NEGLIGIBLE_POWER and not (fill == math.inf and p < 0):
             yield scale(0), Linkage(self.weighted)
         else:
-            # Similarities are often mostly 0, whose small powers are far from 1.
+            # Small powers of 0 and of infinity, which may abound, are far from 1.
             far_from_one = self.similarity and 0 < p < 0.1
+            far_from_one |= fill == math.inf and -0.1 < p < 0
             if abs(p) <= _LARGEST_DIRECT_POWER and not far_from_one:
                 yield scale(p), Linkage(self.weighted)
             yield scale(0), LogMean(self.weighted, sign * p)
@@ -107,13 +128,13 @@ class Method(NamedTuple):
 
 def check_method(
     *,
-    method: str,
     p: float,
-    beta: float,
-    weighted: bool,
     metric: Metric,
     ties: str,
-    digits: int | None,
+    method: str = "versatile",
+    beta: float = 0,
+    weighted: bool = False,
+    digits: int | None = None,
 ) -> Method:
     family, metric = check_choice("method", method, _METHODS), canonical_metric(metric)
     similarity, parameter = metric == SIMILARITY, 0.0

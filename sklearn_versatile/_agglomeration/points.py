@@ -103,8 +103,6 @@ def _grow_spanning(job: Job, rows: Floats, team: Team) -> Grown | None:
         return None
     spanner = IndexedSpanner(job.data.proximities, rows, index)
     ends, lengths = spanner.edges(np.arange(len(rows), dtype=np.intp))
-    record, steps, scale = link_singly(
-        ends, lengths, index.order, job.data.sizes, job.method, team
-    )
+    record, steps, scale = link_singly(ends, lengths, job.method)
     grown = finish(record, steps, job, scale, 0)
     return grown._replace(tree=with_bands(grown.tree, 0, spanner, scale, job.method))

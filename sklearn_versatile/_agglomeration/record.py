@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.passes.layout import pass_lowest_up
+from .._core.rules.scale import Scale
 from .._utils.typing import Floats, Indices
 
 
@@ -24,6 +25,21 @@ class Record(NamedTuple):
         terms = np.zeros((3, len(levels)))
         pass_lowest_up(parents, first_rows := np.arange(len(parents), dtype=np.intp))
         return cls(parents, first_rows, levels, levels, witnesses, terms)
+
+    @classmethod
+    def of_groups(cls, groups: Indices, scale: Scale, in_pairs: bool) -> "Record":
+        """Merge each group of identical samples, at once or one sample at a time."""
+        n, order = len(groups), np.argsort(groups, kind="stable")
+        is_first = np.diff(groups[order], prepend=-1) > 0
+        later = np.flatnonzero(~is_first)
+        starts_merge = is_first[later - 1] | in_pairs
+        nodes = order.copy()  # the node that each sample's turn leaves
+        nodes[later] = n + starts_merge.cumsum() - 1
+        starts = later[starts_merge]
+        parents = np.full(n + len(starts), -1, dtype=np.intp)
+        parents[order[later]], parents[nodes[starts - 1]] = nodes[later], nodes[starts]
+        scale.encode_in_place(levels := np.zeros(len(starts)))
+        return cls.of_means(parents, levels, np.tile(order[starts], (2, 1)))
 
     @property
     def roots(self) -> Indices:

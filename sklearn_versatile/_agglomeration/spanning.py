@@ -7,15 +7,13 @@ import numpy as np
 from .._core.index.bands import widest_pairs
 from .._core.index.kd_tree import KdTree
 from .._core.index.spanning import spanning_edges
-from .._core.mergers.forest import Forest
+from .._core.mergers.kruskal import merge_in_order
 from .._core.rules.scale import Scale
-from .._core.stores.edges import Edges
-from .._core.team import Team
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Floats, Indices
-from .merging import band_tops, by_chain_if_possible, run_merger
+from .merging import band_tops
 from .method import Method
 from .record import Record
 
@@ -94,25 +92,16 @@ class ScanningSpanner:
 
 
 def link_singly(
-    ends: Indices,
-    lengths: Floats,
-    order: Indices,
-    sizes: Floats,
-    method: Method,
-    team: Team,
+    ends: Indices, lengths: Floats, method: Method
 ) -> tuple[Record, Indices, Scale]:
-    """Merge along the edges of a spanning tree, and leave the bands to ``with_bands``.
-
-    The store has the samples in ``order``, which should keep neighbours together.
-    """
-    (scale, linkage), places = next(method.single.rules(0)), np.empty_like(order)
-    places[order] = np.arange(len(order))
-
-    def merge(by_chain: bool) -> tuple[Record, Indices]:
-        store = Edges(places[ends], lengths, False, sizes[order], scale, linkage, team)
-        return run_merger(Forest(store, order), method, scale, by_chain)
-
-    return *by_chain_if_possible(method.single, merge), scale
+    """Merge along the edges of a spanning tree, and leave the bands to ``with_bands``."""
+    scale, _ = next(method.single.rules(0))
+    order = np.argsort(method.sign * lengths, kind="stable")
+    ends, levels = ends[:, order], method.sign * lengths[order]
+    parents, steps, firsts, _ = merge_in_order(
+        ends, scale.keys(levels), len(levels) + 1, method.break_ties
+    )
+    return Record.of_means(parents, levels[firsts], ends[:, firsts]), steps, scale
 
 
 def with_bands(

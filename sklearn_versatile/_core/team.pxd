@@ -30,7 +30,7 @@ cdef class Team:
     cdef readonly Py_ssize_t n_threads
     cdef Monitor monitor
     cdef double least_work
-    cdef object threads, errors
+    cdef object threads, errors, caller
     cdef Share* shares
     cdef Task task
     cdef void* context
@@ -68,3 +68,9 @@ cdef class Team:
         if shared_load(&self.stopped.value):
             return self.raise_error()
         return self.monitor.tick(work) if thread == 0 else 0
+
+    cdef inline void advance(self, Py_ssize_t thread, double fraction) noexcept nogil:
+        """Note a part of the work as done. Thread 0 speaks for all."""
+        if thread == 0:
+            fraction = self.monitor.fraction_done + fraction * self.n_threads
+            self.monitor.fraction_done = min(fraction, 1)

@@ -37,7 +37,7 @@ cdef class Team:
 
     def __init__(self, Py_ssize_t n_threads, on_progress, double least_work):
         self.monitor, self.least_work = Monitor(on_progress), least_work
-        self.threads, self.errors = [], []
+        self.threads, self.errors, self.caller = [], [], threading.get_ident()
         self.shares = <Share*>calloc(max(n_threads, 1), sizeof(Share))
         if not self.shares:
             raise MemoryError
@@ -64,12 +64,18 @@ cdef class Team:
             thread.join()
         self.errors.clear()
 
-    def map(self, function, Py_ssize_t count):
+    def map(self, function, Py_ssize_t count, bint suits_threads=True):
         """Return ``function(k)`` for each k up to ``count``."""
         context = function, [None] * count
         with nogil:
-            self.run(call, <void*>context, count, self.least_work)
+            self.run(call, <void*>context, count, self.least_work if suits_threads else -1)
         return context[1]
+
+    def report(self, double fraction):
+        """Call this inside a long function of ``map``, with the part just done."""
+        cdef Py_ssize_t thread = threading.get_ident() != self.caller
+        self.advance(thread, fraction)
+        self.tick(thread, 1e6)
 
     # The caller's side
 

@@ -8,12 +8,15 @@ import numpy as np
 from .._agglomeration.merging import Grown, Job
 from .._core.rules.ties import rank_with_ties
 from .._input.dataset import Dataset
-from .._tree.cuts import OUTLIER, Cut, CutRule, cut_tree, label_leaves
+from .._tree.cut_rules import CutRule
+from .._tree.cuts import OUTLIER, Cut, cut_tree, label_leaves
 from .._utils.typing import Indices, Mask
 from .prediction import nearest_cores
 
 
 class Labelling(NamedTuple):
+    """Without the samples of weight 0."""
+
     cut: Cut
     labels: Indices
     outlier_mask: Mask
@@ -26,6 +29,7 @@ def label_samples(
     labels = label_leaves(grown.tree, cut.cores)
     outlier_mask = labels == OUTLIER
     if assign_outliers and outlier_mask.any():
+        cut.require_cores()
         if data.edges is not None:
             labels = _spread_along_edges(labels, data, data.edges)
         else:
@@ -33,8 +37,7 @@ def label_samples(
             labels[outlier_mask] = nearest_cores(
                 grown, cut.cores, outliers, job.resources.n_threads
             )
-    rows = slice(None) if data.hosts is None else data.hosts
-    return Labelling(cut, labels[rows], outlier_mask[rows])
+    return Labelling(cut, labels, outlier_mask)
 
 
 def _spread_along_edges(labels: Indices, data: Dataset, ends: Indices) -> Indices:

@@ -1,6 +1,7 @@
 """From other samples to the nodes of a tree, by the formula that built it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -22,8 +23,8 @@ def nearest_cores(
     grown: Grown, cores: Indices, visitors: Visitors, n_threads: int
 ) -> Indices:
     """Give each visitor the number of its nearest core; the lowest, on a tie."""
-    if len(cores) == 1:
-        return np.zeros(visitors.n_samples, dtype=np.intp)
+    if len(cores) <= 1:
+        return np.full(visitors.n_samples, len(cores) - 1, dtype=np.intp)
     tree = grown.tree
     in_core = label_nodes(tree, label_leaves(tree, cores)) >= 0
     nodes = tree.children[in_core[tree.parents[tree.children]]]
@@ -62,12 +63,9 @@ def for_each_block(
 
     def work_in_range(k: int) -> _Result:
         block = slice(k * step, min((k + 1) * step, visitors.n_samples))
-        for scale, linkage in method.rules(grown.unit_exponent):
-            try:
-                return work(block, scale, linkage)
-            except OutOfRange:
-                continue
-        raise method.out_of_range()
+        return method.in_range(grown.unit_exponent, partial(work, block))
 
-    with start_team(n_threads if visitors.suits_threads else 1) as team:
-        return team.map(work_in_range, -(-visitors.n_samples // step))
+    with start_team(n_threads) as team:
+        return team.map(
+            work_in_range, -(-visitors.n_samples // step), visitors.suits_threads
+        )

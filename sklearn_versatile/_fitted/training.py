@@ -62,8 +62,10 @@ def recall_features(training: Training) -> FeatureProximities:
     )
 
 
-def new_features(training: Training, X: Features) -> Visitors:
-    """Return checked rows as visitors to the training rows."""
+def new_features(
+    training: Training, X: Features, rows: Indices | None = None
+) -> Visitors:
+    """Return checked rows, or some of them, as visitors to the training rows."""
     known: Features = training["X"]
     if known.dtype == bool and np.isin(stored_values(X), (0, 1)).all():
         X = X.astype(bool)
@@ -74,4 +76,5 @@ def new_features(training: Training, X: Features) -> Visitors:
     n_known = known.shape[0]
     metric, params = training["metric"], training["metric_params"]
     proximities = FeatureProximities(stacked, metric, params, first_new=n_known)
-    return proximities.visitors(np.arange(n_known, stacked.shape[0], dtype=np.intp))
+    rows = np.arange(X.shape[0], dtype=np.intp) if rows is None else rows
+    return proximities.visitors(n_known + rows)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.rules.ties import highest_tied
 from .._utils.memory import BLOCK_VALUES
@@ -37,6 +38,10 @@ class Dataset:
     def sizes(self) -> Floats:
         """The size with which each sample starts."""
         return np.ones(self.n_samples) if self.weights is None else self.weights
+
+    def for_all_rows(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Give each sample of weight 0 the value of its host."""
+        return values if self.hosts is None else values[self.hosts]
 
     def with_graph(self, connectivity: Any, X: Data) -> Self:
         if connectivity is None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .._utils.typing import Data, Indices
 from .arrays import first_place, stored_values, to_numbers
@@ -49,3 +50,10 @@ def to_matrix(ends: Indices, n_samples: int) -> Any:
     # The graph routines of SciPy 1.11 take 32-bit indices only.
     rows, columns = ends.astype(np.int32)
     return sparse.csr_array((entries, (rows, columns)), shape=(n_samples, n_samples))
+
+
+def find_components(ends: Indices, n_samples: int) -> Indices:
+    """Number each sample's component, in the order of their first rows."""
+    groups = connected_components(to_matrix(ends, n_samples), directed=False)[1]
+    first_rows = np.unique(groups, return_index=True)[1]
+    return np.asarray(np.argsort(np.argsort(first_rows))[groups])

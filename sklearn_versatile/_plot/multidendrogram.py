@@ -7,6 +7,7 @@ import numpy as np
 
 from .._selection.pipelines import fitted_clusterer
 from .._tree import cuts
+from .._tree.cut_rules import MinSize
 from .._tree.data import TreeData
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._tree.names import names_of_leaves
@@ -73,7 +74,7 @@ class MultidendrogramDisplay:
         *,
         n_clusters: int | None = None,
         distance_threshold: float | None = None,
-        min_cluster_size: cuts.MinSize = None,
+        min_cluster_size: MinSize = None,
     ) -> None:
         self.tree = tree
         self.n_clusters = n_clusters
@@ -88,7 +89,7 @@ class MultidendrogramDisplay:
 
         Parameters
         ----------
-        estimator : VersatileAgglomerativeClustering or Pipeline
+        estimator : clusterer of this package, or Pipeline
             The fitted estimator, or a pipeline that ends in it.
         ax : matplotlib.axes.Axes, default=None
             Where to draw. By default, in a new figure.

@@ -73,7 +73,7 @@ class SweepDisplay:
 
         Parameters
         ----------
-        estimator : VersatileAgglomerativeClustering or Pipeline
+        estimator : clusterer of this package, or Pipeline
             The estimator, or a pipeline that ends in it. It is not changed.
         X : array-like or sparse matrix
             The data, as ``estimator.fit`` takes them.

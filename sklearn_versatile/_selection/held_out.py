@@ -10,13 +10,10 @@ from .._core.passes.replay import replay
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.rules.ties import NOISE_TOLERANCE, lowest_tied
-from .._estimator import read_visitors
 from .._fitted.prediction import first_lowest, for_each_block
-from .._fitted.training import recall_tree
 from .._input.proximities import Visitors
 from .._input.weights import check_weights
 from .._tree.data import meet_from
-from .._tree.multidendrogram import data_of
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Data, Floats, Indices
 from .pipelines import fitted_clusterer, split_pipeline, takes_sample_weight, transform
@@ -87,8 +84,14 @@ def held_out_neg_mae_scorer(
 
 def _fidelity(estimator: Any, X: Data, sample_weight: Data) -> dict[str, float]:
     (heads, _), clusterer = split_pipeline(estimator), fitted_clusterer(estimator)
-    grown = recall_tree(clusterer._training, data_of(clusterer.tree_))
-    visitors = read_visitors(clusterer, transform(heads, X))
+    if (grown := clusterer._recall()).tree.leaf_links is not None:
+        raise ValueError(
+            "A held-out scorer compares distances with the heights at which new rows "
+            "join a tree. The heights of a neighbour tree tell how few links there "
+            "are, and new rows have none. Use stability_scorer, or with known classes "
+            'scoring="adjusted_rand_score".'
+        )
+    visitors = clusterer._read_visitors(transform(heads, X))
     weights = check_weights(sample_weight, visitors.n_samples, X)
     weights = np.ones(visitors.n_samples) if weights is None else weights
     placement, n_threads = _Placement(grown, visitors), check_n_jobs(clusterer.n_jobs)

@@ -9,8 +9,8 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import check_is_fitted
 
-from .._estimator import VersatileAgglomerativeClustering
 from .._feature_agglomeration import VersatileFeatureAgglomeration
+from .._fitted.clusterer import TreeClusterer
 from .._utils.typing import Data
 
 _Scorer = TypeVar("_Scorer", bound=Callable[..., float])
@@ -18,23 +18,23 @@ _Scorer = TypeVar("_Scorer", bound=Callable[..., float])
 
 def split_pipeline(
     estimator: Any,
-) -> tuple[list[Pipeline], VersatileAgglomerativeClustering]:
+) -> tuple[list[Pipeline], TreeClusterer]:
     """Return the steps before the clusterer, however nested, and the clusterer."""
     heads = []
     while isinstance(estimator, Pipeline):
         if any(step not in (None, "passthrough") for _, step in estimator.steps[:-1]):
             heads.append(estimator[:-1])
         estimator = estimator[-1]
-    if not isinstance(estimator, VersatileAgglomerativeClustering):
+    if not isinstance(estimator, TreeClusterer):
         raise TypeError(
-            "Expected a VersatileAgglomerativeClustering, or a Pipeline that ends in "
-            f"one; got {type(estimator).__name__}. For a search, pass its "
-            "best_estimator_."
+            "Expected a VersatileAgglomerativeClustering or VersatileNeighborsClustering, "
+            f"or a Pipeline that ends in one; got {type(estimator).__name__}. For a "
+            "search, pass its best_estimator_."
         )
     return heads, estimator
 
 
-def fitted_clusterer(estimator: Any) -> VersatileAgglomerativeClustering:
+def fitted_clusterer(estimator: Any) -> TreeClusterer:
     """Return what holds the fitted tree, of samples or of features."""
     last = estimator
     while isinstance(last, Pipeline):

@@ -3,9 +3,7 @@
 from typing import Any
 
 from .._descriptors import Descriptors, compute_descriptors, normalised_balance
-from .._fitted.training import recall_features, recall_tree
-from .._tree.data import TreeData
-from .._tree.multidendrogram import data_of
+from .._fitted.training import recall_features
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Data
 from .pipelines import fitted_clusterer, takes_sample_weight
@@ -22,7 +20,7 @@ def ccc_scorer(
 
     Parameters
     ----------
-    estimator : VersatileAgglomerativeClustering or Pipeline
+    estimator : clusterer of this package, or Pipeline
         The fitted estimator or feature agglomeration, or a pipeline that ends in it.
     X, y, sample_weight : Ignored
         Present for scikit-learn's scorer interface. The fit's own weights count.
@@ -46,7 +44,7 @@ def neg_mae_scorer(
 
     Parameters
     ----------
-    estimator : VersatileAgglomerativeClustering or Pipeline
+    estimator : clusterer of this package, or Pipeline
         The fitted estimator or feature agglomeration, or a pipeline that ends in it.
     X, y, sample_weight : Ignored
         Present for scikit-learn's scorer interface. The fit's own weights count.
@@ -70,7 +68,7 @@ def sdr_scorer(
 
     Parameters
     ----------
-    estimator : VersatileAgglomerativeClustering or Pipeline
+    estimator : clusterer of this package, or Pipeline
         The fitted estimator or feature agglomeration, or a pipeline that ends in it.
     X, y, sample_weight : Ignored
         Present for scikit-learn's scorer interface. The fit's own weights count.
@@ -94,7 +92,7 @@ def ntb_scorer(
 
     Parameters
     ----------
-    estimator : VersatileAgglomerativeClustering or Pipeline
+    estimator : clusterer of this package, or Pipeline
         The fitted estimator or feature agglomeration, or a pipeline that ends in it.
     X, y, sample_weight : Ignored
         Present for scikit-learn's scorer interface. The fit's own weights count.
@@ -104,7 +102,7 @@ def ntb_scorer(
     float
         NTB, from 0 for a chain to 1.
     """
-    return normalised_balance(_tree_of(fitted_clusterer(estimator)))
+    return normalised_balance(fitted_clusterer(estimator)._recall().tree)
 
 
 def to_score(descriptor: str, value: float) -> float:
@@ -112,10 +110,6 @@ def to_score(descriptor: str, value: float) -> float:
     if descriptor == "sdr" and value > 1:
         return 1 / value
     return -value if descriptor in ("mae", "mse", "chaining") else value
-
-
-def _tree_of(clusterer: Any) -> TreeData:
-    return recall_tree(clusterer._training, data_of(clusterer.tree_)).tree
 
 
 def _descriptors_of(estimator: Any) -> Descriptors:
@@ -130,7 +124,7 @@ def _descriptors_of(estimator: Any) -> Descriptors:
             "keep. Fit with compute_descriptors=True."
         )
     return compute_descriptors(
-        _tree_of(clusterer),
+        clusterer._recall().tree,
         recall_features(training),
         check_n_jobs(clusterer.n_jobs),
     )

@@ -12,7 +12,8 @@ from sklearn.utils import check_random_state, get_tags
 from .._input.graph import read_edges, to_matrix
 from .._input.matrix.precomputed import read_matrix
 from .._input.metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
-from .._tree.cuts import OUTLIER, NoCoreError
+from .._tree.cut_rules import NoCoreError
+from .._tree.cuts import OUTLIER
 from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Data, Floats, Indices
@@ -50,7 +51,7 @@ def stability(
 
     Parameters
     ----------
-    estimator : VersatileAgglomerativeClustering or Pipeline
+    estimator : clusterer of this package, or Pipeline
         The estimator, or a pipeline that ends in it. Clones of it are fitted.
     X : array-like or sparse matrix
         The data, as ``estimator.fit`` takes them.
@@ -85,7 +86,8 @@ def stability(
     fraction = check_real("fraction", fraction, 0, 1)
     rng, model = check_random_state(random_state), clone(estimator)
     _, clusterer = split_pipeline(model)
-    clusterer.set_params(compute_descriptors=False, verbose=False)
+    quiet = clusterer.get_params().keys() & {"compute_descriptors", "verbose"}
+    clusterer.set_params(**dict.fromkeys(quiet, False))
 
     with progress_bar(verbose, "Resampling") as on_progress:
         take = _subsampler(model, X)
@@ -120,7 +122,7 @@ def stability_scorer(
 
     Parameters
     ----------
-    estimator : VersatileAgglomerativeClustering or Pipeline
+    estimator : clusterer of this package, or Pipeline
         The estimator, or a pipeline that ends in it.
     X : array-like or sparse matrix
         The data, as ``estimator.fit`` takes them.
@@ -142,8 +144,9 @@ def stability_scorer(
     return stability(estimator, X, sample_weight=sample_weight).ari
 
 
-def _subsample_size(fraction: float, n_samples: int, n_clusters: int | None) -> int:
-    size, needed = round(fraction * n_samples), n_clusters or 1
+def _subsample_size(fraction: float, n_samples: int, n_clusters: Any) -> int:
+    size = round(fraction * n_samples)
+    needed = n_clusters if is_integer(n_clusters) else 1
     if size < needed:
         raise ValueError(
             f"fraction={fraction:g} leaves {size} of {n_samples} samples, which cannot "
@@ -199,8 +202,9 @@ def _for_subsample(
         weights = np.ones(n_samples) if weights is None else weights
         share = weights[samples].sum() / weights.sum()
         clusterer.min_cluster_size = max(round(size * share), 1)
-    if not (clusterer.connectivity is None or callable(clusterer.connectivity)):
-        ends = read_edges(clusterer.connectivity, None, n_samples)
+    given = getattr(clusterer, "connectivity", None)
+    if not (given is None or callable(given)):
+        ends = read_edges(given, None, n_samples)
         graph = to_matrix(ends, n_samples)
         clusterer.connectivity = graph[samples][:, samples]
     return model

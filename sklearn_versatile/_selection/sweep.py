@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
-from .._agglomeration.growth import grow_tree, whole_tree
-from .._agglomeration.merging import Grown, Job
+from .._agglomeration.growth import whole_tree
+from .._agglomeration.merging import Grown
 from .._descriptors import Descriptors, compute_descriptors
-from .._estimator import VersatileAgglomerativeClustering, method_of, plan_fit
-from .._fitted.labelling import label_samples
-from .._input.dataset import Dataset, read_input
-from .._tree.cuts import CutRule
+from .._fitted.clusterer import TreeClusterer
+from .._fitted.plan import Plan
+from .._input.dataset import Dataset
 from .._tree.multidendrogram import Multidendrogram
 from .._utils.progress import progress_bar
 from .._utils.typing import Data
@@ -31,12 +30,6 @@ class _Fit(NamedTuple):
     descriptors: Descriptors
 
 
-class _Candidate(NamedTuple):
-    job: Job
-    rule: CutRule
-    assign_outliers: bool
-
-
 def sweep(
     estimator: Any,
     X: Data,
@@ -50,11 +43,11 @@ def sweep(
 
     Candidates share the transformed and checked data where their parameters allow,
     and those that differ only in the cut, ``min_cluster_size`` included, share one
-    tree.
+    tree. Neighbours are searched for once, for all values of ``p`` and ``n_neighbors``.
 
     Parameters
     ----------
-    estimator : VersatileAgglomerativeClustering or Pipeline
+    estimator : clusterer of this package, or Pipeline
         The estimator, or a pipeline that ends in it. It is not changed.
     X : array-like or sparse matrix
         The data, as ``estimator.fit`` takes them.
@@ -88,15 +81,15 @@ def sweep(
     grid: list[Any] = list(param_grid if is_grid else ParameterGrid(param_grid))
     if not grid:
         raise ValueError("param_grid has no candidate. Give one such as {'p': [0, 1]}.")
+    plans = _share_work(_plan(estimator, X, grid, sample_weight), verbose)
     with progress_bar(verbose, "Sweeping") as on_progress:
-        candidates = _prepare(estimator, X, grid, sample_weight)
-        jobs = {(job.data, job.method): (job,) for job, *_ in candidates}
+        jobs = {plan.tree_key: (plan,) for plan in plans}
         built = run_jobs(_fit, jobs.values(), len(jobs), n_jobs, on_progress)
     fits = dict(zip(jobs, built, strict=True))
-    fitted = [fits[job.data, job.method] for job, *_ in candidates]
+    fitted = [fits[plan.tree_key] for plan in plans]
     labels = [
-        label_samples(job, fit.grown, rule, assign_outliers).labels
-        for (job, rule, assign_outliers), fit in zip(candidates, fitted, strict=True)
+        plan.job.data.for_all_rows(plan.label(fit.grown).labels)
+        for plan, fit in zip(plans, fitted, strict=True)
     ]
 
     results: dict[str, Any] = {"params": grid}
@@ -108,32 +101,40 @@ def sweep(
     return results | {"labels": labels, "tree": [fit.tree for fit in fitted]}
 
 
-def _prepare(
+def _plan(
     estimator: Any, X: Data, grid: list[dict[str, Any]], sample_weight: Data
-) -> list[_Candidate]:
+) -> list[Plan]:
     """Check all candidates, and transform and read the data once for each need."""
     transformed: dict[Hashable, Data] = {}
     read: dict[Hashable, Dataset] = {}
-    candidates = []
+    plans = []
     for params in grid:
         model = clone(estimator).set_params(**clone(params, safe=False))
         heads, clusterer = split_pipeline(model)
-        method = method_of(clusterer)
+        method = clusterer._method()
         data_key, reading_key = _needs(params, model, clusterer)
         if data_key not in transformed:
             transformed[data_key] = fit_transform(heads, X, sample_weight)
         if (key := (data_key, reading_key)) not in read:
-            rows = transformed[data_key]
-            metric, metric_params = clusterer.metric, clusterer.metric_params
-            data = read_input(rows, metric, metric_params, sample_weight)
-            read[key] = data.with_graph(clusterer.connectivity, rows)
-        job, rule = plan_fit(clusterer, read[key], method)
-        candidates.append(_Candidate(job, rule, clusterer.assign_outliers))
-    return candidates
+            read[key] = clusterer._read(transformed[data_key], sample_weight)
+        plans.append(clusterer._plan(read[key], method))
+    return plans
+
+
+def _share_work(plans: list[Plan], verbose: bool) -> list[Plan]:
+    """Prepare the plans of one kind on the same data together."""
+    groups: dict[Hashable, list[int]] = {}
+    for k, plan in enumerate(plans):
+        groups.setdefault((type(plan), plan.job.data), []).append(k)
+    prepared: dict[int, Plan] = {}
+    for places in groups.values():
+        group = [plans[k] for k in places]
+        prepared.update(zip(places, group[0].prepare(group, verbose), strict=True))
+    return [prepared[k] for k in range(len(plans))]
 
 
 def _needs(
-    params: dict[str, Any], model: Any, clusterer: VersatileAgglomerativeClustering
+    params: dict[str, Any], model: Any, clusterer: TreeClusterer
 ) -> tuple[Hashable, Hashable]:
     """Return the settings that affect the transformed data, and how they are read."""
     parts = {**model.get_params(), "": model}
@@ -158,8 +159,9 @@ def _identity(value: object) -> Hashable:
     return id(value)
 
 
-def _fit(job: Job) -> _Fit:
-    grown, n_threads = grow_tree(job), job.resources.n_threads
+def _fit(plan: Plan) -> _Fit:
+    job, grown = plan.job, plan.grow()
+    n_threads = job.resources.n_threads
     descriptors = compute_descriptors(grown.tree, job.data.proximities, n_threads)
     return _Fit(grown, Multidendrogram(whole_tree(grown, job.data)), descriptors)
 

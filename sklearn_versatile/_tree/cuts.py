@@ -6,29 +6,26 @@ every leaf. With one, a leaf in no core is an *outlier*.
 
 import math
 from collections.abc import Iterator
-from fractions import Fraction
-from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._core.passes.layout import pass_down, pass_lowest_up
 from .._core.rules.ties import (
     NOISE_TOLERANCE,
-    highest_tied,
     lowest_tied,
     rank_with_ties,
 )
-from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Indices, Mask
 from .._utils.warnings import warn_caller
+from .cut_rules import CutRule, MinSize, NoCoreError, check_cut
 from .data import TreeData
+from .modularity import find_modular_splits
 from .weightless import drop_weightless
 
-MinSize: TypeAlias = int | float | str | None
 OUTLIER = -1
 MIXED = -2
+_FEW_SAMPLES = 5
 
 
 class TiedCutWarning(UserWarning):
@@ -40,21 +37,18 @@ class TiedCutWarning(UserWarning):
     """
 
 
-class NoCoreError(ValueError):
-    """No cluster is as large as ``min_cluster_size``."""
-
-
-class CutRule(NamedTuple):
-    """Checked parameters of a cut: a count or a threshold, and a minimum size."""
-
-    n_clusters: int | None
-    threshold: float | None
-    min_size: float | None  # 0 for a plain cut, and None for "auto"
-
-
 class Cut(NamedTuple):
     cores: Indices  # the node of each label
     min_size: float  # the one that was used
+    largest: float = math.nan  # the size of the largest cluster, if none is a core
+
+    def require_cores(self) -> None:
+        if len(self.cores) == 0:
+            raise NoCoreError(
+                f"No cluster of this cut has {self.min_size:g} samples; the largest has "
+                f"{self.largest:g}. Lower min_cluster_size, raise distance_threshold "
+                "or lower resolution, or set assign_outliers=False to get the label -1."
+            )
 
 
 def cut_leaves(
@@ -62,92 +56,56 @@ def cut_leaves(
     n_clusters: int | None,
     distance_threshold: float | None,
     min_cluster_size: MinSize,
+    resolution: float | None = None,
 ) -> Indices:
     """Check the parameters of a cut, and label the leaves."""
     tree, hosts = drop_weightless(tree)
     sizes = tree.masses[: tree.n_leaves]
-    rule = check_cut(n_clusters, distance_threshold, min_cluster_size, sizes)
+    rule = check_cut(
+        n_clusters, distance_threshold, min_cluster_size, sizes, resolution
+    )
     return label_leaves(tree, cut_tree(tree, rule).cores)[hosts]
 
 
-def check_cut(
-    n_clusters: int | None,
-    distance_threshold: float | None,
-    min_cluster_size: MinSize,
-    sizes: NDArray[Any],
-) -> CutRule:
-    """Check them against the sizes with which the samples start."""
-    n_samples = len(sizes)
-    min_size = _check_min_size(min_cluster_size, float(sizes.sum()))
-    if n_clusters is None and distance_threshold is not None:
-        if min_size is None:
-            raise ValueError(
-                'min_cluster_size="auto" follows from n_clusters, so it cannot go with '
-                "distance_threshold. Give a number or a share of samples instead."
-            )
-        threshold = check_real("distance_threshold", distance_threshold, low=0)
-        return CutRule(None, threshold, min_size)
-    if n_clusters is not None and distance_threshold is None:
-        if (count := check_integer("n_clusters", n_clusters, low=1)) > n_samples:
-            raise ValueError(
-                f"n_clusters={n_clusters} is more than the number of samples "
-                f"(n_samples={n_samples}). Choose a count from 1 to {n_samples}."
-            )
-        return CutRule(count, None, min_size)
-    raise ValueError(
-        "Exactly one of n_clusters and distance_threshold must be set; got "
-        f"n_clusters={n_clusters!r} and distance_threshold={distance_threshold!r}. "
-        "To cut at a distance, give distance_threshold and set n_clusters=None."
-    )
-
-
-def _check_min_size(value: object, total: float) -> float | None:
-    if value is None:
-        return 0
-    if isinstance(value, Real) and 0 < float(value) < 1:
-        # Through its decimals, since 0.07 is above 7 / 100 in float32.
-        return float(Fraction(str(value))) * total
-    is_auto = isinstance(value, str) and value == "auto"
-    if not (is_auto or is_integer(value)):
-        raise ValueError(
-            "min_cluster_size must be an integer number of samples, a share of them "
-            f'above 0 and below 1, "auto" or None; got {value!r}.'
-        )
-    size = 1 if is_auto else check_integer("min_cluster_size", value, low=1)
-    if size > highest_tied(total):
-        raise NoCoreError(
-            f"min_cluster_size={value!r} is more than the number of samples, or the "
-            f"sum of their weights (n_samples={total:g}). Lower it, or give a share."
-        )
-    return None if is_auto else size
-
-
-def cut_tree(tree: TreeData, rule: CutRule) -> Cut:
+def cut_tree(tree: TreeData, rule: CutRule, splits_points: bool = True) -> Cut:
+    """Without ``splits_points``, no count undoes a merge at height 0."""
     if rule.n_clusters is not None:
-        return _cut_by_count(tree, rule.n_clusters, rule.min_size)
-    assert rule.threshold is not None
-    assert rule.min_size is not None
-    clusters = cluster_roots(tree, ~_holds_any(tree, _reaches(tree, rule.threshold)))
-    cores = clusters[tree.masses[clusters] >= lowest_tied(rule.min_size)]
-    if len(cores) == 0:
-        raise NoCoreError(
-            f"No cluster below distance_threshold={rule.threshold:g} has "
-            f"{rule.min_size:g} samples; the largest has "
-            f"{tree.masses[clusters].max():g}. Lower min_cluster_size, or raise "
-            "distance_threshold."
-        )
-    return Cut(_rank(tree, cores), rule.min_size)
+        return _cut_by_count(tree, rule.n_clusters, rule.min_size, splits_points)
+    if rule.resolution is not None:
+        is_undone = find_modular_splits(tree, rule.resolution)
+    else:
+        assert rule.threshold is not None
+        is_undone = holds_any(tree, _reaches(tree, rule.threshold))
+    return large_cores(tree, cluster_roots(tree, ~is_undone), rule.min_size)
+
+
+def large_cores(tree: TreeData, clusters: Indices, min_size: float | None) -> Cut:
+    """Keep the clusters of some size. None is a few samples, if any has so many."""
+    largest = tree.masses[clusters].max()
+    if min_size is None:
+        min_size = _FEW_SAMPLES * size_unit(tree)
+        min_size = min_size if largest >= lowest_tied(min_size) else 0
+    cores = clusters[tree.masses[clusters] >= lowest_tied(min_size)]
+    return Cut(_rank(tree, cores), min_size, largest)
+
+
+def size_unit(tree: TreeData) -> float:
+    """Return what "auto" counts as one sample: 1, or the mean of smaller weights."""
+    return min(float(tree.masses[-1]) / tree.n_leaves, 1)
 
 
 class Splits:
     """The merges of two or more large children, which a cut by count undoes."""
 
-    def __init__(self, tree: TreeData, min_size: float = 0) -> None:
+    def __init__(
+        self, tree: TreeData, min_size: float = 0, splits_points: bool = True
+    ) -> None:
         self.tree, self.min_size = tree, min_size
         self.is_large = tree.masses >= lowest_tied(min_size)
         large = tree.parents[self.is_large[:-1]] - tree.n_leaves
         n_large = np.bincount(large, minlength=tree.n_merges)
-        self.merges = np.flatnonzero(n_large > 1)[::-1]
+        is_split = (n_large > 1) & (splits_points | (tree.heights != 0))
+        self.merges = np.flatnonzero(is_split)[::-1]
         attainable = np.ones(len(self.merges) + 1, dtype=bool)
         if not tree.ties_broken:
             heights = tree.heights[self.merges]
@@ -168,34 +126,47 @@ class Splits:
         undone[
             tree.n_leaves + self.merges[: self.n_undone[self.step_for(n_clusters)]]
         ] = True
-        offered = self.is_large & ~_holds_any(tree, undone[tree.n_leaves :])
+        offered = self.is_large & ~holds_any(tree, undone[tree.n_leaves :])
         offered[:-1] &= undone[tree.parents]
         return offered.nonzero()[0]
 
 
-def _cut_by_count(tree: TreeData, n_clusters: int, min_size: float | None) -> Cut:
-    sizes = _auto_sizes(tree.masses[-1], n_clusters) if min_size is None else [min_size]
+def _cut_by_count(
+    tree: TreeData, n_clusters: int, min_size: float | None, splits_points: bool
+) -> Cut:
     most = 0
-    for size in sizes:
-        splits = Splits(tree, size)
+    for size in _auto_sizes(tree, n_clusters) if min_size is None else [min_size]:
+        splits = Splits(tree, size, splits_points)
         if (count := splits.counts[splits.step_for(n_clusters)]) > most:
             best, most = splits, count
         if most == n_clusters:
             break
     else:
-        _warn_of_fewer(splits, n_clusters, most)
+        _warn_of_fewer(splits, n_clusters, most, splits_points)
     return Cut(_rank(tree, best.cores(n_clusters)), best.min_size)
 
 
-def _auto_sizes(total: float, n_clusters: int) -> Iterator[float]:
-    size = max(1, math.floor(total * (1 + NOISE_TOLERANCE) / (4 * n_clusters)))
+def _auto_sizes(tree: TreeData, n_clusters: int) -> Iterator[float]:
+    unit = size_unit(tree)
+    total = tree.masses[-1] / unit * (1 + NOISE_TOLERANCE)
+    size = max(1, math.floor(total / (4 * n_clusters)))
     while size > 0:
-        yield size
+        yield size * unit
         size = 3 * size // 4
 
 
-def _warn_of_fewer(splits: Splits, n_clusters: int, found: int) -> None:
+def _warn_of_fewer(
+    splits: Splits, n_clusters: int, found: int, splits_points: bool
+) -> None:
     size, counts = splits.min_size, splits.counts
+    if (n_points := Splits(splits.tree, 0, splits_points).counts[-1]) < n_clusters:
+        warn_caller(
+            f"n_clusters={n_clusters} is unattainable: samples at distance 0 stay "
+            f"together, which leaves {n_points} distinct points, and the result has "
+            f"{found}. Ask for fewer clusters.",
+            TiedCutWarning,
+        )
+        return
     if counts[-1] < n_clusters:
         warn_caller(
             f"min_cluster_size makes n_clusters={n_clusters} unattainable: the tree "
@@ -219,7 +190,7 @@ def _reaches(tree: TreeData, threshold: float) -> Mask:
     return (tree.keys[tree.n_leaves :] >= lowest_tied(key)) | tree.is_bridge
 
 
-def _holds_any(tree: TreeData, merges: Mask) -> Mask:
+def holds_any(tree: TreeData, merges: Mask) -> Mask:
     """Tell for each node whether it is one of these merges, or lies above one."""
     is_free = np.ones(tree.n_nodes, dtype=np.intp)
     is_free[tree.n_leaves :] = ~merges
@@ -235,7 +206,7 @@ def cluster_roots(tree: TreeData, kept: Mask) -> Indices:
 
 def _rank(tree: TreeData, cores: Indices) -> Indices:
     """Sort cores by falling size, then height, then first row."""
-    if len(cores) == 1:
+    if len(cores) <= 1:
         return cores
     pass_lowest_up(tree.parents, first_rows := np.arange(tree.n_nodes, dtype=np.intp))
     by_size = rank_with_ties(-tree.masses[cores])

@@ -32,6 +32,9 @@ class TreeData:
         The sample weights. ``masses`` has their sum in each node, or else its size.
     n_bridges : int
         How many of the last merges join the components of a graph.
+    leaf_links, merge_links : ndarray or None
+        On a neighbour graph, the sum of each leaf's links, and of those among each
+        merge's children. The samples of one point share its links.
     """
 
     def __init__(
@@ -46,6 +49,8 @@ class TreeData:
         ties_broken: bool = False,
         leaf_weights: Floats | None = None,
         n_bridges: int = 0,
+        leaf_links: Floats | None = None,
+        merge_links: Floats | None = None,
     ) -> None:
         self.n_merges = len(n_children)
         self.n_nodes = len(children) + 1
@@ -54,6 +59,7 @@ class TreeData:
         self.heights, self.band_tops = heights, band_tops
         self.similarity, self.ties_broken = similarity, ties_broken
         self.leaf_weights, self.n_bridges = leaf_weights, n_bridges
+        self.leaf_links, self.merge_links = leaf_links, merge_links
         self.leaf_names: NDArray[Any] | None = None
         if leaf_names is not None:
             self.leaf_names = np.array(leaf_names, dtype=object)
@@ -66,7 +72,7 @@ class TreeData:
         self._freeze()
 
     def annotated(self, **arrays: NDArray[Any]) -> "TreeData":
-        """Return the same nodes with other ``band_tops`` or ``leaf_names``."""
+        """Return the same nodes with other bands, names or links."""
         tree = copy.copy(self)
         tree.__setstate__(arrays)
         return tree

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._utils.scalars import check_flag, check_integer, check_real
 from .._utils.typing import Floats, Indices
 from . import cuts, exchange, storage
+from .cut_rules import MinSize
 from .data import TreeData
 from .weightless import drop_weightless
 
@@ -123,9 +124,10 @@ class Multidendrogram:
         n_clusters: int | None = None,
         *,
         distance_threshold: float | None = None,
-        min_cluster_size: cuts.MinSize = None,
+        min_cluster_size: MinSize = None,
+        resolution: float | None = None,
     ) -> Indices:
-        """Label the leaves with flat clusters, by a count or by a threshold.
+        """Label the leaves with flat clusters, by a count, threshold or resolution.
 
         Parameters
         ----------
@@ -139,7 +141,11 @@ class Multidendrogram:
             The fewest samples in a cluster: a number, or a share between 0 and 1.
             Smaller branches that lie outside the clusters are outliers. ``"auto"``
             starts at a quarter of the mean size, and shrinks until there are
-            ``n_clusters``.
+            ``n_clusters``. With ``resolution`` it is 5, or 1 if no cluster has 5.
+        resolution : float, default=None
+            Take the cut of the greatest modularity at this resolution, which is above
+            0. A higher one only splits clusters. This needs the tree of a
+            :class:`VersatileNeighborsClustering`.
 
         Returns
         -------
@@ -155,7 +161,7 @@ class Multidendrogram:
         >>> tree.cut(2, min_cluster_size=2)
         array([ 0,  0,  0,  1,  1,  1, -1])
         """
-        rule = n_clusters, distance_threshold, min_cluster_size
+        rule = n_clusters, distance_threshold, min_cluster_size, resolution
         return cuts.cut_leaves(self._data, *rule)
 
     def cophenetic(self) -> Floats:

@@ -18,18 +18,16 @@ from .._utils.typing import Floats, Indices
 from .data import TreeData
 from .weightless import drop_weightless
 
-# Weights and bridges need format 2. A tree without them is written as format 1.
-FORMATS = 1, 2
+# The keys that each format adds, with the values that earlier ones imply. A tree is
+# written in the lowest format that holds it.
+_ADDED: dict[int, dict[str, Any]] = {
+    2: {"leaf_weights": None, "n_bridges": 0},
+    3: {"leaf_links": None, "merge_links": None},
+}
+FORMATS = 1, *_ADDED
 _KEYS = (
-    "n_leaves",
-    "children",
-    "heights",
-    "band_tops",
-    "leaf_names",
-    "similarity",
-    "ties",
-    "leaf_weights",
-    "n_bridges",
+    *("n_leaves", "children", "heights", "band_tops", "leaf_names", "similarity"),
+    *("ties", *_ADDED[2], *_ADDED[3]),
 )
 
 
@@ -43,17 +41,20 @@ def check_format(version: object, what: str) -> None:
 
 
 def format_of(tree: TreeData) -> int:
+    if tree.leaf_links is not None:
+        return 3
     return 1 if tree.leaf_weights is None and tree.n_bridges == 0 else 2
 
 
 def to_dict(tree: TreeData) -> dict[str, Any]:
-    children, weights = tree.children.tolist(), tree.leaf_weights
-    since_format_2 = {
-        "leaf_weights": None if weights is None else weights.tolist(),
-        "n_bridges": tree.n_bridges,
+    children, version = tree.children.tolist(), format_of(tree)
+    added = {
+        key: np.asarray(getattr(tree, key)).tolist()
+        for since in range(2, version + 1)
+        for key in _ADDED[since]
     }
     return {
-        "format": format_of(tree),
+        "format": version,
         "n_leaves": tree.n_leaves,
         "children": [children[a:b] for a, b in pairwise(tree.offsets.tolist())],
         "heights": tree.heights.tolist(),
@@ -61,7 +62,7 @@ def to_dict(tree: TreeData) -> dict[str, Any]:
         "leaf_names": None if tree.leaf_names is None else tree.leaf_names.tolist(),
         "similarity": tree.similarity,
         "ties": "break" if tree.ties_broken else "merge",
-    } | (since_format_2 if format_of(tree) == 2 else {})
+    } | added
 
 
 def from_dict(data: Mapping[str, Any]) -> TreeData:
@@ -103,8 +104,8 @@ def check_children(merges: object, n_leaves: int) -> tuple[Indices, Indices]:
 
 
 def _read_fields(data: Mapping[str, Any]) -> TreeData:
-    if data["format"] == 1:
-        data = {**data, "leaf_weights": None, "n_bridges": 0}
+    for later in FORMATS[data["format"] :]:
+        data = {**data, **_ADDED[later]}
     for key in _KEYS:
         if key not in data:
             raise ValueError(f"it has no {key!r}")
@@ -140,7 +141,17 @@ def _read_fields(data: Mapping[str, Any]) -> TreeData:
         n_bridges=check_integer("n_bridges", data["n_bridges"], 0, len(n_children)),
     )
     drop_weightless(tree)  # checks where they hang
-    return tree
+    return tree.annotated(**_read_links(data, tree)) if data["format"] >= 3 else tree
+
+
+def _read_links(data: Mapping[str, Any], tree: TreeData) -> dict[str, Floats]:
+    of_leaves = _check_numbers("leaf_links", data["leaf_links"], tree.n_leaves)
+    of_merges = _check_numbers("merge_links", data["merge_links"], tree.n_merges)
+    if (of_leaves < 0).any() or (of_merges < 0).any():
+        raise ValueError("leaf_links and merge_links must be at least 0")
+    if not math.isclose(of_leaves.sum(), 2 * of_merges.sum(), rel_tol=1e-6):
+        raise ValueError("leaf_links do not add up to twice the merge_links")
+    return {"leaf_links": of_leaves, "merge_links": of_merges}
 
 
 def _check_list(name: str, values: object, length: int | None = None) -> list[Any]:

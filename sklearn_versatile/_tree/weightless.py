@@ -34,6 +34,11 @@ def hang_weightless(
             nodes[host] = n + len(merges) - 1
     renamed = np.append(nodes, n + len(merges) + np.arange(tree.n_merges))
     levels = np.full(len(merges), float(tree.similarity))
+    if tree.merge_links is not None:
+        links = np.zeros(n)
+        links[weights > 0] = tree.leaf_links
+        merge_links = np.append(levels, tree.merge_links)
+        tree = tree.annotated(leaf_links=links, merge_links=merge_links)
     return tree.replace(
         children=np.concatenate([*merges, renamed[tree.children]]).astype(np.intp),
         n_children=np.append(list(map(len, merges)), tree.n_children).astype(np.intp),
@@ -48,7 +53,8 @@ def drop_weightless(tree: TreeData) -> Weighty:
     """Undo ``hang_weightless``, or raise a ``ValueError`` if no fit gives this tree."""
     if tree.leaf_weights is None or tree.leaf_weights.all():
         return Weighty(tree, slice(None))
-    n, kept = tree.n_leaves, tree.leaf_weights > 0
+    n, weights = tree.n_leaves, tree.leaf_weights
+    kept = weights > 0
     n_hung = int(tree.parents[:n][~kept].max()) + 1 - n
     in_order = tree.leaf_order[kept[tree.leaf_order]]
     passed = np.append(0, kept[tree.leaf_order].cumsum())
@@ -61,12 +67,16 @@ def drop_weightless(tree: TreeData) -> Weighty:
     renamed = np.arange(tree.n_nodes) - (n + n_hung) + kept.sum()
     renamed[:n] = kept.cumsum() - 1
     renamed[n : n + n_hung] = renamed[in_order[firsts[n : n + n_hung]]]
+    if tree.leaf_links is not None and tree.merge_links is not None:
+        tree = tree.annotated(
+            leaf_links=tree.leaf_links[kept], merge_links=tree.merge_links[n_hung:]
+        )
     smaller = tree.replace(
         children=renamed[tree.children[tree.offsets[n_hung] :]],
         n_children=tree.n_children[n_hung:],
         heights=tree.heights[n_hung:],
         band_tops=tree.band_tops[n_hung:],
         leaf_names=None,
-        leaf_weights=tree.leaf_weights[kept],
+        leaf_weights=weights[kept],
     )
     return Weighty(smaller, np.where(kept, renamed[:n], renamed[tree.parents[:n]]))

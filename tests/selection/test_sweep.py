@@ -15,7 +15,7 @@ from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, StandardSca
 
 from sklearn_versatile import Descriptors, TiedCutWarning, sweep
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
-from sklearn_versatile._selection import sweep as _sweep
+from sklearn_versatile._fitted import clusterer, plan
 
 from ..helpers import INF, LINE, distances
 
@@ -24,8 +24,9 @@ PIPELINE = Pipeline([("first", StandardScaler()), ("last", Clustering(3))])
 
 
 def calls_to(name, monkeypatch):
-    calls, function = [], getattr(_sweep, name)
-    monkeypatch.setattr(_sweep, name, lambda *a: calls.append(a) or function(*a))
+    module = {"read_input": clusterer, "grow_tree": plan}[name]
+    calls, function = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *a: calls.append(a) or function(*a))
     return calls
 
 

@@ -20,3 +20,8 @@ cdef class Tagged:
         self, Py_ssize_t slot, Py_ssize_t low, Py_ssize_t high, bint inside,
         double bound, Py_ssize_t thread,
     ) noexcept nogil
+
+
+cdef void find_ranges(
+    KdTree tree, const Py_ssize_t* tags, Py_ssize_t[:, ::1] ranges
+) noexcept nogil

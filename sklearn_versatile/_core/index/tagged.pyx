@@ -32,20 +32,7 @@ cdef class Tagged:
         self.update()
 
     cdef void update(self) noexcept nogil:
-        cdef Py_ssize_t k, slot, low, high
-        cdef Box* box
-        for k in range(self.tree.n_boxes - 1, ROOT - 1, -1):
-            box = &self.tree.boxes[k]
-            if box.child:
-                low = min(self.ranges[box.child, 0], self.ranges[box.child + 1, 0])
-                high = max(self.ranges[box.child, 1], self.ranges[box.child + 1, 1])
-            else:
-                low = high = self.tags[box.begin]
-                for slot in range(box.begin, box.end):
-                    low, high = min(low, self.tags[slot]), max(high, self.tags[slot])
-            self.ranges[k, 0], self.ranges[k, 1] = low, high
-        self.ranges[0, 0] = self.ranges[ROOT, 0]
-        self.ranges[0, 1] = self.ranges[ROOT, 1]
+        find_ranges(self.tree, &self.tags[0], self.ranges)
 
     cdef Found nearest(
         self, Py_ssize_t slot, Py_ssize_t low, Py_ssize_t high, bint inside,
@@ -59,6 +46,25 @@ cdef class Tagged:
         self.tree.get(slot, &self.points[thread, 0])
         self.tree.search(slot, &self.points[thread, 0], &search, wants, visit)
         return search.found
+
+
+cdef void find_ranges(
+    KdTree tree, const Py_ssize_t* tags, Py_ssize_t[:, ::1] ranges
+) noexcept nogil:
+    """Find the lowest and the highest tag in each box, given those of the slots."""
+    cdef Py_ssize_t k, slot, low, high
+    cdef Box* box
+    for k in range(tree.n_boxes - 1, ROOT - 1, -1):
+        box = &tree.boxes[k]
+        if box.child:
+            low = min(ranges[box.child, 0], ranges[box.child + 1, 0])
+            high = max(ranges[box.child, 1], ranges[box.child + 1, 1])
+        else:
+            low = high = tags[box.begin]
+            for slot in range(box.begin, box.end):
+                low, high = min(low, tags[slot]), max(high, tags[slot])
+        ranges[k, 0], ranges[k, 1] = low, high
+    ranges[0, 0], ranges[0, 1] = ranges[ROOT, 0], ranges[ROOT, 1]
 
 
 cdef bint wants(void* context, Py_ssize_t box, double gap) noexcept nogil:

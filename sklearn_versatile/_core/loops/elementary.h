@@ -50,10 +50,10 @@ INLINE double log_in_units(double x, double unit_exponent) {
     return log_of_parts(mantissa - 1, exponent - unit_exponent);
 }
 
-/* ln(1 + x) for x > -1. */
-INLINE double log_one_plus(double x) {
-    double exponent, mantissa = split_binary(1 + x, &exponent);
-    return log_of_parts(exponent == 0 ? x : mantissa - 1, exponent);
+/* ln(offset + x), accurate for an offset of 0 or 1. */
+INLINE double log_of_sum(double x, double offset) {
+    double exponent, mantissa = split_binary(offset + x, &exponent);
+    return log_of_parts(exponent == 0 ? x + (offset - 1) : mantissa - 1, exponent);
 }
 
 /* e^x - offset, accurate for an offset of 0 or 1. It saturates at x = -700 and 700. */

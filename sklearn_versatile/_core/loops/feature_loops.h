@@ -3,6 +3,9 @@
  * Samples are stored in panels of LANES, feature by feature, so that one vector
  * holds one feature of several samples. Terms are added in the order of the
  * features, so a distance does not depend on where its samples are stored. */
+#ifndef VERSATILE_FEATURE_LOOPS_H
+#define VERSATILE_FEATURE_LOOPS_H
+
 #include "platform.h"
 
 enum Formula { EUCLIDEAN, SQEUCLIDEAN, COSINE, MANHATTAN, CHEBYSHEV, HAMMING };
@@ -29,6 +32,13 @@ INLINE double to_distance(enum Formula formula, double sum, double n_features) {
         case HAMMING: return sum / n_features;
         default: return sum;
     }
+}
+
+/* A squared Euclidean gap beyond which a distance is higher, however it is rounded. */
+INLINE double to_squared_gap(enum Formula formula, double distance) {
+    if (distance < 0) return -1;
+    if (formula == COSINE) distance = 2 * (distance + COSINE_NOISE);
+    return (formula == EUCLIDEAN ? distance * distance : distance) * (1 + 1e-11);
 }
 
 /* Turn squared Euclidean gaps into the distances of a formula that follows from them. */
@@ -148,3 +158,5 @@ KERNEL double squared_gap(const double *a, const double *b, ptrdiff_t count, dou
     for (; i < count; i++) sum = add_term(SQEUCLIDEAN, sum, (a[i] - b[i]) * factor);
     return sum;
 }
+
+#endif

@@ -67,17 +67,27 @@ KERNEL void fold_log_mean(double *a, const double *b, ptrdiff_t count, double wa
                           double power) {
     enum { CHUNK = 256 };
     double share_a = wa / (wa + wb), share_b = wb / (wa + wb), per_power = 1 / power;
-    double shortfall[CHUNK];
+    double sum[CHUNK];
+    /* The sum is kept as its difference from 1, which suits small powers. That would
+     * lose a dominant term of a tiny share, so a sum far from 1 is kept as it is. */
+    int is_lopsided = lesser(share_a, share_b) < 0x1p-10;
     /* Two short loops overlap their iterations better than one long one. */
     for (; count > 0; count -= CHUNK, a += CHUNK, b += CHUNK) {
         ptrdiff_t size = count < CHUNK ? count : CHUNK;
         for (ptrdiff_t i = 0; i < size; i++) {
             double lead = a[i] == b[i] ? 0 : power * (a[i] - b[i]);
-            shortfall[i] = (lead > 0 ? share_b : share_a) * exp_minus(-fabs(lead), 1);
+            sum[i] = (lead > 0 ? share_b : share_a) * exp_minus(-fabs(lead), 1);
+        }
+        for (ptrdiff_t i = 0; is_lopsided && i < size; i++) {
+            double lead = a[i] == b[i] ? 0 : power * (a[i] - b[i]);
+            double whole = (lead > 0 ? share_a : share_b)
+                + (lead > 0 ? share_b : share_a) * exp_minus(-fabs(lead), 0);
+            sum[i] = sum[i] < -0.5 ? whole : sum[i];
         }
         for (ptrdiff_t i = 0; i < size; i++) {
             double dominant = per_power * (a[i] - b[i]) > 0 ? a[i] : b[i];
-            a[i] = between(dominant + log_one_plus(shortfall[i]) * per_power, a[i], b[i]);
+            double logarithm = log_of_sum(sum[i], sum[i] > 0 ? 0 : 1);
+            a[i] = between(dominant + logarithm * per_power, a[i], b[i]);
         }
     }
 }

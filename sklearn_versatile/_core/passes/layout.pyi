@@ -1,4 +1,4 @@
-from ..._utils.typing import Floats, Indices
+from ..._utils.typing import Floats, Indices, Mask
 
 def sort_nodes(
     parents: Indices, first_rows: Indices, steps: Indices
@@ -16,3 +16,7 @@ def join_in_pairs(
     distances: Floats,
     keep_order: bool,
 ) -> Floats: ...
+def pass_sums_up(parents: Indices, values: Floats) -> None: ...
+def find_best_splits(
+    parents: Indices, worths: Floats, n_whole: int, tolerance: float
+) -> Mask: ...

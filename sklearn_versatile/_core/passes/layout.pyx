@@ -123,3 +123,32 @@ def join_in_pairs(
             left, row = n + row, row + 1
         renamed[n + merge] = left
     return linkage
+
+
+def pass_sums_up(const Py_ssize_t[:] parents, double[::1] values):
+    """Add each node's value to those of all above it."""
+    cdef Py_ssize_t node
+    for node in range(parents.shape[0]):
+        values[parents[node]] += values[node]
+
+
+def find_best_splits(
+    const Py_ssize_t[:] parents, const double[:] worths, Py_ssize_t n_whole,
+    double tolerance,
+):
+    """Tell which nodes lie above the cut of the greatest worth.
+
+    The first ``n_whole`` nodes are never split.
+    """
+    cdef Py_ssize_t n_nodes = worths.shape[0], node
+    cdef double[::1] of_children = np.zeros(n_nodes)
+    cdef unsigned char[::1] is_split = np.zeros(n_nodes, dtype=np.uint8)
+    for node in range(n_nodes):
+        is_split[node] = node >= n_whole and of_children[node] > worths[node] + tolerance
+        if node < parents.shape[0]:
+            of_children[parents[node]] += (
+                of_children[node] if is_split[node] else worths[node]
+            )
+    for node in reversed(range(n_nodes - 1)):
+        is_split[node] &= is_split[parents[node]]
+    return np.asarray(is_split).view(bool)

@@ -10,7 +10,8 @@ import numpy as np
 cimport cython
 from libc.float cimport DBL_MAX, DBL_MIN
 from libc.math cimport (
-    copysign, exp, exp2, fabs, floor, ldexp, log1p, nextafter, pow, sqrt
+    INFINITY, copysign, exp, exp2, fabs, floor, isinf, ldexp, log1p, nextafter, pow,
+    sqrt,
 )
 
 from .ties cimport highest_tie, noise_of
@@ -88,6 +89,13 @@ cdef class Scale:
             check_range(squares, count, self.lowest_safe**2, self.highest_safe**2)
         self.transform(squares, count, 2)
         return 0
+
+    cdef double encode_fill(self, double proximity) except? -1:
+        """The same for one proximity, which may be infinite."""
+        if not isinf(proximity):
+            self.encode(&proximity, 1)
+            return proximity
+        return INFINITY if self.power >= 0 else self.near_one
 
     cdef void transform(
         self, double* values, Py_ssize_t count, int degree
@@ -176,5 +184,7 @@ cdef class Scale:
 
     def encode_in_place(self, double[::1] proximities):
         """Turn proximities into working values, or raise ``OutOfRange``."""
+        if proximities.shape[0] == 0:
+            return
         with nogil:
             self.encode(&proximities[0], proximities.shape[0])

@@ -16,6 +16,8 @@ cdef extern from "feature_loops.h" nogil:
         Formula, const double*, Py_ssize_t, Py_ssize_t, Py_ssize_t, const double*,
         const Py_ssize_t*, Py_ssize_t, double**,
     )
+    double to_distance(Formula, double, double)
+    double to_squared_gap(Formula, double)
     void to_distances(Formula, double*, Py_ssize_t)
 
 cdef enum:

@@ -9,7 +9,7 @@ class Edges(Store):
         self,
         ends: Indices,
         proximities: Floats,
-        has_rings: bool,
+        fill: float | None,
         weights: Floats,
         scale: Scale,
         linkage: Linkage,

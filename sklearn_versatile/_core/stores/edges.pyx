@@ -1,149 +1,242 @@
-"""A graph whose clusters are as far apart as a mean of the edges between them.
+"""A graph whose clusters are as far apart as a mean over the edges between them.
 
-A merge changes only the edges that become parallel, which are folded into one. So
-each cluster keeps a heap of its edges, at the *home* of the child that had the most,
-and takes in the others'. An entry is left in a heap when its edge changes or goes.
+The pairs that no edge joins are either left out of that mean, or count with a *fill*
+that is no nearer than any edge. With a fill, a cluster that grows moves away from all
+of its neighbours. So an edge keeps the mean and the weight of its own pairs alone, and
+is *diluted* with the fill when it is asked for.
+
+A cluster lives at the *home* of the child that had the most edges, and has a heap of
+its neighbours there. Their keys are the values that they would have to a cluster of
+one fixed weight, so the cluster's own growth leaves them in order. A neighbour's
+merges can only raise its key, which is therefore renewed when it reaches the top.
 """
 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, NAN
-from libc.stdint cimport uint64_t
+from libc.math cimport NAN, fabs, isinf, isnan
+from libc.stdint cimport int64_t, uint64_t
 
-from ..heap cimport HEAP_BRANCHES, Entry, heap_pop, heap_push
+from ..heap cimport HEAP_BRANCHES, Entry, heap_pop, heap_push, heap_replace
 from ..rules.linkage cimport Linkage, Terms
 from ..rules.scale cimport Scale
+from ..rules.ties cimport noise_of
+from ..sets cimport find_root
 from ..sources.source cimport NONE
 from ..team cimport Team
 from .adjacency cimport Adjacency, List
 from .store cimport Merge, Nearest, Store, note_pair
 
+from ..rules.scale import OutOfRange
+
 
 cdef extern from "pair_map.h" nogil:
-    ctypedef struct Cell:
+    # The tally counts an edge's pairs. If weighted, it is the last step that changed it.
+    ctypedef struct Edge:
         uint64_t key
-        Py_ssize_t index
-    Cell* find_cell(Cell*, size_t, uint64_t)
-    void remove_key(Cell*, size_t, uint64_t)
+        double mean, weight
+        int64_t tally
+    void expect_edge(const Edge*, size_t, uint64_t)
+    Edge* find_edge(Edge*, size_t, uint64_t)
+    void remove_edge(Edge*, size_t, Edge*)
 
-cdef struct Edge:
-    Py_ssize_t a, b  # two homes; a is NONE once it has gone
-    double value, weight
-    Py_ssize_t folded_in  # the last step that changed it
+cdef enum:
+    LOOKAHEAD = 16  # edges that are on their way from memory
 
 cdef struct Home:
-    Py_ssize_t node, seen_in
+    Py_ssize_t node, seen_in, size
+    double weight
 
 
 @cython.final
 cdef class Edges(Store):
-    """``ends`` lists each edge once. If there is no ring, none can become parallel."""
+    """``ends`` lists each edge once. ``fill`` is a proximity, or None."""
 
     cdef Adjacency heaps
-    cdef Edge[::1] edges
-    cdef Cell[::1] cells  # from two homes to their edge
+    cdef Edge[::1] cells
     cdef Home[::1] homes
-    cdef Py_ssize_t[::1] home_of
+    cdef Py_ssize_t[::1] roots, home_of
     cdef Py_ssize_t step, n_searches
-    cdef bint has_rings
+    cdef double fill, fixed_weight, least_weight
+    cdef double doubt  # in a key, beyond its own rounding; 0 if keys are sure
 
     def __init__(
-        self, const Py_ssize_t[:, :] ends, proximities, bint has_rings, weights,
-        Scale scale, Linkage linkage, Team team,
+        self, const Py_ssize_t[:, :] ends, proximities, fill, weights, Scale scale,
+        Linkage linkage, Team team,
     ):
         super().__init__(weights, scale, linkage, team)
         cdef Py_ssize_t n = self.n_samples, count = ends.shape[1], k, a, b
         cdef double[::1] values = np.array(proximities, dtype=np.float64)
-        cdef double weight
-        if values.shape[0] != count:
+        if values.shape[0] != count or count >= 2**31:
             raise ValueError(f"There are {len(values)} values for {count} edges.")
-        self.heaps, self.has_rings, self.step = Adjacency(n, ends), has_rings, 1
-        self.home_of = np.arange(2 * n, dtype=np.intp)
-        self.homes = np.zeros(n, "intp, intp")
-        self.edges = np.empty(count, "intp, intp, f8, f8, intp")
-        n_cells = 1 << int(3 * count // 2).bit_length() if has_rings else 0
-        self.cells = np.zeros(n_cells, "u8, intp")
+        self.heaps, self.step = Adjacency(n, ends), 2
+        self.roots, self.home_of = np.arange(n, dtype=np.intp), np.empty(2 * n, np.intp)
+        self.homes = np.empty(n, "intp, intp, intp, f8")
+        # Two more let a prefetch look past the last cell.
+        self.cells = np.zeros(3 * count // 2 + 3, "u8, f8, f8, i8")[:3 * count // 2 + 1]
+        if count > 0:
+            scale.encode(&values[0], count)
+        self.set_fill(fill, np.asarray(values))
         with nogil:
-            if count > 0:
-                scale.encode(&values[0], count)
             for k in range(n):
-                self.homes[k].node = k
+                self.homes[k], self.home_of[k] = Home(k, 0, 1, self.weights[k]), k
             for k in range(count):
+                if k + LOOKAHEAD < count:
+                    self.expect(ends[0, k + LOOKAHEAD], ends[1, k + LOOKAHEAD])
                 a, b = ends[0, k], ends[1, k]
-                weight = self.weights[a] * self.weights[b]
-                self.edges[k] = Edge(a, b, values[k], weight, 0)
-                if has_rings:
-                    self.cell_of(a, b)[0] = Cell(self.key_of(a, b), k)
-                self.enter(k, a)
-                self.enter(k, b)
-                team.tick(0, 50)
+                self.edge(a, b)[0] = Edge(
+                    self.name(a, b), values[k], self.weights[a] * self.weights[b], 1
+                )
+                self.enter(a, b)
+                self.enter(b, a)
+                team.monitor.tick(50)
 
-    cdef inline uint64_t key_of(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+    cdef int set_fill(self, fill, values) except -1:
+        self.fill = NAN
+        if fill is None:
+            return 0
+        weights = np.asarray(self.weights)[:self.n_samples]
+        self.fixed_weight, self.least_weight = 2 * weights.sum(), weights.min()
+        self.fill = self.scale.encode_fill(fill)
+        if self.scale.power == 0:
+            self.doubt = noise_of(1)
+        if not isinf(self.fill):
+            self.doubt += noise_of(self.fill)
+        if self.fill == 0 and self.scale.power not in (0, 1):
+            least_share = (self.least_weight / self.fixed_weight) ** 2
+            if ((np.abs(values) < 1e-300 / least_share) & (values != 0)).any():
+                raise OutOfRange
+        return 0
+
+    # Edges, by their two homes
+
+    cdef inline uint64_t name(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
         return <uint64_t>min(a, b) * self.n_samples + max(a, b)
 
-    cdef Cell* cell_of(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        return find_cell(&self.cells[0], self.cells.shape[0], self.key_of(a, b))
+    cdef inline Edge* edge(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        return find_edge(&self.cells[0], self.cells.shape[0], self.name(a, b))
 
-    cdef int enter(self, Py_ssize_t edge, Py_ssize_t home) except -1 nogil:
+    cdef inline void expect(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        expect_edge(&self.cells[0], self.cells.shape[0], self.name(a, b))
+
+    cdef inline Py_ssize_t far_end(self, const Entry* entry) noexcept nogil:
+        return find_root(&self.roots[0], entry.index)
+
+    cdef inline double dilute(
+        self, double mean, double present, double absent
+    ) noexcept nogil:
+        if not isnan(self.fill):
+            self.linkage.fold(
+                &mean, &self.fill, 1, present, absent, Terms(NULL, NULL, NULL)
+            )
+        return mean
+
+    cdef double value(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        cdef Edge* edge = self.edge(a, b)
+        # Weights round, so only the tally can tell that no pair is absent.
+        if edge.tally == <int64_t>self.homes[a].size * self.homes[b].size:
+            return edge.mean
+        cdef double absent = self.homes[a].weight * self.homes[b].weight - edge.weight
+        return self.dilute(edge.mean, edge.weight, max(absent, self.least_weight**2))
+
+    cdef double key(self, Py_ssize_t home, Py_ssize_t other) noexcept nogil:
+        cdef Edge* edge = self.edge(home, other)
+        cdef double whole = self.fixed_weight * self.homes[other].weight
+        return self.dilute(edge.mean, edge.weight, whole - edge.weight)
+
+    cdef double highest_key(self, Py_ssize_t home, double value) noexcept nogil:
+        """No neighbour within a value has a higher key than this."""
+        cdef double weight = self.homes[home].weight
+        cdef double key = self.dilute(value, weight, self.fixed_weight - weight)
+        return key if isinf(key) else key + noise_of(key) + self.doubt
+
+    cdef int enter(self, Py_ssize_t home, Py_ssize_t other) except -1 nogil:
         cdef List* heap = &self.heaps.of[home]
         self.heaps.reserve(heap, heap.size + 1)
-        heap_push(heap.entries, heap.size, Entry(self.edges[edge].value, edge))
+        heap_push(heap.entries, heap.size, Entry(self.key(home, other), other))
         heap.size += 1
         return 0
 
-    cdef inline Py_ssize_t far_end(self, Entry entry, Py_ssize_t home) noexcept nogil:
-        """The other home of an entry's edge, or ``NONE`` if the entry is outdated."""
-        cdef Edge* edge = &self.edges[entry.index]
-        if edge.a == NONE or edge.value != entry.value:
-            return NONE
-        return edge.b if edge.a == home else edge.a if edge.b == home else NONE
-
     # Searching
 
-    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
-        cdef Py_ssize_t home = self.home_of[node], other, k
+    cdef Py_ssize_t renew_top(self, Py_ssize_t home) except -2 nogil:
+        """Return the neighbour with the lowest key, or ``NONE``."""
         cdef List* heap = &self.heaps.of[home]
-        nearest.node = NONE
-        while heap.size > 0 and nearest.node == NONE:
-            other = self.far_end(heap.entries[0], home)
-            if other == NONE:
-                heap_pop(heap.entries, heap.size)
-                heap.size -= 1
-                continue
-            other = self.homes[other].node
-            nearest[0] = Nearest(other, heap.entries[0].value, INFINITY)
-            for k in range(1, min(heap.size, 1 + HEAP_BRANCHES)):
-                nearest.runner_up = min(nearest.runner_up, heap.entries[k].value)
+        cdef Py_ssize_t other
+        cdef double key
+        self.n_searches += 1
+        while heap.size > 0:
+            other = self.far_end(heap.entries)
+            if other != home:
+                key = self.key(home, other)
+                if key <= heap.entries[0].value:
+                    return other
+                # Neighbours that have merged leave several entries, and one will do.
+                if self.homes[other].seen_in != self.n_searches:
+                    self.homes[other].seen_in = self.n_searches
+                    heap_replace(heap.entries, heap.size, Entry(key, other))
+                    self.team.monitor.tick(50)
+                    continue
+            heap_pop(heap.entries, heap.size)
+            heap.size -= 1
+        return NONE
+
+    cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
+        cdef Py_ssize_t home = self.home_of[node], other = self.renew_top(home)
+        nearest[0] = Nearest(NONE, NAN, NAN)
+        if other != NONE:
+            nearest.node, nearest.value = self.homes[other].node, self.value(home, other)
+            if self.doubt > 0:
+                self.improve(home, 0, self.highest_key(home, nearest.value), nearest)
+        nearest.runner_up = nearest.value
         return 0
+
+    cdef void improve(
+        self, Py_ssize_t home, Py_ssize_t at, double highest, Nearest* nearest
+    ) noexcept nogil:
+        """Measure the entries whose keys are too close to tell, from one downwards."""
+        cdef List* heap = &self.heaps.of[home]
+        if at >= heap.size or heap.entries[at].value > highest:
+            return
+        cdef Py_ssize_t other = self.far_end(&heap.entries[at]), k
+        cdef double value = NAN if other == home else self.value(home, other)
+        if value < nearest.value:
+            nearest.node, nearest.value = self.homes[other].node, value
+        for k in range(HEAP_BRANCHES * at + 1, HEAP_BRANCHES * (at + 1) + 1):
+            self.improve(home, k, highest, nearest)
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil:
         cdef Nearest nearest
         self.nearest_known(node, &nearest)
-        value[0] = NAN if nearest.node == NONE else nearest.value
+        value[0] = nearest.value
         return 0
 
     cdef Py_ssize_t within(
         self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil:
+        cdef Py_ssize_t home = self.home_of[node], count = 0, k, other
+        cdef double highest = self.highest_key(home, limit)
+        self.renew_top(home)
         self.n_searches += 1
-        self.team.tick(0, 50)
-        return self.collect(self.home_of[node], 0, limit, found, values)
+        self.homes[home].seen_in = self.n_searches
+        for k in range(self.collect(&self.heaps.of[home], 0, highest, found)):
+            other = found[k]
+            found[count], values[count] = self.homes[other].node, self.value(home, other)
+            count += values[count] <= limit
+        self.team.tick(0, 50 * (count + 1))
+        return count
 
     cdef Py_ssize_t collect(
-        self, Py_ssize_t home, Py_ssize_t at, double limit, Py_ssize_t* found,
-        double* values,
+        self, const List* heap, Py_ssize_t at, double highest, Py_ssize_t* found
     ) noexcept nogil:
-        """List the clusters within a limit, from one entry of a heap downwards."""
-        cdef List* heap = &self.heaps.of[home]
-        if at >= heap.size or heap.entries[at].value > limit:
+        """List the unseen homes up to some key, from one entry of a heap downwards."""
+        if at >= heap.size or heap.entries[at].value > highest:
             return 0
-        cdef Py_ssize_t other = self.far_end(heap.entries[at], home), count = 0, k
-        if other != NONE and self.homes[other].seen_in != self.n_searches:
-            self.homes[other].seen_in, count = self.n_searches, 1
-            found[0], values[0] = self.homes[other].node, heap.entries[at].value
+        cdef Py_ssize_t other = self.far_end(&heap.entries[at]), count = 0, k
+        if self.homes[other].seen_in != self.n_searches:
+            self.homes[other].seen_in, found[0], count = self.n_searches, other, 1
         for k in range(HEAP_BRANCHES * at + 1, HEAP_BRANCHES * (at + 1) + 1):
-            count += self.collect(home, k, limit, found + count, values + count)
+            count += self.collect(heap, k, highest, found + count)
         return count
 
     # Merging
@@ -152,83 +245,88 @@ cdef class Edges(Store):
         self, const Py_ssize_t* children, Py_ssize_t count, Py_ssize_t node,
         Merge* merge,
     ) except -1 nogil:
-        cdef Py_ssize_t own = self.home_of[children[0]], k, home
+        """``merge.pairs`` becomes the weight of the edges among the children."""
+        cdef Py_ssize_t own = self.home_of[children[0]], size = 0, k, home
         self.n_searches += 1
         for k in range(count):
             home = self.home_of[children[k]]
-            self.homes[home].seen_in = self.n_searches
+            self.homes[home].seen_in, size = self.n_searches, size + self.homes[home].size
             merge.weight += self.weights[children[k]]
             if self.heaps.of[home].size > self.heaps.of[own].size:
                 own = home
         # The edges among the children go first, or some would be folded unseen.
         for k in range(count):
             if self.home_of[children[k]] != own:
-                self.remove_inner(self.home_of[children[k]], merge)
+                self.remove_inner(self.home_of[children[k]], own, merge)
         for k in range(count):
             if self.home_of[children[k]] != own:
                 self.hand_over(self.home_of[children[k]], own)
-        self.homes[own].node, self.home_of[node] = node, own
+        self.homes[own], self.home_of[node] = Home(node, 0, size, merge.weight), own
         return 0
 
-    cdef void remove_inner(self, Py_ssize_t home, Merge* merge) noexcept nogil:
+    cdef void remove_inner(
+        self, Py_ssize_t home, Py_ssize_t own, Merge* merge
+    ) noexcept nogil:
+        """Leave the entries of the other edges, by their present homes."""
         cdef List* heap = &self.heaps.of[home]
-        cdef Py_ssize_t k, other
+        cdef Py_ssize_t k, other, count = 0
+        cdef Edge* edge
         for k in range(heap.size):
-            other = self.far_end(heap.entries[k], home)
-            if other != NONE and self.homes[other].seen_in == self.n_searches:
-                note_pair(
-                    merge, heap.entries[k].value, self.homes[home].node,
-                    self.homes[other].node,
-                )
-                self.unlink(heap.entries[k].index)
-
-    cdef void unlink(self, Py_ssize_t edge) noexcept nogil:
-        if self.has_rings:
-            remove_key(
-                &self.cells[0], self.cells.shape[0],
-                self.key_of(self.edges[edge].a, self.edges[edge].b),
-            )
-        self.edges[edge].a = NONE
+            other = self.far_end(&heap.entries[k])
+            if self.homes[other].seen_in != self.n_searches:
+                if count < LOOKAHEAD:
+                    self.expect(home, other)
+                    self.expect(own, other)
+                heap.entries[count].index = other
+                count += 1
+            elif other != home:
+                edge = self.edge(home, other)
+                if edge.key:
+                    note_pair(
+                        merge, self.value(home, other), self.homes[home].node,
+                        self.homes[other].node,
+                    )
+                    merge.pairs += edge.weight
+                    remove_edge(&self.cells[0], self.cells.shape[0], edge)
+        heap.size = count
 
     cdef int hand_over(self, Py_ssize_t home, Py_ssize_t own) except -1 nogil:
         cdef List* heap = &self.heaps.of[home]
-        cdef Py_ssize_t k, other, edge
-        cdef Cell* cell
+        cdef Py_ssize_t k, other
+        cdef Edge* edge
+        cdef Edge moved
         for k in range(heap.size):
-            other, edge = self.far_end(heap.entries[k], home), heap.entries[k].index
-            if other == NONE:
+            if k + LOOKAHEAD < heap.size:
+                self.expect(home, heap.entries[k + LOOKAHEAD].index)
+                self.expect(own, heap.entries[k + LOOKAHEAD].index)
+            other = heap.entries[k].index
+            edge = self.edge(home, other)
+            if not edge.key:  # an earlier entry stood for it too
                 continue
-            self.unlink(edge)
-            if self.has_rings:
-                cell = self.cell_of(own, other)
-                if cell.key:
-                    self.fold(cell.index, &self.edges[edge])
-                    continue
-                cell[0] = Cell(self.key_of(own, other), edge)
-            self.edges[edge].a, self.edges[edge].b = own, other
-            self.enter(edge, own)
+            moved = edge[0]
+            remove_edge(&self.cells[0], self.cells.shape[0], edge)
+            edge, moved.key = self.edge(own, other), self.name(own, other)
+            if edge.key:
+                self.fold(edge, &moved)
+            else:
+                edge[0] = moved
+            self.enter(own, other)
         self.team.tick(0, 50 * heap.size)
         self.heaps.drop(heap)
+        self.roots[home] = own
         return 0
 
-    cdef int fold(self, Py_ssize_t index, Edge* parallel) except -1 nogil:
-        cdef Edge* edge = &self.edges[index]
-        cdef double before = edge.value
+    cdef void fold(self, Edge* edge, const Edge* parallel) noexcept nogil:
         cdef double weight = self.weight_of(edge), added = self.weight_of(parallel)
         self.linkage.fold(
-            &edge.value, &parallel.value, 1, weight, added, Terms(NULL, NULL, NULL)
+            &edge.mean, &parallel.mean, 1, weight, added, Terms(NULL, NULL, NULL)
         )
-        edge.weight, edge.folded_in = weight + added, self.step
-        if edge.value != before:
-            self.enter(index, edge.a)
-            self.enter(index, edge.b)
-        return 0
+        edge.weight = weight + added
+        edge.tally = self.step if self.linkage.weighted else edge.tally + parallel.tally
 
-    cdef inline double weight_of(self, Edge* edge) noexcept nogil:
+    cdef inline double weight_of(self, const Edge* edge) noexcept nogil:
         """If weighted, each pair of the clusters before this step counts once."""
-        if self.linkage.weighted and edge.folded_in != self.step:
-            return 1
-        return edge.weight
+        return 1 if self.linkage.weighted and edge.tally != self.step else edge.weight
 
     cdef int end_step(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
         self.step += 1

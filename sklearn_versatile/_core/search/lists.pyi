@@ -1,0 +1,20 @@
+from ..._utils.typing import Floats, Indices
+
+class Lists:
+    k: int
+    overflow: bool
+    n_queries: int
+    n_targets: int
+    def __init__(
+        self,
+        query_tags: Indices,
+        target_tags: Indices,
+        k: int,
+        room: int,
+        n_threads: int = 0,
+        zeros_spill: bool = True,
+    ) -> None: ...
+    def offer_block(
+        self, block: Floats, first_target: int, first_query: int
+    ) -> None: ...
+    def drain(self) -> tuple[Indices, Indices, Floats]: ...

@@ -1,0 +1,212 @@
+"""What every clusterer does with its tree: fitting, describing and storing."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._agglomeration.growth import whole_tree
+from .._agglomeration.merging import Grown
+from .._agglomeration.method import Method
+from .._descriptors import Descriptors, compute_descriptors
+from .._input.dataset import Dataset, read_input
+from .._input.labels import align_new_rows
+from .._input.matrix.precomputed import new_proximities, read_new_rows
+from .._input.metrics.features import check_features
+from .._input.metrics.names import is_precomputed, takes_nan
+from .._input.proximities import Proximities, Visitors
+from .._tree.cut_rules import MinSize
+from .._tree.data import TreeData
+from .._tree.exchange import to_linkage
+from .._tree.multidendrogram import Multidendrogram, data_of
+from .._utils.deferred import Deferred, quiet_dir
+from .._utils.progress import progress_bar
+from .._utils.threads import check_n_jobs
+from .._utils.typing import Data, Features, Indices, Metric, MetricParams
+from .labelling import Labelling
+from .plan import Plan
+from .stored import from_stored, to_stored, with_columns_in_order
+from .training import new_features, recall_features, recall_tree, remember
+
+
+class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
+    """A subclass has the parameters, says how they are checked, and predicts."""
+
+    metric: Metric
+    metric_params: MetricParams
+    min_cluster_size: MinSize
+    n_jobs: int | None
+    verbose: bool
+
+    @abstractmethod
+    def _method(self) -> Method:
+        """Check the parameters that define the tree."""
+
+    def _read(self, X: Data, sample_weight: Data) -> Dataset:
+        return read_input(X, self.metric, self.metric_params, sample_weight)
+
+    @abstractmethod
+    def _plan(self, data: Dataset, method: Method) -> Plan:
+        """Check the remaining parameters against the data, before any work."""
+
+    def fit(self, X: Data, y: object = None, sample_weight: Data = None) -> Self:
+        """Build the tree, and cut it.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            Features of shape (n_samples, n_features), or a square, triangular or
+            condensed precomputed matrix.
+        y : Ignored
+            Present for the sake of pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            The size with which each sample starts, as if its row were repeated. A
+            sample of weight 0 takes no part, and gets the nearest one's label.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        method = self._method()
+        return self._fit(self._read(X, sample_weight), method, feature_names_of(X))
+
+    def _fit(self, data: Dataset, method: Method, names: NDArray[Any] | None) -> Self:
+        plan = self._plan(data, method)
+        (plan,) = plan.prepare([plan], self.verbose)
+        with progress_bar(self.verbose, "Merging") as on_progress:
+            grown = plan.grow(on_progress)
+        state = vars(self) | self._fitted(plan, grown, plan.label(grown))
+        state.pop("feature_names_in_", None)
+        if names is not None:
+            state["feature_names_in_"] = names
+        # One assignment, so that no error or interrupt leaves half of a fit.
+        self.__dict__ = with_columns_in_order(state)
+        return self
+
+    def _fitted(self, plan: Plan, grown: Grown, labelling: Labelling) -> dict[str, Any]:
+        data, (cores, min_size) = plan.job.data, labelling.cut[:2]
+        tree, labels = whole_tree(grown, data), data.for_all_rows(labelling.labels)
+        linkage = to_linkage(tree, keep_order=False)
+        training = remember(data.proximities, grown, cores)
+        descriptors = Deferred[Descriptors](getattr(self, "compute_descriptors", True))
+        if training["X"] is None:  # a matrix is not kept, so they cannot wait
+            descriptors.get(lambda: self._describe(grown.tree, data.proximities))
+        n_bridged = grown.tree.n_children[grown.tree.n_merges - grown.tree.n_bridges :]
+        is_auto = isinstance(self.min_cluster_size, str)
+        return {
+            "n_features_in_": data.proximities.n_features,
+            "n_leaves_": tree.n_leaves,
+            "n_connected_components_": int(n_bridged.sum()) - len(n_bridged) + 1,
+            "tree_": Multidendrogram(tree),
+            "labels_": labels,
+            "outlier_mask_": data.for_all_rows(labelling.outlier_mask),
+            "n_clusters_": len(cores),
+            "children_": linkage[:, :2].astype(np.intp),
+            "distances_": linkage[:, 2].copy(),
+            "_descriptors": descriptors,
+            "_fitted_threshold": plan.rule.threshold,
+            "_fitted_min_size": min_size if is_auto else self.min_cluster_size,
+            "_training": training | plan.remember(labelling),
+        }
+
+    def fit_predict(
+        self, X: Data, y: object = None, sample_weight: Data = None, **kwargs: Any
+    ) -> Indices:
+        """Fit, and return a copy of ``labels_``.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            The data, as :meth:`fit` takes them.
+        y : Ignored
+            Present for the sake of pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            The weights, as :meth:`fit` takes them.
+        **kwargs : dict
+            Further arguments of a subclass's :meth:`fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The cluster of each sample.
+        """
+        if sample_weight is not None:
+            kwargs["sample_weight"] = sample_weight
+        return np.array(self.fit(X, **kwargs).labels_)
+
+    @property
+    def descriptors_(self) -> Descriptors | None:
+        """The measures of the tree, computed on first use."""
+        check_is_fitted(self)
+
+        def describe_features() -> Descriptors:
+            tree = self._recall().tree
+            return self._describe(tree, recall_features(self._training))
+
+        descriptors: Deferred[Descriptors] = self._descriptors
+        return descriptors.get(describe_features)
+
+    @descriptors_.setter
+    def descriptors_(self, value: Descriptors | None) -> None:
+        self._descriptors = Deferred(value=value)
+
+    def _describe(self, tree: TreeData, proximities: Proximities) -> Descriptors:
+        n_threads = check_n_jobs(self.n_jobs)
+        with progress_bar(self.verbose, "Describing") as on_progress:
+            return compute_descriptors(tree, proximities, n_threads, on_progress)
+
+    def __dir__(self) -> list[str]:
+        is_known = "_descriptors" in vars(self) and not self._descriptors.pending
+        return quiet_dir(self, is_known)
+
+    def _recall(self) -> Grown:
+        check_is_fitted(self)
+        return recall_tree(self._training, data_of(self.tree_))
+
+    def _read_new_features(self, X: Data) -> Features:
+        features = check_features(X, self._training["metric"])
+        validate_data(self, X, skip_check_array=True, reset=False)
+        return features
+
+    def _read_visitors(self, X: Data) -> Visitors:
+        """Check new samples against what the estimator was fitted on."""
+        if self._training["X"] is not None:
+            return new_features(self._training, self._read_new_features(X))
+        tree = data_of(self.tree_)
+        matrix = read_new_rows(X, tree.similarity)
+        names = None if tree.leaf_names is None else tree.leaf_names.tolist()
+        if (order := align_new_rows(X, names)) is None:
+            validate_data(self, X, skip_check_array=True, reset=False)
+        columns = np.arange(tree.n_leaves) if order is None else np.array(order)
+        has_weight = tree.masses[: tree.n_leaves] > 0
+        return new_proximities(matrix, columns[has_weight], tree.similarity)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        precomputed = is_precomputed(self.metric)
+        tags.input_tags.pairwise = tags.input_tags.positive_only = precomputed
+        tags.input_tags.sparse = not precomputed
+        tags.input_tags.allow_nan = takes_nan(self.metric)
+        return tags
+
+    def __getstate__(self) -> dict[str, Any]:
+        return to_stored(super().__getstate__())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A user's subclass may have other parameters, or some without defaults.
+        own = next(c for c in type(self).__mro__ if TreeClusterer in c.__bases__)
+        defaults = own().get_params()
+        super().__setstate__(from_stored(state, defaults))
+
+
+def feature_names_of(X: Data) -> NDArray[Any] | None:
+    """Apply scikit-learn's rule for column names, without changing an estimator."""
+    if not hasattr(X, "columns"):
+        return None
+    validate_data(scratch := BaseEstimator(), X, skip_check_array=True)
+    return getattr(scratch, "feature_names_in_", None)

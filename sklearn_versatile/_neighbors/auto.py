@@ -1,0 +1,113 @@
+"""The clusters of ``n_clusters="auto"``.
+
+The cut at resolution 1 gives *pieces*. It tears even one blob apart, so each merge
+above it is asked whether its links mark a real *border*. In a smooth cloud they look
+like any other links. Across a border they are longer, and their ends share fewer
+neighbours. Only the graph is read, so every metric and form of input is treated alike.
+"""
+
+import numpy as np
+
+from .._core.passes.layout import find_best_splits, pass_sums_up
+from .._core.passes.overlaps import find_overlaps
+from .._core.rules.ties import lowest_tied
+from .._tree.cuts import cluster_roots, label_leaves
+from .._tree.data import TreeData
+from .._tree.modularity import TOLERANCE, find_modular_splits
+from .._utils.threads import start_team
+from .._utils.typing import Floats, Indices
+from .graph import Graph
+
+# The tree cuts where points happen to be few, so even a smooth cloud thins out there,
+# and more so in few dimensions: by up to a + b / dimension.
+_BY_CHANCE = 0.1, 2.0
+# With fewer borders than this, their median says nothing about the data as a whole.
+_FEWEST_FOR_MEDIAN = 4
+
+
+def choose_clusters(tree: TreeData, graph: Graph) -> Indices:
+    is_split = find_modular_splits(tree, resolution=1)
+    pieces = cluster_roots(tree, ~is_split)
+    if len(pieces) == 1:
+        return pieces
+    borders, depths, n_links = _measure_borders(tree, graph, pieces)
+    # A lone link is a gap between groups, and tells nothing of what is inside them.
+    touching = depths[n_links > 1]
+    if len(touching) >= _FEWEST_FOR_MEDIAN and np.median(touching) > 0:
+        return pieces
+    # A cluster forfeits the depths of the merges inside it, of either sign.
+    worths = np.zeros(tree.n_nodes)
+    worths[borders] = -depths
+    pass_sums_up(tree.parents, worths)
+    is_split &= find_best_splits(tree.parents, worths, tree.n_leaves, TOLERANCE)
+    return cluster_roots(tree, ~is_split)
+
+
+def _measure_borders(
+    tree: TreeData, graph: Graph, pieces: Indices
+) -> tuple[Indices, Floats, Indices]:
+    """Return the merges above the pieces, and each one's depth and number of links."""
+    (ends, lengths), count = graph.links, len(pieces)
+    piece_of = label_leaves(tree, pieces)[graph.points.firsts]
+    sides, logs = piece_of[ends], np.log(lengths)
+    with start_team(1) as team:
+        overlaps = find_overlaps(ends, len(piece_of), team)
+
+    # What is usual among the links that touch each piece
+    dimensions = _dimensions(graph, logs, piece_of, count)
+    owners = sides.ravel()
+    usual_logs = _power_means(np.tile(logs, 2), owners, -dimensions / 2)
+    usual_overlaps = _means(np.tile(overlaps, 2), owners)
+
+    crossing = np.flatnonzero(sides[0] != sides[1])
+    sides = sides[:, crossing]
+    meetings = _meeting_nodes(tree, pieces, sides.min(axis=0), sides.max(axis=0))
+    borders, border_of, n_links = np.unique(meetings, False, True, True)
+    dimension = dimensions[sides].mean(axis=0)
+    # A length to the power of the dimension is the volume that a point has to itself.
+    volumes = dimension * (logs[crossing] - usual_logs[sides].mean(axis=0))
+    thinning = _power_means(volumes, border_of, np.full(len(borders), -1 / 2))
+    usual = _means(usual_overlaps[sides].mean(axis=0), border_of)
+    sharing = _means(overlaps[crossing], border_of) / np.where(usual > 0, usual, 1)
+    by_chance = _BY_CHANCE[0] + _BY_CHANCE[1] / _means(dimension, border_of)
+    return borders, thinning - sharing - by_chance, n_links
+
+
+def _dimensions(graph: Graph, logs: Floats, piece_of: Indices, count: int) -> Floats:
+    """Estimate each piece's, from how far within its radius a point's neighbours lie.
+
+    This is the estimate of Levina and Bickel (2004). One imaginary neighbour, as on a
+    line, keeps it finite where all are tied.
+    """
+    n_inside, sums, radii = np.ones(count), np.ones(count), np.log(graph.radii)
+    for end in graph.links.ends:
+        inside = graph.links.lengths < lowest_tied(graph.radii)[end]
+        owners = piece_of[end]
+        n_inside += np.bincount(owners, inside, count)
+        sums += np.bincount(owners, inside * (radii[end] - logs), count)
+    return n_inside / sums
+
+
+def _means(values: Floats, groups: Indices) -> Floats:
+    return np.bincount(groups, values) / np.bincount(groups)
+
+
+def _power_means(logs: Floats, groups: Indices, powers: Floats) -> Floats:
+    """Return the logarithm of each group's mean, at its own negative power."""
+    lowest = np.full(len(powers), np.inf)
+    np.minimum.at(lowest, groups, logs)
+    terms = np.exp(powers[groups] * (logs - lowest[groups]))
+    return np.asarray(lowest + np.log(_means(terms, groups)) / powers)
+
+
+def _meeting_nodes(
+    tree: TreeData, pieces: Indices, left: Indices, right: Indices
+) -> Indices:
+    """Two pieces meet at the latest of the merges that lie between them."""
+    latest = tree.meeting_nodes[tree.starts[pieces[1:]] - 1]
+    meetings, span = np.empty_like(left), 1
+    while len(latest):  # it covers the ``span`` merges from each place on
+        fits = np.flatnonzero(right - left >= span)
+        meetings[fits] = np.maximum(latest[left[fits]], latest[right[fits] - span])
+        latest, span = np.maximum(latest[:-span], latest[span:]), 2 * span
+    return meetings

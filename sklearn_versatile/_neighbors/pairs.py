@@ -1,0 +1,76 @@
+"""The questions that a search is asked, within a budget for ties."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .._agglomeration.allocation import default_budget
+from .._core.rules.ties import highest_tied
+from .._core.search.lists import Lists
+from .._utils.memory import available_memory, format_bytes, require_memory
+from .._utils.typing import Floats, Indices, Mask
+
+# What a listed pair costs in the whole fit, at the most.
+_BYTES_A_PAIR = 120
+# Any budget allows so many times the pairs that there would be without ties.
+_TIES_ALWAYS_ALLOWED = 8
+
+
+class Pairs(NamedTuple):
+    """The contents of ``Lists``."""
+
+    queries: Indices
+    targets: Indices
+    distances: Floats
+
+    def where(self, kept: Mask | Indices) -> Self:
+        return type(self)(*(column[kept] for column in self))
+
+    def nearest(self, k: int) -> Self:
+        """Shorten whole lists to their k nearest, with the ties of the last."""
+        return self.where(self.distances <= highest_tied(self.kth(k))[self.queries])
+
+    def kth(self, k: int) -> Floats:
+        """Return each query's k-th distance, or its last."""
+        counts = np.bincount(self.queries)
+        return self.distances[counts.cumsum() - counts + np.minimum(counts, k) - 1]
+
+
+class Allowance(NamedTuple):
+    """How many tied pairs lists may hold."""
+
+    n_pairs: int
+    n_neighbors: int
+
+    @classmethod
+    def of(cls, n_queries: int, k: int, max_memory: float | None) -> Self:
+        require_memory(
+            untied := _BYTES_A_PAIR * n_queries * k,
+            f"Listing {k:,} neighbours for each of {n_queries:,} points",
+            "Lower n_neighbors, or fit on a subsample and predict the rest.",
+        )
+        if max_memory is None:
+            max_memory = default_budget(n_queries, is_dear=False)
+        budget = max(max_memory, _TIES_ALWAYS_ALLOWED * untied, 1e6)
+        if budget > 1e8:  # asking takes longer than a small search
+            budget = min(budget, available_memory() - untied)
+        return cls(int(min(budget, 2**62)) // _BYTES_A_PAIR, k)
+
+    def drain(self, lists: Lists) -> Pairs:
+        if lists.overflow:
+            raise self.refusal()
+        return Pairs(*lists.drain())
+
+    def refusal(self) -> MemoryError:
+        return TooManyTiesError(
+            "Too many distances are tied. Each point is linked to its "
+            f"{self.n_neighbors} nearest, and to all that are as near as the last, and "
+            f"these ties need more than {format_bytes(self.n_pairs * _BYTES_A_PAIR)}. "
+            "One-hot rows, and texts with no word in common, are all equally far "
+            "apart. Use features or a metric that tell them apart, drop such rows, "
+            "lower n_neighbors, or raise max_memory."
+        )
+
+
+class TooManyTiesError(MemoryError, ValueError):
+    """The fault is the input's as much as the budget's."""

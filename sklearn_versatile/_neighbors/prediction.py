@@ -1,0 +1,75 @@
+"""Labels for new samples, from their nearest points."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._agglomeration.allocation import Resources
+from .._agglomeration.points import dense_points
+from .._core.search.lists import Lists
+from .._core.team import Team
+from .._fitted.training import new_features, recall_features
+from .._input.metrics.features import FeatureProximities
+from .._input.proximities import Visitors
+from .._utils.threads import start_team
+from .._utils.typing import Features, Floats, Indices
+from .pairs import Allowance
+from .points import DistinctRows, PointSet
+from .scan import scan
+from .search import choose_search
+from .votes import vote
+
+
+class Voters:
+    """The points of a fit, ready to be searched. Making them takes time, once."""
+
+    def __init__(self, training: Any, sizes: Floats, n_threads: int) -> None:
+        self.training, of_sample = training, training["points"]
+        if training["X"] is None:
+            self.points = PointSet.of_samples(len(sizes)).renumbered(of_sample)
+        else:
+            self.distinct = DistinctRows(training["X"])
+            points = self.distinct.points
+            points = points.renumbered(of_sample[points.rows])
+            with start_team(n_threads) as team:
+                self.search = choose_search(recall_features(training), points, team)
+            self.points = self.search.points
+        self.labels = training["labels"][self.points.firsts]
+        self.weights = np.bincount(self.points.of_sample, sizes)
+        self.tags = np.zeros(len(self.labels), dtype=np.intp)
+
+    def label_visitors(self, visitors: Visitors, resources: Resources) -> Indices:
+        def fill(lists: Lists, team: Team) -> None:
+            scan(visitors, np.arange(visitors.n_samples), self.points, lists, team)
+
+        return self._label(visitors.n_samples, fill, resources)
+
+    def label_features(self, X: Features, resources: Resources) -> Indices:
+        """A row of the fit has its label, even if a metric sets it apart from itself."""
+        training = self.training
+        new = FeatureProximities(X, training["metric"], training["metric_params"])
+        known, space = self.distinct.find(X), dense_points(new)
+        labels: Indices = training["labels"][known]
+        if len(rows := np.flatnonzero(known < 0)) == 0:
+            return labels
+
+        def fill(lists: Lists, team: Team) -> None:
+            if not (space and self.search.from_rows(space.rows[rows], lists, team)):
+                visitors = new_features(training, X, rows)
+                scan(visitors, np.arange(len(rows)), self.points, lists, team)
+
+        labels[rows] = self._label(len(rows), fill, resources)
+        return labels
+
+    def _label(
+        self, count: int, fill: Callable[[Lists, Team], None], resources: Resources
+    ) -> Indices:
+        n_points = len(self.labels)
+        k = min(self.training["n_neighbors"], n_points)
+        allowance = Allowance.of(max(count, n_points), k, resources.max_memory)
+        lists = Lists(np.ones(count, dtype=np.intp), self.tags, k, allowance.n_pairs)
+        with start_team(resources.n_threads) as team:
+            fill(lists, team)
+        p = self.training["method"]["parameter"]
+        return vote(allowance.drain(lists), self.labels, self.weights, p)[1]

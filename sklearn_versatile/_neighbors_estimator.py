@@ -1,0 +1,228 @@
+"""The estimator that looks at each sample's nearest neighbours."""
+
+from typing import Any
+
+from sklearn.utils.validation import check_is_fitted
+
+from ._agglomeration.allocation import check_resources
+from ._agglomeration.merging import Grown, Job
+from ._agglomeration.method import Method, check_method
+from ._fitted.clusterer import TreeClusterer
+from ._fitted.labelling import Labelling
+from ._fitted.plan import Plan
+from ._input.dataset import Dataset
+from ._neighbors.plan import NeighborsPlan
+from ._neighbors.prediction import Voters
+from ._tree.cut_rules import CutRule, MinSize, check_cut, check_min_size
+from ._utils.deferred import Deferred
+from ._utils.scalars import check_flag, check_integer, is_integer
+from ._utils.typing import Data, Indices, Metric, MetricParams
+
+
+class VersatileNeighborsClustering(TreeClusterer):
+    """Versatile linkage on a graph of nearest neighbours, with no count needed.
+
+    Each sample is linked to its nearest neighbours, and all other pairs count as
+    infinitely far. Two clusters are then near if many short links join them for their
+    sizes. This suits images, texts and single cells, whose far pairs say little.
+
+    The search is exact and nothing is random. One fit holds every resolution.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto", default="auto"
+        The number of clusters. ``"auto"`` starts from the cut at resolution 1, and
+        joins its clusters again where the graph shows no border between them.
+    resolution : float, default=None
+        In place of that rule, take the cut of the greatest modularity at this
+        resolution, as Leiden's method does. A higher one only splits clusters. It
+        cannot go with a count.
+    n_neighbors : int, default=10
+        The number of nearest points that each is linked to, with all that are tied
+        with the last. Identical rows are one point.
+    p : float, default=-2.0
+        The power of the mean: below 0, or ``-inf``. A lower one heeds the lengths of
+        the links more, and their number less.
+    min_cluster_size : int, float, "auto" or None, default="auto"
+        The fewest samples in the *core* of a cluster: a number, or a share between
+        0 and 1. Smaller branches outside the cores are *outliers*. With a count,
+        ``"auto"`` starts at a quarter of the mean size, and shrinks until there are
+        that many cores. Otherwise it is 5, or 1 if no cluster has 5.
+    metric : str or callable, default="euclidean"
+        Any distance that :class:`VersatileAgglomerativeClustering` takes, such as
+        ``"cosine"`` or ``"precomputed"``.
+    metric_params : dict, default=None
+        Keyword arguments of the metric.
+    assign_outliers : bool, default=True
+        If True, outliers take the vote of the points that they are linked to. If
+        False, they get the label -1.
+    ties : {"merge", "break"}, default="merge"
+        ``"merge"`` joins tied clusters in one node, and ``"break"`` one pair at a
+        time. The graph has its ties either way.
+    n_jobs : int, default=None
+        The number of threads for the search, the descriptors and :meth:`predict`.
+        None is 1, and -1 is all cores. The result does not depend on it.
+    max_memory : int or float, default=None
+        The bytes that ties may add to the graph. Data that need more are refused.
+        None allows 48 kB a sample, and less for large fits.
+    verbose : bool, default=False
+        Whether to show progress bars. This needs tqdm.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample. Cluster 0 has the largest core.
+    outlier_mask_ : ndarray of bool of shape (n_samples,)
+        Whether each sample is in no core.
+    n_clusters_ : int
+        The number of clusters found.
+    tree_ : Multidendrogram
+        The whole tree. It can be cut at any count or resolution without a refit.
+    descriptors_ : Descriptors
+        The measures of the tree, over all pairs. After a fit on features, they are
+        computed when they are first read.
+    children_ : ndarray of shape (n_samples - 1, 2)
+        The tree as binary merges, as in ``AgglomerativeClustering``.
+    distances_ : ndarray of shape (n_samples - 1,)
+        The height of each merge in ``children_``.
+    n_leaves_ : int
+        The number of samples.
+    n_connected_components_ : int
+        The number of components of the graph, which is 1 once it has been connected.
+    n_features_in_ : int
+        The number of features, or of samples for a precomputed matrix.
+    feature_names_in_ : ndarray of shape (``n_features_in_``,)
+        The names of the columns. Defined only if they are all strings.
+
+    See Also
+    --------
+    VersatileAgglomerativeClustering : For heights that stand for the distances.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_moons
+    >>> from sklearn_versatile import VersatileNeighborsClustering
+    >>> X, _ = make_moons(500, noise=0.05, random_state=0)
+    >>> model = VersatileNeighborsClustering().fit(X)
+    >>> model.n_clusters_
+    2
+    >>> int(model.tree_.cut(resolution=0.3).max()) + 1
+    8
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | str = "auto",
+        *,
+        resolution: float | None = None,
+        n_neighbors: int = 10,
+        p: float = -2.0,
+        min_cluster_size: MinSize = "auto",
+        metric: Metric = "euclidean",
+        metric_params: MetricParams = None,
+        assign_outliers: bool = True,
+        ties: str = "merge",
+        n_jobs: int | None = None,
+        max_memory: float | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.resolution = resolution
+        self.n_neighbors = n_neighbors
+        self.p = p
+        self.min_cluster_size = min_cluster_size
+        self.metric = metric
+        self.metric_params = metric_params
+        self.assign_outliers = assign_outliers
+        self.ties = ties
+        self.n_jobs = n_jobs
+        self.max_memory = max_memory
+        self.verbose = verbose
+
+    def _method(self) -> Method:
+        method = check_method(p=self.p, metric=self.metric, ties=self.ties)
+        if method.parameter >= 0:
+            raise ValueError(
+                f"p must be below 0; got {self.p!r}. At any other power, one pair "
+                "without a link would make a mean infinite. Try p=-2, or use "
+                "VersatileAgglomerativeClustering, which takes every p."
+            )
+        if method.similarity:
+            raise ValueError(
+                "A neighbour graph needs distances. Pass 1 - similarity with "
+                "metric='precomputed', or use VersatileAgglomerativeClustering."
+            )
+        return method
+
+    def _plan(self, data: Dataset, method: Method) -> NeighborsPlan:
+        return NeighborsPlan(
+            Job(data, method, check_resources(self.n_jobs, self.max_memory)),
+            self._cut_rule(data),
+            check_flag("assign_outliers", self.assign_outliers),
+            check_integer("n_neighbors", self.n_neighbors, low=1),
+        )
+
+    def _cut_rule(self, data: Dataset) -> CutRule:
+        count: Any = self.n_clusters
+        if isinstance(count, str) and count == "auto":
+            count = None
+        elif not is_integer(count):
+            raise ValueError(
+                f'n_clusters must be a number of clusters or "auto"; got {count!r}. '
+                'With resolution, leave it at "auto".'
+            )
+        elif self.resolution is not None:
+            raise ValueError(
+                f"n_clusters={count} and resolution={self.resolution!r} each choose a "
+                'cut. Set n_clusters="auto", or resolution=None.'
+            )
+        if count is None and self.resolution is None:
+            return CutRule(min_size=check_min_size(self.min_cluster_size, data.sizes))
+        return check_cut(
+            count, None, self.min_cluster_size, data.sizes, self.resolution
+        )
+
+    def _fitted(self, plan: Plan, grown: Grown, labelling: Labelling) -> dict[str, Any]:
+        voters = Deferred[Voters](pending=True)
+        return super()._fitted(plan, grown, labelling) | {"_voters": voters}
+
+    def predict(self, X: Data) -> Indices:
+        """Give each new sample the vote of its nearest points.
+
+        Its ``n_neighbors`` nearest and their ties vote for their labels, each with its
+        weight times its distance to the power ``p``. The label -1 counts too, and of
+        tied labels the lowest wins. The training rows get ``labels_``.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            Features of shape (n_new, n_features) or, after a precomputed fit, the
+            distances to the training samples, of shape (n_new, n_train).
+
+        Returns
+        -------
+        ndarray of shape (n_new,)
+            The cluster of each new sample.
+        """
+        resources = check_resources(self.n_jobs, self.max_memory)
+        check_is_fitted(self)
+
+        def gather() -> Voters:
+            tree = self._recall().tree
+            sizes = tree.masses[: tree.n_leaves].astype(float)
+            return Voters(self._training, sizes, resources.n_threads)
+
+        voters: Voters = self._voters.get(gather)
+        if self._training["X"] is None:
+            return voters.label_visitors(self._read_visitors(X), resources)
+        return voters.label_features(self._read_new_features(X), resources)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        state.pop("_voters", None)
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "tree_" in state:
+            self._voters = Deferred(pending=True)
