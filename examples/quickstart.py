@@ -5,12 +5,13 @@ Quickstart
 Standardise the Wine data, and let ``GridSearchCV`` choose the power p and the
 weighting. All four descriptors are computed, and the cophenetic correlation (CCC)
 picks the winner. A faithful tree sets outliers apart first, so ``min_cluster_size``
-keeps them from using up the three clusters.
+keeps them from using up the three clusters. Then cluster images of digits, with no
+count given.
 """
 
 import numpy as np
-from sklearn.cluster import AgglomerativeClustering
-from sklearn.datasets import load_wine
+from sklearn.cluster import AgglomerativeClustering, KMeans
+from sklearn.datasets import load_digits, load_wine
 from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import Pipeline
@@ -19,6 +20,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn_versatile import (
     FullDataSplit,
     VersatileAgglomerativeClustering,
+    VersatileNeighborsClustering,
     ccc_scorer,
     neg_mae_scorer,
     ntb_scorer,
@@ -56,3 +58,20 @@ for name, labels in [("Versatile", best.labels_), ("Ward", ward.labels_)]:
     sizes, ari = np.bincount(labels).tolist(), adjusted_rand_score(cultivars, labels)
     print(f"{name}: clusters of {sizes} wines, ARI {ari:.2f}")
 print(f"{best.outlier_mask_.sum()} outliers went to the nearest cluster.")
+
+# %%
+# Images have many features, and often nobody knows how many kinds there are. A graph
+# of nearest neighbours needs no count.
+
+X, digits = load_digits(return_X_y=True)
+labels = VersatileNeighborsClustering().fit_predict(X)
+ari = adjusted_rand_score(digits, labels)
+print(f"\nDigits, with no count: {labels.max() + 1} clusters, ARI {ari:.2f}")
+for label in range(labels.max() + 1):
+    counts = np.bincount(digits[labels == label])
+    share = counts.max() / counts.sum()
+    print(f"{counts.sum():5} images, {share:4.0%} of them a {counts.argmax()}")
+k_means = KMeans(10, n_init=10, random_state=0).fit_predict(X)
+print(
+    f"k-means, told that there are 10: ARI {adjusted_rand_score(digits, k_means):.2f}"
+)

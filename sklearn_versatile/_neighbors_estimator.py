@@ -107,7 +107,7 @@ class VersatileNeighborsClustering(TreeClusterer):
     >>> model.n_clusters_
     2
     >>> int(model.tree_.cut(resolution=0.3).max()) + 1
-    8
+    9
     """
 
     def __init__(

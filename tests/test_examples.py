@@ -29,6 +29,13 @@ def test_quickstart():
     assert "Best: p=-1, weighted=False, CCC=0.760679" in output
     assert "Versatile: clusters of [63, 60, 55] wines, ARI 0.82" in output
     assert "Ward: clusters of [58, 56, 64] wines, ARI 0.79" in output
+    assert "Digits, with no count: 13 clusters, ARI 0.90" in output
+
+
+def test_resolutions(run):
+    counts = [int(line.split()[2]) for line in run("plot_resolutions.py").splitlines()]
+    assert counts == sorted(set(counts))
+    assert len(counts) == 4
 
 
 def test_usable_clusters(run):

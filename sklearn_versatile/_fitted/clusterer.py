@@ -20,11 +20,14 @@ from .._input.metrics.features import check_features
 from .._input.metrics.names import is_precomputed, takes_nan
 from .._input.proximities import Proximities, Visitors
 from .._tree.cut_rules import MinSize
+from .._tree.cuts import label_leaves
 from .._tree.data import TreeData
 from .._tree.exchange import to_linkage
 from .._tree.multidendrogram import Multidendrogram, data_of
+from .._tree.weightless import drop_weightless
 from .._utils.deferred import Deferred, quiet_dir
 from .._utils.progress import progress_bar
+from .._utils.scalars import is_integer
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Data, Features, Indices, Metric, MetricParams
 from .labelling import Labelling
@@ -97,7 +100,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         if training["X"] is None:  # a matrix is not kept, so they cannot wait
             descriptors.get(lambda: self._describe(grown.tree, data.proximities))
         n_bridged = grown.tree.n_children[grown.tree.n_merges - grown.tree.n_bridges :]
-        is_auto = isinstance(self.min_cluster_size, str)
+        is_chosen = isinstance(self.min_cluster_size, str) and is_integer(min_size)
         return {
             "n_features_in_": data.proximities.n_features,
             "n_leaves_": tree.n_leaves,
@@ -110,7 +113,9 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
             "distances_": linkage[:, 2].copy(),
             "_descriptors": descriptors,
             "_fitted_threshold": plan.rule.threshold,
-            "_fitted_min_size": min_size if is_auto else self.min_cluster_size,
+            "_fitted_min_size": max(min_size, 1)
+            if is_chosen
+            else self.min_cluster_size,
             "_training": training | plan.remember(labelling),
         }
 
@@ -167,6 +172,11 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def _recall(self) -> Grown:
         check_is_fitted(self)
         return recall_tree(self._training, data_of(self.tree_))
+
+    def _core_labels(self) -> Indices:
+        """Return the labels of the fit's cut, with -1 for its outliers."""
+        tree, hosts = drop_weightless(data_of(self.tree_))
+        return label_leaves(tree, self._training["cores"])[hosts]
 
     def _read_new_features(self, X: Data) -> Features:
         features = check_features(X, self._training["metric"])

@@ -64,8 +64,10 @@ def _measure_borders(
     meetings = _meeting_nodes(tree, pieces, sides.min(axis=0), sides.max(axis=0))
     borders, border_of, n_links = np.unique(meetings, False, True, True)
     dimension = dimensions[sides].mean(axis=0)
+    # The smaller piece counts for more, or a cloud's sparse fringe would break off.
+    says = np.bincount(piece_of)[sides] ** -0.5
     # A length to the power of the dimension is the volume that a point has to itself.
-    volumes = dimension * (logs[crossing] - usual_logs[sides].mean(axis=0))
+    volumes = dimension * (logs[crossing] - np.average(usual_logs[sides], 0, says))
     thinning = _power_means(volumes, border_of, np.full(len(borders), -1 / 2))
     usual = _means(usual_overlaps[sides].mean(axis=0), border_of)
     sharing = _means(overlaps[crossing], border_of) / np.where(usual > 0, usual, 1)

@@ -29,7 +29,8 @@ class MultidendrogramDisplay:
 
     A band reaches from the height of a merge to the largest distance between two
     of its children. The clusters of a cut, if one is given, are coloured, and
-    its outliers are grey.
+    its outliers are grey. The heights of a neighbour tree span many orders of
+    magnitude, so their axis is logarithmic.
 
     Parameters
     ----------
@@ -41,6 +42,8 @@ class MultidendrogramDisplay:
         Show this cut instead.
     min_cluster_size : int, float or "auto", default=None
         The minimum size of that cut.
+    resolution : float, default=None
+        Show this cut of a neighbour tree instead.
 
     Attributes
     ----------
@@ -68,6 +71,10 @@ class MultidendrogramDisplay:
     (3, 4)
     """
 
+    # A fit's own cut, which no settings may give, and the settings that it goes with.
+    _fitted: tuple[Indices, tuple[Any, ...]] | None = None
+    resolution: float | None = None  # for displays from before it
+
     def __init__(
         self,
         tree: Multidendrogram,
@@ -75,11 +82,13 @@ class MultidendrogramDisplay:
         n_clusters: int | None = None,
         distance_threshold: float | None = None,
         min_cluster_size: MinSize = None,
+        resolution: float | None = None,
     ) -> None:
         self.tree = tree
         self.n_clusters = n_clusters
         self.distance_threshold = distance_threshold
         self.min_cluster_size = min_cluster_size
+        self.resolution = resolution
 
     @classmethod
     def from_estimator(
@@ -110,6 +119,7 @@ class MultidendrogramDisplay:
             distance_threshold=threshold,
             min_cluster_size=model._fitted_min_size,
         )
+        display._fitted = model._core_labels(), (display.tree, *display._settings)
         return display.plot(ax, **kwargs)
 
     def plot(
@@ -178,12 +188,19 @@ class MultidendrogramDisplay:
             draw_strips(ax, tree, geometry, strips, palette, LEAF_SIDES[orientation])
         return self
 
+    @property
+    def _settings(self) -> tuple[Any, ...]:
+        cut = self.n_clusters, self.distance_threshold
+        return *cut, self.min_cluster_size, self.resolution
+
     def _cut(self, tree: TreeData) -> tuple[Indices, float | None]:
         """Return the label of each node, and the height of the cut."""
-        settings = self.n_clusters, self.distance_threshold, self.min_cluster_size
-        if all(setting is None for setting in settings):
+        if all(setting is None for setting in self._settings):
             return np.full(tree.n_nodes, cuts.MIXED), None
-        labels = cuts.cut_leaves(tree, *settings)
+        if self._fitted and self._fitted[1] == (self.tree, *self._settings):
+            labels = self._fitted[0]
+        else:
+            labels = cuts.cut_leaves(tree, *self._settings)
         height = cut_height(tree, labels, self.distance_threshold)
         return cuts.label_nodes(tree, labels), height
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._tree.data import TreeData
 from .style import LITERAL
-from .tree_geometry import Geometry, leaf_level
+from .tree_geometry import Geometry, is_logarithmic, leaf_level
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,6 +63,12 @@ def frame(
         lowest = heights[heights > 0].min()
         corners.append((0, max(lowest / 2, min(y for _, y in corners))))
     upright = orientation in ("top", "bottom")
+    if is_logarithmic(tree) and summit > 0:
+        (ax.set_yscale if upright else ax.set_xscale)("log")
+        corners = [
+            (-margin, lowest / 2),
+            (corners[1][0], summit * (summit / lowest) ** 0.04),
+        ]
     # Unlike fixed limits, these leave room for every tree on shared axes.
     ax.update_datalim(corners if upright else np.flip(corners, axis=1))
     ax.margins(0)
@@ -71,7 +77,8 @@ def frame(
     leaf_axis: Any = ax.xaxis if upright else ax.yaxis
     height_axis = ax.yaxis if upright else ax.xaxis
     height_axis.set_inverted((orientation in ("bottom", "left")) != tree.similarity)
-    height_axis.set_label_text("Similarity" if tree.similarity else "Distance")
+    name = "Distance" if tree.leaf_links is None else "Height"
+    height_axis.set_label_text("Similarity" if tree.similarity else name)
     leaf_axis.set_inverted(not upright)
     for side, spine in ax.spines.items():
         spine.set_visible(side == ("left" if upright else "bottom"))

@@ -24,6 +24,10 @@ def leaf_level(tree: TreeData) -> float:
     return 1.0 if tree.similarity else 0.0
 
 
+def is_logarithmic(tree: TreeData) -> bool:
+    return tree.leaf_links is not None and bool(tree.heights.any())
+
+
 def lay_out(tree: TreeData, n_tips: int) -> Geometry:
     """Lay out the top of a tree, down to at most ``n_tips`` clusters."""
     n, tips = tree.n_leaves, Splits(tree).cores(n_tips)
@@ -99,6 +103,8 @@ def cut_height(
         if lowest_undone < highest_kept:
             return None
         threshold = highest_kept / 2 + lowest_undone / 2
+        if is_logarithmic(tree) and highest_kept > 0:
+            threshold = highest_kept**0.5 * lowest_undone**0.5
     if threshold == np.inf:  # only bridges are undone
         return None
     return 1 - threshold if tree.similarity else threshold

@@ -91,7 +91,7 @@ def large_cores(tree: TreeData, clusters: Indices, min_size: float | None) -> Cu
 
 def size_unit(tree: TreeData) -> float:
     """Return what "auto" counts as one sample: 1, or the mean of smaller weights."""
-    return min(float(tree.masses[-1]) / tree.n_leaves, 1)
+    return min(1, float(tree.masses[-1]) / tree.n_leaves)
 
 
 class Splits:

@@ -73,7 +73,7 @@ class PlainGraph:
                 values[i, j] = self.distance(A, B, p)
             if (h := values.min()) == np.inf:  # the bridge
                 seen = [height for height, _ in nodes.values()]
-                h = 2 * max([*seen, self.D[self.D < np.inf].max(initial=0)]) or 1
+                h = 2 * max([*seen, self.D[np.inf > self.D].max(initial=0)]) or 1
                 values[:] = h
             count, of = connected_components(values <= h * (1 + TOLERANCE), False)
             groups = [np.flatnonzero(of == c) for c in range(count)]

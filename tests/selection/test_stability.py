@@ -19,11 +19,11 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn_versatile import (
     FullDataSplit,
     TiedCutWarning,
-    _estimator,
     stability,
     stability_scorer,
 )
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
+from sklearn_versatile._fitted import clusterer
 
 from ..helpers import distances
 
@@ -142,7 +142,7 @@ def test_a_subsample_without_a_core_scores_zero():
 
 
 def test_only_the_whole_warns_and_no_descriptors_are_computed(monkeypatch):
-    monkeypatch.delattr(_estimator, "compute_descriptors")
+    monkeypatch.delattr(clusterer, "compute_descriptors")
     with pytest.warns(TiedCutWarning) as caught:
         stability(
             Clustering(3, metric="precomputed"), distances(np.eye(2).repeat(9, 0))

@@ -81,15 +81,10 @@ def test_by_count(kind, method, m):
 def test_by_threshold(kind, method, m):
     for tree in trees_of(kind, method):
         for t in (0, 0.1, 0.5, 1, 2, *tree.to_linkage()[::9, 2]):
-            if (expected := plain_cut(tree, t=t, m=m)).max() >= 0:
-                assert_array_equal(
-                    tree.cut(distance_threshold=t, min_cluster_size=m), expected
-                )
-            else:
-                with pytest.raises(
-                    ValueError, match="Lower min_cluster_size, or raise"
-                ):
-                    tree.cut(distance_threshold=t, min_cluster_size=m)
+            assert_array_equal(
+                tree.cut(distance_threshold=t, min_cluster_size=m),
+                plain_cut(tree, t=t, m=m),
+            )
 
 
 @may_give_fewer

@@ -124,6 +124,8 @@ cdef class Lists:
         """
         cdef Py_ssize_t n = self.n_lists, size = n * self.k, own, k, count = 0
         for own in range(n):
+            if self.is_full():  # they are not whole
+                self.clear(&self.spills[own])
             size += self.spills[own].size
         cdef Py_ssize_t[::1] queries = np.empty(size, dtype=np.intp)
         cdef Py_ssize_t[::1] targets = np.empty(size, dtype=np.intp)
