@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core.passes.layout import weigh
 from ._core.passes.pair_sums import sum_pairs
 from ._core.rules.ties import NOISE_TOLERANCE
 from ._core.team import Team
+from ._fidelity import Frame, compare
 from ._input.dataset import read_input
 from ._input.proximities import Proximities
-from ._tree.data import TreeData
+from ._tree.data import TreeData, meet_from
 from ._tree.matching import check_match
 from ._tree.multidendrogram import Multidendrogram, data_of
 from ._tree.weightless import drop_weightless
@@ -115,58 +115,31 @@ def normalised_balance(tree: TreeData) -> float:
     m = np.arange(2, n)
     of_chain = (math.log2(n) + np.sum(np.log2(m) / (m + 1))) / (n - 1)
     excess = _balance(tree, tree.sizes) - of_chain
-    return float(np.clip(excess / (1 - of_chain), 0, 1))
+    # A multiway merge of very unequal children can be less balanced than a chain.
+    return 0.0 if abs(excess) < NOISE_TOLERANCE else float(excess / (1 - of_chain))
 
 
 def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str, float]:
-    # Units near the largest d keep squares in range, and shifts keep their digits.
-    row = proximities.first_row()
-    exponent = math.frexp(max(row.max(), proximities.largest_seen))[1]
-    per_unit = 2.0 ** -min(max(exponent, -1000), 1000)
-    d_shift = float(np.mean(row * per_unit))
-
-    # u is one height for all the pairs that a child makes with the children before it.
-    later = tree.later_children
-    parents = tree.parents[later]
-    weights = tree.masses[: tree.n_leaves] / tree.masses[: tree.n_leaves].max()
-    masses, before = weigh(tree.children, tree.parents, weights)
-    counts, weights = masses[later] * before[later], weights[tree.leaf_order]
-    heights, n_pairs = tree.heights * per_unit, counts.sum()
-    u = heights[parents - tree.n_leaves]
-    u_shift, u_range = np.average(u, weights=counts), np.ptp(u)
-
-    meetings = tree.meeting_nodes
-    rows = sum_pairs(
-        proximities.source(),
-        tree.leaf_order,
-        weights,
-        heights[meetings - tree.n_leaves],
-        tree.starts[meetings] + tree.sizes[meetings],
-        per_unit,
-        d_shift,
-        u_shift,
-        team,
+    n, meetings = tree.n_leaves, tree.meeting_nodes
+    weights = tree.masses[:n] / tree.masses[:n].max()
+    # The heaviest sample's pairs count for so much that their means are never far off.
+    heaviest = int(weights.argmax())
+    nodes = np.delete(
+        meet_from(meetings, tree.starts[heaviest])[tree.starts[:n]], heaviest
     )
-    sum_d, sum_dd, sum_du, error, squared_error = map(np.sum, rows.T[:5] * weights[:-1])
-    d_max = rows[:, 6].max()
-    d_range = d_max - rows[:, 5].min()
-    if d_range <= NOISE_TOLERANCE * d_max:
-        d_range = np.float64(0)
-
-    centred_u = (u - u_shift) / u_range
-    mean_u = np.average(centred_u, weights=counts)
-    covariance = sum_du / u_range - sum_d * mean_u
-    d_variance = sum_dd - sum_d**2 / n_pairs
-    u_variance = np.sum(counts * (centred_u - mean_u) ** 2)
-    ccc = np.clip(covariance / np.sqrt(d_variance * u_variance), -1, 1)
-    sdr = u_range / d_range
-    return {
-        "ccc": ccc if u_range and d_range else math.nan,
-        "mae": error / (sum_d + n_pairs * d_shift),
-        "mse": squared_error / (sum_dd + d_shift * (2 * sum_d + n_pairs * d_shift)),
-        # Complete linkage has exactly 1, though a product may round d differently.
-        "sdr": 1.0 if d_range and abs(u_range - d_range) < 1e-12 * d_range else sdr,
-    }
+    frame = Frame.of_row(
+        proximities.row(heaviest),
+        tree.heights[nodes - n],
+        np.delete(weights, heaviest),
+        (proximities.largest_seen, np.abs(tree.heights).max()),
+    )
+    weights, heights = weights[tree.leaf_order], tree.heights[meetings - n]
+    run_ends = tree.starts[meetings] + tree.sizes[meetings]
+    sums = sum_pairs(
+        proximities.source(), tree.leaf_order, weights, heights, run_ends, frame, team
+    )
+    totals = np.cumsum(weights[:0:-1])[::-1]
+    return compare(sums, np.array([frame]), totals, weights[:-1], tree.heights)
 
 
 def _shape(tree: TreeData) -> dict[str, float]:

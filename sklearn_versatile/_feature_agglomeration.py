@@ -19,6 +19,7 @@ from ._estimator import VersatileAgglomerativeClustering
 from ._fitted.clusterer import feature_names_of
 from ._input.arrays import to_numbers
 from ._input.dataset import read_input
+from ._input.labels import column_labels, is_default_index
 from ._input.metrics.features import check_features
 from ._input.metrics.names import is_precomputed, takes_nan
 from ._tree.cut_rules import MinSize
@@ -158,8 +159,11 @@ class VersatileFeatureAgglomeration(
         columns, names = self._read(X).T, feature_names_of(X)
         try:
             data = read_input(columns, self.metric, self.metric_params)
-            data = replace(data, leaf_names=None if names is None else names.tolist())
-            clusterer._fit(data.with_graph(self.connectivity, columns), method, None)
+            data = replace(data, leaf_names=column_labels(X))
+            data = data.with_graph(self.connectivity, columns)
+            if names is None and data.leaf_names and is_default_index(X.columns):
+                data = replace(data, leaf_names=None)
+            clusterer._fit(data, method, None)
         except ValueError as error:
             raise ValueError(
                 f"{error} (Here the samples, or rows, are the columns of X: "
@@ -191,6 +195,7 @@ class VersatileFeatureAgglomeration(
         check_is_fitted(self)
         features, labels = self._read(X), self._clusterer.labels_
         validate_data(self, X, skip_check_array=True, reset=False)
+        self._refuse_other_order(X)
         if sparse.issparse(features):
             features = features.tocsc()
         order = np.argsort(labels, kind="stable")
@@ -245,6 +250,17 @@ class VersatileFeatureAgglomeration(
     def _read(self, X: Data) -> Features:
         # The metric is one of columns, so only its stance on NaN applies to rows.
         return check_features(X, self.metric if takes_nan(self.metric) else "euclidean")
+
+    def _refuse_other_order(self, X: Data) -> None:
+        """scikit-learn checks the names of columns only if they are strings."""
+        given, names = column_labels(X), self._clusterer.tree_.leaf_names
+        if given is None or names is None or is_default_index(X.columns):
+            return
+        if given != names.tolist() and sorted(given) == sorted(names):
+            raise ValueError(
+                "The columns of X are in another order than in the fit. Put them in "
+                "the order of tree_.leaf_names."
+            )
 
     def __dir__(self) -> list[str]:
         is_known = "descriptors_" in dir(vars(self).get("_clusterer"))

@@ -91,3 +91,14 @@ def test_the_scorers_take_it():
 def test_refusals(params, message):
     with pytest.raises(ValueError, match=message):
         Pooling(**params).fit_transform(FRAME)
+
+
+def test_columns_that_are_not_strings_name_the_leaves_and_align_a_graph():
+    years = pd.DataFrame([[0, 9, 1], [0, 9, 2]], columns=[2019, 2020, 2021])
+    chain = pd.DataFrame(np.eye(3, k=1), *[[2020, 2019, 2021]] * 2)
+    model = Pooling(connectivity=chain).fit(years)
+    assert model.tree_.leaf_names.tolist() == ["2019", "2020", "2021"]
+    assert model.labels_.tolist() == [0, 1, 0]
+    with pytest.raises(ValueError, match="another order than in the fit"):
+        model.transform(years.iloc[:, ::-1])
+    assert Pooling().fit(pd.DataFrame(years.values)).tree_.leaf_names is None

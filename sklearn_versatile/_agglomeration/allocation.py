@@ -2,7 +2,7 @@
 
 import math
 from numbers import Real
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +19,6 @@ _OTHER_WAYS = (
     'Use method="versatile" (average linkage by default), which keeps to any budget, '
     "fit on a subsample and predict the rest, or allow more memory."
 )
-# Without more memory, the store closes rows, gives way to another store, or fails.
-WhenSpent = Literal["close", "give way", "fail"]
-
-
-class BudgetSpentError(Exception):
-    """Rows would have to be closed, and the caller has a better way."""
 
 
 class Resources(NamedTuple):
@@ -50,13 +44,20 @@ def default_budget(n_samples: int, is_dear: bool) -> float:
     return 4 * budget if is_dear else budget
 
 
+def row_budget(data: Proximities, max_memory: float | None) -> float:
+    return (
+        default_budget(data.n_samples, data.is_dear)
+        if max_memory is None
+        else max_memory
+    )
+
+
 class RowAllocator:
     """Hands out growing chunks. Once there is no more, it says so, or it raises."""
 
-    def __init__(self, n_samples: int, budget: float, when_spent: WhenSpent) -> None:
+    def __init__(self, n_samples: int, budget: float, can_do_without: bool) -> None:
         self.n_samples, self.n_values = n_samples, 0
-        self.budget, self.when_spent = budget, when_spent
-        self.can_do_without = when_spent != "fail"
+        self.budget, self.can_do_without = budget, can_do_without
 
     def __call__(self, width: int) -> Floats | None:
         smallest, largest = _CHUNK_SIZES
@@ -72,8 +73,6 @@ class RowAllocator:
             chunk = None
         if chunk is not None:
             self.n_values += len(chunk)
-        elif self.when_spent == "give way":
-            raise BudgetSpentError
         elif not (self.can_do_without and self.n_values):
             limit = "is available" if n_rows > 0 else "max_memory allows"
             raise MemoryError(
@@ -94,14 +93,12 @@ class RowAllocator:
 
 
 def allocator_for(
-    family: str, data: Proximities, max_memory: float | None, may_close: bool
+    family: str, data: Proximities, max_memory: float | None
 ) -> RowAllocator:
     """Refuse at once a method whose rows cannot be closed, and may not fit."""
     n_samples, is_dear = data.n_samples, data.is_dear
     if family == "versatile":
-        if max_memory is None:
-            max_memory = default_budget(n_samples, is_dear)
-        return RowAllocator(n_samples, max_memory, "close" if may_close else "give way")
+        return RowAllocator(n_samples, row_budget(data, max_memory), True)
     # Without ties, at most half of the rows are open, unless all are kept as dear.
     needed = (8 if is_dear else 4) * n_samples**2
     job = f"method={family!r} on {n_samples:,} samples"
@@ -112,4 +109,4 @@ def allocator_for(
             f"{format_bytes(budget)}. {_OTHER_WAYS}"
         )
     require_memory(needed, job, _OTHER_WAYS)
-    return RowAllocator(n_samples, budget, "fail")
+    return RowAllocator(n_samples, budget, False)

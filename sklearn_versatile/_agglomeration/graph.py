@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
+from .._core.index.kd_tree import KdTree
 from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
+from .._core.sources.features import in_safe_range
 from .._core.stores.edges import Edges
 from .._core.stores.linked_centres import LinkedCentres
 from .._core.stores.store import Store
@@ -31,10 +34,13 @@ from .merging import (
     run_merger,
 )
 from .method import Method
-from .points import SAFE_RANGE, SPANNING_OR_ROWS, dense_points, useful_index
+from .planner import SPANNING_OR_ROWS, Route
+from .points import varying_points, without_constants
 from .record import Record
 from .spanning import IndexedSpanner, ScanningSpanner, Spanner, link_singly, with_bands
 
+# In bits. The squares of so wide a range, about its middle, have room for any weights.
+_WIDEST_SPAN = 800
 MakeStore = Callable[[Scale, Linkage, Team], Store]
 
 
@@ -57,9 +63,11 @@ def check_graph(data: Dataset, method: Method) -> None:
         )
 
 
-def grow_on_graph(job: Job, ends: Indices) -> Grown:
+def grow_on_graph(job: Job, route: Route) -> Grown:
     check_graph(job.data, job.method)
-    make_store, unit = (_centres if job.method.has_centres else _edges)(job, ends)
+    ends = job.data.edges
+    assert ends is not None
+    make_store, unit = (_edges if route.store == "edges" else _centres)(job, ends)
     groups = _find_components(ends, job.data.n_samples)
 
     def grow(scale: Scale, linkage: Linkage, by_chain: bool) -> Grown:
@@ -70,8 +78,7 @@ def grow_on_graph(job: Job, ends: Indices) -> Grown:
             heights = find_heights(*merged, job.method, scale, exact)
             return Grown(*_bridge(forest, heights, groups, job, team), unit, job.method)
 
-    # Weighted means of edges depend on the order of the merges, even afar.
-    return merge_in_range(job.method, unit, grow, may_chain=not job.method.weighted)
+    return merge_in_range(job.method, unit, grow, route.by_chain)
 
 
 def _edges(job: Job, ends: Indices) -> tuple[MakeStore, int]:
@@ -91,9 +98,14 @@ def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
             "Its centres are dense. Reduce the features, or use method='versatile'.",
         )
         rows = rows.toarray()
-    if not SAFE_RANGE[0] <= (largest := np.abs(rows).max() or 1) <= SAFE_RANGE[1]:
-        unit = math.frexp(largest)[1]
-        rows = np.ldexp(rows, -unit)
+    if not in_safe_range(rows := without_constants(rows)):
+        lengths, largest = job.data.proximities.source().paired(*ends), abs(rows).max()
+        sizes = np.append(lengths[lengths > 0], largest)
+        if not in_safe_range(sizes[np.newaxis]):
+            unit = job.method.unit_exponent(sizes)
+            if np.log2(sizes.max()) - np.log2(sizes.min()) > _WIDEST_SPAN:
+                raise job.method.out_of_range()
+            rows = np.ldexp(rows, -unit)
     return lambda *rule: LinkedCentres(ends, rows, False, job.data.sizes, *rule), unit
 
 
@@ -134,9 +146,12 @@ def _bridge(
 
 
 def _choose_spanner(data: Dataset, team: Team) -> Spanner:
-    points = dense_points(data.proximities)
-    if points and (index := useful_index(points.rows, team, SPANNING_OR_ROWS)):
-        return IndexedSpanner(data.proximities, points.rows, index)
+    if points := varying_points(data.proximities):
+        index = cache(lambda: KdTree(points.rows.copy(), team))
+        if SPANNING_OR_ROWS.holds(
+            points.rows.shape[1], lambda: index().share_scanned()
+        ):
+            return IndexedSpanner(data.proximities, points.rows, index())
     return ScanningSpanner(data.proximities)
 
 

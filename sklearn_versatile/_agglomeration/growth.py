@@ -1,40 +1,52 @@
-"""From data and a method to a tree: chooses the store."""
+"""From data and a method to a tree: asks the planner, and runs what it says."""
 
-from contextlib import suppress
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
+from .._core.index.kd_tree import KdTree
 from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.stores.rows import Rows
 from .._input.dataset import Dataset
-from .._input.metrics.features import MANY_FEATURES
 from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error
-from .allocation import BudgetSpentError, allocator_for
+from .allocation import allocator_for, row_budget
 from .graph import grow_on_graph
 from .head_start import Start, find_head_start
 from .merging import Grown, Job, finish, merge_in_range, run_merger
-from .points import grow_centres, grow_on_points, points_of_closed_form
+from .planner import Facts, Route, choose_route
+from .points import grow_centres, grow_spanning, varying_points
 
 
 @freed_on_error()
 def grow_tree(job: Job) -> Grown:
-    if job.data.edges is not None:
-        return grow_on_graph(job, job.data.edges)
-    if grown := grow_on_points(job):
-        return grown
-    points = points_of_closed_form(job)
-    if points is None or points.rows.shape[1] < MANY_FEATURES:
-        return grow_on_rows(job)
-    # Rows are faster while they fit, but many features are dear to compute again.
-    with suppress(BudgetSpentError):
-        return grow_on_rows(job, may_close=False)
+    if job.method.digits is not None:
+        exact = job.data.proximities.to_the_last_digit()
+        job = job._replace(data=replace(job.data, proximities=exact))
+    data, budget = job.data, row_budget(job.data.proximities, job.resources.max_memory)
+    facts = Facts(data.n_samples, budget, has_graph=data.edges is not None)
     with job.start_team() as team:
-        return grow_centres(job, points, None, team)
+        if data.edges is None and (points := varying_points(data.proximities)):
+            index = cache(lambda: KdTree(points.rows.copy(), team))
+            facts = facts._replace(
+                formula=points.formula,
+                n_features=points.rows.shape[1],
+                share_scanned=lambda: index().share_scanned(),
+            )
+            route = choose_route(job.method, facts)
+            if route.store == "spanning tree":
+                return grow_spanning(job, points, index())
+            if route.store != "rows":
+                is_indexed = route.store == "indexed centres"
+                return grow_centres(job, points, index() if is_indexed else None, team)
+            index.cache_clear()
+        else:
+            route = choose_route(job.method, facts)
+    return (grow_on_rows if route.store == "rows" else grow_on_graph)(job, route)
 
 
 def whole_tree(grown: Grown, data: Dataset) -> TreeData:
@@ -48,25 +60,24 @@ def whole_tree(grown: Grown, data: Dataset) -> TreeData:
     return grown.tree.annotated(leaf_names=np.array(data.leaf_names, dtype=object))
 
 
-def grow_on_rows(job: Job, may_close: bool = True) -> Grown:
+def grow_on_rows(job: Job, route: Route) -> Grown:
     proximities, unit = job.data.proximities, 0
     if job.method.takes_powers:
-        unit = job.method.unit_exponent(
-            proximities.first_row(), proximities.largest_seen
-        )
-    return merge_in_range(job.method, unit, partial(_merge_rows, job, unit, may_close))
+        unit = job.method.unit_exponent(proximities.row(0), proximities.largest_seen)
+    merge = partial(_merge_rows, job, unit)
+    return merge_in_range(job.method, unit, merge, route.by_chain)
 
 
 def _merge_rows(
-    job: Job, unit: int, may_close: bool, scale: Scale, linkage: Linkage, by_chain: bool
+    job: Job, unit: int, scale: Scale, linkage: Linkage, by_chain: bool
 ) -> Grown:
     with job.start_team() as team:
         start = find_head_start(job, scale, linkage, team) if by_chain else None
         source, sizes, stages = start or Start.of_samples(job.data)
         allocator = allocator_for(
-            job.method.family, job.data.proximities, job.resources.max_memory, may_close
+            job.method.family, job.data.proximities, job.resources.max_memory
         )
         forest = Forest(Rows(source, sizes, scale, linkage, team, allocator))
         merged = run_merger(forest, job.method, scale, by_chain, stages=stages)
-    del forest
+    del forest  # and its rows
     return finish(*merged, job, scale, unit)

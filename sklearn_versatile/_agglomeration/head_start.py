@@ -17,7 +17,6 @@ from .._input.proximities import Points, Proximities
 from .._utils.memory import available_memory
 from .._utils.typing import Floats, Indices
 from .merging import Job
-from .points import dense_points
 from .record import Record
 
 # Below these, rows stay in the processor's cache, and cost less than a stage does.
@@ -80,7 +79,7 @@ def _points_for_lists(proximities: Proximities, job: Job) -> Points | None:
     if n < _FEWEST_FOR_LISTS or proximities.is_dear:
         return None
     room = min(math.inf if budget is None else budget, available_memory() / 2)
-    return dense_points(proximities) if BYTES_A_SAMPLE * n <= room else None
+    return proximities.plain_points() if BYTES_A_SAMPLE * n <= room else None
 
 
 def _merge_by_lists(

@@ -13,7 +13,6 @@ from .._core.passes.heights import find_steps, level_steps, snap_to, snap_to_dec
 from .._core.passes.layout import sort_nodes
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
-from .._core.stores.cache import Thrashing
 from .._core.team import Team
 from .._input.dataset import Dataset
 from .._tree.data import TreeData
@@ -63,12 +62,12 @@ def run_merger(
 ) -> tuple[Record, Indices]:
     """Merge until so many clusters are left; return the merges and the step of each.
 
-    Its samples may be the clusters that earlier ``stages`` have left.
+    Its samples may be the clusters that earlier ``stages`` have left. Where a
+    chain stops early, the rest follows step by step, and all is sorted afterwards.
     """
-    if by_chain:
-        reaches = merge_by_chain(forest, method.break_ties)
-    else:
+    if not (by_chain and merge_by_chain(forest, method.break_ties)):
         steps = merge_stepwise(forest, method.break_ties)
+    reaches = forest.reaches
     record = Record(*forest.record())
     if np.count_nonzero(record.parents < 0) > n_roots:  # the rest have no finite value
         raise OutOfRange
@@ -90,14 +89,17 @@ def merge_in_range(
     method: Method,
     unit_exponent: int,
     merge: Callable[[Scale, Linkage, bool], _Result],
+    by_chain: bool,
     fill: float | None = None,
-    may_chain: bool = True,
 ) -> _Result:
-    """Only a mean can use the chain, which some near-ties and budgets make give up."""
+    """The only restarts: for values out of range, and for ties that a chain misjudges.
+
+    Neither can be foreseen without computing all distances, and both are rare.
+    """
 
     def by_either_merger(scale: Scale, linkage: Linkage) -> _Result:
-        if may_chain and method.family == "versatile":
-            with suppress(AmbiguousTies, Thrashing):
+        if by_chain:
+            with suppress(AmbiguousTies):
                 return merge(scale, linkage, True)
         return merge(scale, linkage, False)
 

@@ -88,13 +88,16 @@ class Method(NamedTuple):
         for rule in self.rules(unit_exponent, fill):
             with suppress(OutOfRange):
                 return work(*rule)
+        raise self.out_of_range(fill)
+
+    def out_of_range(self, fill: float | None = None) -> ValueError:
         if fill == math.inf:
-            raise ValueError(
+            return ValueError(
                 f"At p={self.parameter:g} the heights overflow float64: a height is a "
                 "mean distance over the share of linked pairs to the power 1 / |p|. "
                 "Choose a p farther from 0, such as -2."
             )
-        raise ValueError(
+        return ValueError(
             f"Under method={self.family!r} the distances between clusters overflow or "
             "underflow float64. Rescale the data, remove its extreme values, or use "
             "method='versatile', which takes any range."

@@ -34,7 +34,7 @@ class Record(NamedTuple):
         later = np.flatnonzero(~is_first)
         starts_merge = is_first[later - 1] | in_pairs
         nodes = order.copy()  # the node that each sample's turn leaves
-        nodes[later] = n + starts_merge.cumsum() - 1
+        nodes[later] = n + starts_merge.cumsum(dtype=np.intp) - 1
         starts = later[starts_merge]
         parents = np.full(n + len(starts), -1, dtype=np.intp)
         parents[order[later]], parents[nodes[starts - 1]] = nodes[later], nodes[starts]

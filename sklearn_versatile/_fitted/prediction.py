@@ -31,7 +31,7 @@ def nearest_cores(
     read = in_core[tree.leaf_order]
     leaves = tree.leaf_order[read]
     # Each merge is folded into the row of its first leaf.
-    row_of = (read.cumsum() - 1)[tree.starts]
+    row_of = (read.cumsum(dtype=np.intp) - 1)[tree.starts]
     weights = tree.masses[: tree.n_leaves] * in_core[: tree.n_leaves].astype(float)
 
     def choose(block: slice, scale: Scale, linkage: Linkage) -> Indices:

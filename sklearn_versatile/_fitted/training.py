@@ -1,6 +1,6 @@
 """What a fitted estimator keeps, to measure new samples against its tree."""
 
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +26,8 @@ class Training(TypedDict):
     X: Features | None
     metric: Metric
     metric_params: dict[str, Any]
+    # Of a matrix with weights, by which to know it again. Older pickles lack it.
+    first_row: NotRequired[Floats]
 
 
 def remember(proximities: Proximities, grown: Grown, cores: Indices) -> Training:
@@ -42,7 +44,26 @@ def remember(proximities: Proximities, grown: Grown, cores: Indices) -> Training
         training["X"] = proximities.X.copy()
         training["metric"] = proximities.metric
         training["metric_params"] = proximities.metric_params
+    elif grown.tree.leaf_weights is not None:
+        training["first_row"] = proximities.row(0)
     return training
+
+
+def has_same_rows(training: Training, given: Proximities, tolerance: float) -> bool:
+    """Tell whether they differ by at most a share of what neighbouring rows do."""
+    if isinstance(given, FeatureProximities):
+        known, rows = training["X"], given.X
+    elif training["X"] is None and "first_row" in training:
+        known, rows = training["first_row"], given.row(0)
+    else:
+        return training["X"] is None
+    if known is None or known.shape != rows.shape:
+        return False
+
+    def gap(a: Features, b: Features) -> float:
+        return float(np.nansum(np.abs(stored_values(1.0 * a - 1.0 * b))))
+
+    return gap(known, rows) <= tolerance * gap(known[1:], known[:-1])
 
 
 def recall_tree(training: Training, tree: TreeData) -> Grown:

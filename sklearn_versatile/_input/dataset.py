@@ -53,7 +53,8 @@ class Dataset:
             )
         if isinstance(self.proximities, FeatureProximities):
             X = self.proximities.X
-        return replace(self, edges=read_edges(connectivity, X, self.n_samples))
+        edges = read_edges(connectivity, X, self.proximities, self.leaf_names)
+        return replace(self, edges=edges)
 
 
 def read_input(

@@ -6,13 +6,17 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._utils.typing import Data, Indices
+from .._utils.typing import Data, Floats, Indices
 from .arrays import first_place, stored_values, to_numbers
-from .labels import align_square
+from .labels import align_graph, align_square
+from .proximities import Proximities
 
 
-def read_edges(connectivity: Any, X: Data, n_samples: int) -> Indices:
+def read_edges(
+    connectivity: Any, X: Data, proximities: Proximities, names: list[str] | None
+) -> Indices:
     """Return the two ends of each edge, once and in order, the lower end first."""
+    n_samples = proximities.n_samples
     if callable(connectivity):
         connectivity = connectivity(X)
     remedy = (
@@ -29,24 +33,47 @@ def read_edges(connectivity: Any, X: Data, n_samples: int) -> Indices:
     if matrix.shape != (n_samples, n_samples):
         raise ValueError(f"connectivity has the shape {matrix.shape}. {remedy}")
     if is_sparse:
+        # A boolean's 0 means no, and these formats pad their blocks with zeros.
+        keeps_zeros = matrix.dtype != bool and matrix.format not in ("bsr", "dia")
         matrix = sparse.csr_array(matrix, copy=True)
         matrix.sum_duplicates()
-    elif (order := align_square(connectivity).order) is not None:
-        matrix = matrix[:, order]
+    else:
+        if (order := align_square(connectivity).order) is not None:
+            matrix = matrix[:, order]
+        if (order := align_graph(connectivity, names)) is not None:
+            matrix = matrix[np.ix_(order, order)]
     if (faults := np.isnan(stored_values(matrix))).any():
         raise ValueError(
             f"connectivity holds NaN, first at {first_place(matrix, faults)}. Put 0 "
             "where there is no edge, and any other number where there is one."
         )
-    i, j = (ends.astype(np.int64) for ends in matrix.nonzero())
-    pairs = np.sort((np.minimum(i, j) * n_samples + np.maximum(i, j))[i != j])
-    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-    return np.array(np.divmod(pairs, n_samples), dtype=np.intp)
+    ends = np.array(matrix.nonzero(), dtype=np.intp)
+    if is_sparse and keeps_zeros and not matrix.data.all():
+        ends = np.hstack([ends, _zeros_that_are_lengths(matrix.tocoo(), proximities)])
+    return distinct_edges(ends, n_samples)
 
 
-def to_matrix(ends: Indices, n_samples: int) -> Any:
+def _zeros_that_are_lengths(matrix: Any, proximities: Proximities) -> Indices:
+    """A graph of distances stores 0 between equal samples. Elsewhere it clears an edge."""
+    is_zero = (matrix.data == 0) & (matrix.row != matrix.col)
+    ends = np.array([matrix.row[is_zero], matrix.col[is_zero]], dtype=np.intp)
+    return ends[:, proximities.source().paired(*ends) == float(proximities.similarity)]
+
+
+def name_pairs(a: Indices, b: Indices, n_samples: int) -> Indices:
+    """Number pairs, whatever the order of their ends."""
+    return np.minimum(a, b) * n_samples + np.maximum(a, b)
+
+
+def distinct_edges(ends: Indices, n_samples: int) -> Indices:
+    names = np.sort(name_pairs(*ends, n_samples)[ends[0] != ends[1]])
+    names = names[np.diff(names, prepend=-1) > 0]
+    return np.array(np.divmod(names, n_samples), dtype=np.intp)
+
+
+def to_matrix(ends: Indices, n_samples: int, values: Floats | None = None) -> Any:
     """Return edges as a sparse matrix, each in one direction."""
-    entries = np.ones(ends.shape[1], dtype=bool)
+    entries = np.ones(ends.shape[1], dtype=bool) if values is None else values
     # The graph routines of SciPy 1.11 take 32-bit indices only.
     rows, columns = ends.astype(np.int32)
     return sparse.csr_array((entries, (rows, columns)), shape=(n_samples, n_samples))

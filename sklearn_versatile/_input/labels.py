@@ -81,7 +81,7 @@ def align_new_rows(X: Data, names: list[str] | None) -> list[int] | None:
                 "not, name them, as with X.rename_axis(columns='sample')."
             )
         return _column_order(columns, names)
-    unlabelled |= names == [str(k) for k in range(len(names))]
+    unlabelled |= _are_numbers(names)
     if not (unlabelled or set(names).isdisjoint(columns)):
         raise ValueError(
             f"{_mismatch(columns, names, 'training samples')} Give one column for each "
@@ -90,24 +90,54 @@ def align_new_rows(X: Data, names: list[str] | None) -> list[int] | None:
     return None
 
 
-def _mismatch(columns: list[str], names: list[str], what: str) -> str:
+def align_graph(graph: Data, names: list[str] | None) -> list[int] | None:
+    """Return the row of each sample in a square frame, or None if labels do not tell."""
+    if names is None or (labels := align_square(graph).names) in (None, names):
+        return None
+    assert labels is not None
+    is_unlabelled = is_pandas_frame(graph) and is_default_index(graph.index)
+    is_unlabelled = is_unlabelled and is_default_index(graph.columns)
+    if Counter(labels) == Counter(names):
+        if not is_unlabelled:
+            return _column_order(labels, names, "rows of connectivity")
+        warn_caller(
+            "connectivity has default labels, which are also those of the samples in "
+            "another order. It was read by position. If that is right, pass "
+            "connectivity.to_numpy(); if not, name its labels, as with "
+            "connectivity.rename_axis('sample')."
+        )
+    elif not (is_unlabelled or _are_numbers(names) or set(names).isdisjoint(labels)):
+        raise ValueError(
+            f"{_mismatch(labels, names, 'samples', 'connectivity')} Give it the labels "
+            "of the samples, or pass connectivity.to_numpy() if it is in their order."
+        )
+    return None
+
+
+def _are_numbers(names: list[str]) -> bool:
+    return names == [str(k) for k in range(len(names))]
+
+
+def _mismatch(columns: list[str], names: list[str], what: str, of: str = "X") -> str:
     missing = Counter(names) - Counter(columns)
     extra = Counter(columns) - Counter(names)
     faults = [f"{label!r} has no column" for label in list(missing)[:1]]
     faults += [f"the column {label!r} has no match" for label in list(extra)[:1]]
     cause = " and ".join(faults)
-    return f"The column labels of X only partly agree with its {what}: {cause}."
+    return f"The column labels of {of} only partly agree with its {what}: {cause}."
 
 
-def _column_order(columns: list[str], names: list[str]) -> list[int]:
+def _column_order(
+    columns: list[str], names: list[str], what: str = "columns of X"
+) -> list[int]:
     if columns == names:
         return list(range(len(names)))
     label, count = Counter(columns).most_common(1)[0]
     if count > 1:
         raise ValueError(
-            "The columns of X are in another order than the samples, and cannot be "
+            f"The {what} are in another order than the samples, and cannot be "
             f"aligned because the label {label!r} is repeated. Make the labels "
-            "unique, or put the columns in order."
+            "unique, or put them in order."
         )
     positions = {label: position for position, label in enumerate(columns)}
     return [positions[name] for name in names]

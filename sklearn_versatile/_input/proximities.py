@@ -5,7 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
+from .._core.sources.features import in_safe_range
 from .._core.sources.source import Source
 from .._utils.typing import Features, Floats, Indices
 
@@ -15,6 +17,11 @@ class Points(NamedTuple):
 
     rows: Features
     formula: str  # euclidean, sqeuclidean, or cosine if the rows have length 1
+
+    @property
+    def are_plain(self) -> bool:
+        """Whether they are dense, and the core can square their differences."""
+        return not sparse.issparse(self.rows) and in_safe_range(self.rows)
 
 
 class Visitors(NamedTuple):
@@ -54,6 +61,10 @@ class Proximities(ABC):
         """Return the samples as points in a Euclidean space, if they are that."""
         return None
 
+    def plain_points(self) -> Points | None:
+        points = self.points()
+        return points if points and points.are_plain else None
+
     def identifying_rows(self) -> Floats | None:
         """Return rows that are equal exactly where the distance is 0, if it has any."""
         return None
@@ -68,7 +79,13 @@ class Proximities(ABC):
             source.suits_threads,
         )
 
-    def first_row(self) -> Floats:
-        """Return the values of the first sample to the rest, to judge the scale by."""
-        first = np.zeros(1, dtype=np.intp)
-        return self.source().block(first, 1, self.n_samples).ravel()
+    def row(self, sample: int) -> Floats:
+        """Return the values of one sample to the rest, to judge the scale by."""
+        source, others = self.source(), np.arange(self.n_samples, dtype=np.intp)
+        if sample:
+            source.arrange(np.append(sample, np.delete(others, sample)).astype(np.intp))
+        return source.block(others[sample : sample + 1], 1, self.n_samples).ravel()
+
+    def to_the_last_digit(self) -> "Proximities":
+        """Return the same, with no shortcut whose error a rounding could show."""
+        return self

@@ -10,7 +10,7 @@ from .._core.mergers.kruskal import merge_in_order
 from .._core.rules.ties import highest_tied
 from .._core.search.lists import Lists
 from .._core.team import Team
-from .._input.graph import find_components
+from .._input.graph import find_components, name_pairs
 from .._input.metrics.features import FeatureProximities
 from .._utils.memory import freed_on_error
 from .._utils.typing import Floats, Indices
@@ -41,11 +41,6 @@ class Graph(NamedTuple):
     weights: Floats  # of the points
     radii: Floats  # the distance of each to its k-th neighbour
     links: Links
-
-
-def name_pairs(a: Indices, b: Indices, n_points: int) -> Indices:
-    """Number pairs, whatever the order of their ends."""
-    return np.minimum(a, b) * n_points + np.maximum(a, b)
 
 
 @freed_on_error()

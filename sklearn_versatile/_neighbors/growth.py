@@ -17,9 +17,10 @@ from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
+from .._input.graph import name_pairs
 from .._utils.memory import freed_on_error
 from .._utils.typing import Floats, Indices
-from .graph import Graph, name_pairs
+from .graph import Graph
 
 
 @freed_on_error()
@@ -45,7 +46,7 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
         )
         return Grown(tree, np.empty((0, tree.n_merges)), unit, method)
 
-    return merge_in_range(method, unit, grow, fill)
+    return merge_in_range(method, unit, grow, True, fill)
 
 
 def _lengths(graph: Graph, pairs: Indices) -> Floats:

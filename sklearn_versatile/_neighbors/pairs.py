@@ -33,7 +33,9 @@ class Pairs(NamedTuple):
     def kth(self, k: int) -> Floats:
         """Return each query's k-th distance, or its last."""
         counts = np.bincount(self.queries)
-        return self.distances[counts.cumsum() - counts + np.minimum(counts, k) - 1]
+        return self.distances[
+            counts.cumsum(dtype=np.intp) - counts + np.minimum(counts, k) - 1
+        ]
 
 
 class Allowance(NamedTuple):

@@ -48,7 +48,7 @@ class DistinctRows:
         repeats = np.flatnonzero(~is_new)
         is_new[repeats] = ~_are_equal(X, order[repeats], X, order[repeats - 1])
         of_sample = np.empty_like(order)
-        of_sample[order] = is_new.cumsum() - 1
+        of_sample[order] = is_new.cumsum(dtype=np.intp) - 1
         self.X, self.prints = X, prints[is_new]
         self.points = PointSet(of_sample, order[is_new])
 
@@ -66,7 +66,7 @@ def _fingerprints(X: Features) -> NDArray[np.uint64]:
     if not sparse.issparse(X):
         return of_dense(X if X.dtype.kind == "f" else X.astype(np.float32))
     terms = of_entries(X.data.astype(np.float64, copy=False), X.indices)
-    return np.diff(np.append(np.uint64(0), terms.cumsum())[X.indptr])
+    return np.diff(np.append(np.uint64(0), terms.cumsum(dtype=np.uint64))[X.indptr])
 
 
 def _are_equal(A: Features, of_a: Indices, B: Features, of_b: Indices) -> Mask:

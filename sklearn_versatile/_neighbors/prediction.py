@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .._agglomeration.allocation import Resources
-from .._agglomeration.points import dense_points
 from .._core.search.lists import Lists
 from .._core.team import Team
 from .._fitted.training import new_features, recall_features
@@ -49,7 +48,7 @@ class Voters:
         """A row of the fit has its label, even if a metric sets it apart from itself."""
         training = self.training
         new = FeatureProximities(X, training["metric"], training["metric_params"])
-        known, space = self.distinct.find(X), dense_points(new)
+        known, space = self.distinct.find(X), new.plain_points()
         labels: Indices = training["labels"][known]
         if len(rows := np.flatnonzero(known < 0)) == 0:
             return labels

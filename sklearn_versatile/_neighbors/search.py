@@ -1,10 +1,11 @@
 """The ways to find neighbours, and the choice among them."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 
 import numpy as np
 
-from .._agglomeration.points import IndexRule, dense_points, useful_index
+from .._agglomeration.planner import IndexRule
 from .._core.index.kd_tree import KdTree
 from .._core.search.boxes import search_boxes
 from .._core.search.lists import Lists
@@ -62,9 +63,8 @@ class BoxSearch(Search):
 
 
 def choose_search(proximities: Proximities, points: PointSet, team: Team) -> Search:
-    space = dense_points(proximities)
-    if space and (
-        tree := useful_index(space.rows[points.firsts], team, _BOXES_OR_SCAN)
-    ):
-        return BoxSearch(space, tree, points)
+    if space := proximities.plain_points():
+        tree = cache(lambda: KdTree(space.rows[points.firsts], team))
+        if _BOXES_OR_SCAN.holds(space.rows.shape[1], lambda: tree().share_scanned()):
+            return BoxSearch(space, tree(), points)
     return Scan(proximities, points)

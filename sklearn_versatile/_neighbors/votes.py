@@ -47,6 +47,8 @@ def spread_by_vote(graph: Graph, labels: Indices, p: float) -> Indices:
         # An outlier that is left had no labelled neighbour before these.
         begins, stops = pairs.targets.searchsorted([voters, voters + 1])
         counts = stops - begins
-        onward = np.repeat(stops - counts.cumsum(), counts) + np.arange(counts.sum())
+        onward = np.repeat(stops - counts.cumsum(dtype=np.intp), counts) + np.arange(
+            counts.sum()
+        )
         offers = pairs.where(onward[labels[pairs.queries[onward]] == OUTLIER])
     return labels

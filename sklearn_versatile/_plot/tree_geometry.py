@@ -95,7 +95,7 @@ def cut_height(
 ) -> float | None:
     """Return the height of a line that shows a cut, or None if no line can."""
     node_labels = label_nodes(tree, labels)
-    if node_labels[-1] >= 0:
+    if node_labels[-1] >= 0 or (threshold is None and labels.max() < 0):
         return None
     if threshold is None:
         highest_kept = tree.distances[node_labels >= 0].max()

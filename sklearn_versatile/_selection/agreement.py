@@ -9,14 +9,22 @@ from .._utils.typing import Floats, Indices
 
 
 def adjusted_rand(a: Indices, b: Indices, weights: Floats) -> float:
-    """A pair counts by the product of its weights. Two single clusters give NaN."""
+    """A pair counts by the product of its weights.
+
+    It is NaN if both labellings are one cluster, or both single samples.
+    """
 
     def together(*labellings: Indices) -> float:
         groups = np.unique(labellings, axis=1, return_inverse=True)[1].ravel()
-        return float(np.sum(weights * (np.bincount(groups, weights)[groups] - weights)))
+        # Each group's heaviest is kept out of its sum, in which it would cancel.
+        order = np.lexsort((-weights, groups))
+        heaviest, light = order[np.diff(groups[order], prepend=-1) > 0], weights.copy()
+        light[heaviest] = 0
+        others = np.bincount(groups, light)[groups] - light
+        return float(np.sum((2 * weights - light) * others))
 
     both, in_a, in_b, pairs = together(a, b), together(a), together(b), together(0 * a)
-    if in_a == in_b == pairs:
+    if in_a == in_b and in_a in (0, pairs):
         return math.nan
     if both == in_a == in_b:
         return 1.0

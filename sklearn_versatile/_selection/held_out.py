@@ -1,15 +1,16 @@
 """How faithful a tree is to rows that it has not seen."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from .._agglomeration.merging import Grown
+from .._core.passes.pair_sums import sum_run
 from .._core.passes.replay import replay
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
-from .._core.rules.ties import NOISE_TOLERANCE, lowest_tied
+from .._core.rules.ties import lowest_tied
+from .._fidelity import Frame, compare
 from .._fitted.prediction import first_lowest, for_each_block
 from .._input.proximities import Visitors
 from .._input.weights import check_weights
@@ -95,9 +96,10 @@ def _fidelity(estimator: Any, X: Data, sample_weight: Data) -> dict[str, float]:
     weights = check_weights(sample_weight, visitors.n_samples, X)
     weights = np.ones(visitors.n_samples) if weights is None else weights
     placement, n_threads = _Placement(grown, visitors), check_n_jobs(clusterer.n_jobs)
-    moments = for_each_block(placement.moments, grown, visitors, n_threads)
+    rows = np.concatenate(for_each_block(placement.sums, grown, visitors, n_threads))
+    u_ends, frames, sums = np.split(rows[weights > 0], [2, 6], axis=1)
     with np.errstate(all="ignore"):
-        return _pool(np.concatenate(moments)[weights > 0], weights[weights > 0])
+        return compare(sums, frames, np.ones(1), weights[weights > 0], u_ends)
 
 
 class _Placement:
@@ -108,8 +110,8 @@ class _Placement:
         self.keys, self.meetings = grown.tree.keys, grown.tree.meeting_nodes
         self.weights = self.tree.masses[: self.tree.n_leaves].astype(float)
 
-    def moments(self, block: slice, scale: Scale, linkage: Linkage) -> Floats:
-        """Return a row of ``_moments`` for each visitor of a block."""
+    def sums(self, block: slice, scale: Scale, linkage: Linkage) -> Floats:
+        """Return for each visitor of a block the ends of u, a frame, and the sums."""
         tree = self.tree
         proximities = self.visitors.proximities(tree.leaf_order, block)
         nodes, keys = self._join(proximities, scale, linkage)
@@ -119,7 +121,9 @@ class _Placement:
             start = tree.starts[node]
             u = heights[meet_from(self.meetings, start)]
             u[start : start + tree.sizes[node]] = scale.sign * key
-            rows.append(_moments(np.array([d, u]), shares))
+            frame = Frame.of_row(d, u, shares)
+            sums = sum_run(d.copy(), u, shares, frame)
+            rows.append([u.min(), u.max(), *frame, *sums])
         return np.array(rows)
 
     def _join(
@@ -141,32 +145,3 @@ class _Placement:
         is_open[:-1] = values[:-1] < ceilings[tree.parents]
         nodes = first_lowest(values, scale, is_open)
         return nodes, scale.keys(values[nodes, np.arange(count)])
-
-
-def _moments(pairs: Floats, shares: Floats) -> list[float]:
-    """Summarise one visitor's d and u, in a unit that keeps their squares in range."""
-    lows, highs = pairs.min(axis=1), pairs.max(axis=1)
-    unit = max(highs.max(), -lows.min())
-    pairs /= unit or 1
-    error = np.sum(np.abs(pairs[0] - pairs[1]) * shares)
-    means = np.sum(pairs * shares, axis=1)
-    d, u = pairs - means[:, np.newaxis]
-    spreads = (np.sum(a * b * shares) for a, b in [(d, d), (u, u), (d, u)])
-    return [unit, *lows, *highs, error, *means, *spreads]
-
-
-def _pool(moments: Floats, weights: Floats) -> dict[str, float]:
-    """Combine the visitors' moments, by the law of total covariance."""
-    units, lows, highs, linear, squared = np.split(moments, [1, 3, 5, 8], axis=1)
-    units = units / units.max()
-    error, *means = np.average(linear * units, 0, weights)
-    d, u = (linear[:, 1:] * units - means).T
-    between = np.column_stack([d * d, u * u, d * u])
-    dd, uu, du = np.average(squared * units**2 + between, 0, weights)
-    ccc = np.clip(du / np.sqrt(dd) / np.sqrt(uu), -1, 1)
-    low, high = lows.min(axis=0), highs.max(axis=0)
-    varies = (high - low > NOISE_TOLERANCE * np.abs(high)).all()
-    return {
-        "ccc": float(ccc) if varies else math.nan,
-        "mae": float(error / means[0]),
-    }

@@ -100,7 +100,7 @@ def ntb_scorer(
     Returns
     -------
     float
-        NTB, from 0 for a chain to 1.
+        NTB, which is 0 for a chain, and at most 1.
     """
     return normalised_balance(fitted_clusterer(estimator)._recall().tree)
 

@@ -1,26 +1,24 @@
 """Whether the same clusters come back when part of the data is left out."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 from sklearn.base import clone
-from sklearn.utils import check_random_state, get_tags
+from sklearn.utils import check_random_state
 
-from .._input.graph import read_edges, to_matrix
-from .._input.matrix.precomputed import read_matrix
-from .._input.metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
+from .._fitted.training import has_same_rows
+from .._input.dataset import read_input
 from .._tree.cut_rules import NoCoreError
 from .._tree.cuts import OUTLIER
 from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Data, Floats, Indices
-from .._utils.warnings import muted
+from .._utils.warnings import muted, warn_caller
 from .agreement import adjusted_rand, best_jaccard
 from .parallel import run_jobs
-from .pipelines import fit_transform, split_pipeline, takes_sample_weight
+from .pipelines import fit_transform, split_pipeline, takes_sample_weight, transform
+from .subsamples import for_subsample, ranked_graph, subsampler
 
 
 class Stability(NamedTuple):
@@ -45,8 +43,10 @@ def stability(
 ) -> Stability:
     """Cluster all of X, then random subsamples, and compare the labels.
 
-    A single cluster would always come back, so it scores NaN. A number of samples
-    in ``min_cluster_size`` shrinks with the subsample. Outliers with the label -1
+    A single cluster would always come back, and so would single samples, so both
+    score NaN. A number of samples in ``min_cluster_size`` shrinks with the subsample,
+    and so does Ward's ``distance_threshold``. In a ``connectivity`` matrix, the edges
+    of a dropped sample pass to the nearest that is kept. Outliers with the label -1
     count as one group in ``ari``, and as no cluster in ``jaccard``.
 
     Parameters
@@ -60,7 +60,8 @@ def stability(
     n_resamples : int, default=10
         The number of subsamples.
     fraction : float, default=0.8
-        The share of the samples in each, drawn without replacement.
+        The share of the samples in each, drawn without replacement. One that leaves
+        none out gives NaN, with a warning.
     random_state : int, RandomState or None, default=0
         Decides the subsamples.
     n_jobs : int, default=None
@@ -90,18 +91,33 @@ def stability(
     clusterer.set_params(**dict.fromkeys(quiet, False))
 
     with progress_bar(verbose, "Resampling") as on_progress:
-        take = _subsampler(model, X)
-        whole = clone(model)
-        labels = _fit(whole, X, sample_weight)
-        weights = split_pipeline(whole)[1].tree_.leaf_weights
-        rows = np.arange(len(labels)) if weights is None else np.flatnonzero(weights)
+        take, whole = subsampler(model, X), clone(model)
+        heads, fitted = split_pipeline(whole)
+        features = fit_transform(heads, X, sample_weight)
+        labels = fitted.fit_predict(features, sample_weight=sample_weight)
+        weights, n_clusters = fitted.tree_.leaf_weights, fitted.n_clusters_
+        sizes = np.ones(len(labels)) if weights is None else weights
+        undefined = Stability(math.nan, np.full(n_clusters, np.nan))
+        if n_clusters == len(rows := np.flatnonzero(sizes)):
+            return undefined
         size = _subsample_size(fraction, len(rows), clusterer.n_clusters)
-        if (n_clusters := int(labels.max()) + 1) == 1:
-            return Stability(math.nan, np.full(1, np.nan))
+        if size == len(rows):
+            warn_caller(
+                f"fraction={fraction:g} leaves none of the {size} samples out, so any "
+                "clusters would come back, and the result is NaN. Lower fraction."
+            )
+        if size == len(rows) or n_clusters <= 1:
+            return undefined
+        graph = getattr(clusterer, "connectivity", None)
+        is_fixed = not (graph is None or callable(graph))
+        with muted():
+            graph = ranked_graph(fitted._read(features, weights)) if is_fixed else None
 
         def draw_job() -> tuple[Any, ...]:
             samples = np.sort(rng.choice(rows, size, replace=False))
-            part = _for_subsample(model, samples, weights, len(labels))
+            part = for_subsample(
+                model, samples, sizes[samples].sum() / sizes.sum(), graph
+            )
             own_weights = None if weights is None else weights[samples]
             return part, take(samples), own_weights, labels[samples], n_clusters
 
@@ -129,19 +145,34 @@ def stability_scorer(
     y : Ignored
         Present for scikit-learn's scorer interface.
     sample_weight : array-like of shape (n_samples,), default=None
-        By default, those of the estimator's fit if it was on as many rows.
+        By default, those of the estimator's fit if it was on these rows.
 
     Returns
     -------
     float
         The ``ari`` of :func:`stability`: at most 1, and NaN for a single cluster.
     """
-    _, clusterer = split_pipeline(estimator)
-    n_rows = X.shape[0] if hasattr(X, "shape") else len(X)
-    if sample_weight is None and getattr(clusterer, "n_leaves_", None) == n_rows:
+    if sample_weight is None:
         # Older versions of scikit-learn hand weights to no scorer.
-        sample_weight = clusterer.tree_.leaf_weights
+        sample_weight = _weights_of_fit(estimator, X)
     return stability(estimator, X, sample_weight=sample_weight).ari
+
+
+def _weights_of_fit(estimator: Any, X: Data) -> Floats | None:
+    """Return the weights that the estimator was fitted with, if X has the fit's rows."""
+    heads, clusterer = split_pipeline(estimator)
+    if not hasattr(clusterer, "tree_") or clusterer.tree_.leaf_weights is None:
+        return None
+    weights: Floats = clusterer.tree_.leaf_weights
+    try:
+        with muted():
+            rows, training = transform(heads, X), clusterer._training
+            data = read_input(rows, clusterer.metric, clusterer.metric_params, weights)
+    except ValueError:
+        return None
+    # A transformer's second answer can differ a little from its first.
+    tolerance = 0.05 if heads else 0
+    return weights if has_same_rows(training, data.proximities, tolerance) else None
 
 
 def _subsample_size(fraction: float, n_samples: int, n_clusters: Any) -> int:
@@ -153,61 +184,6 @@ def _subsample_size(fraction: float, n_samples: int, n_clusters: Any) -> int:
             f"make {needed} cluster(s). Raise fraction, or ask for fewer clusters."
         )
     return size
-
-
-def _subsampler(model: Any, X: Data) -> Callable[[Indices], Data]:
-    """Return a function that copies some samples: their rows, or their submatrix."""
-    heads, clusterer = split_pipeline(model)
-    metric = canonical_metric(clusterer.metric)
-    if metric in PRECOMPUTED and not heads:
-        if len(set(shape := getattr(X, "shape", ()))) > 1:
-            raise ValueError(
-                "Stability needs the square matrix among the samples; X has the shape "
-                f"{shape}. In a search, use cv=FullDataSplit()."
-            )
-        return read_matrix(X, similarity=metric == SIMILARITY).submatrix
-    # A transformer can make the matrix out of features, or out of another matrix.
-    is_matrix = metric in PRECOMPUTED and _is_symmetric(X)
-    pairwise = is_matrix or get_tags(model).input_tags.pairwise
-    return lambda samples: _take(X, samples, pairwise)
-
-
-def _take(X: Data, samples: Indices, pairwise: bool) -> Data:
-    if hasattr(X, "iloc"):
-        return X.iloc[samples, samples] if pairwise else X.iloc[samples]
-    if sparse.issparse(X):
-        X = X.tocsr()
-    elif not hasattr(X, "shape"):
-        if not pairwise:
-            return [X[sample] for sample in samples]
-        X = np.asarray(X)
-    return X[samples][:, samples] if pairwise else X[samples]
-
-
-def _is_symmetric(X: Data) -> bool:
-    if len(shape := getattr(X, "shape", ())) != 2 or len(set(shape)) > 1:
-        return False
-    matrix = np.asarray(X)
-    return matrix.dtype.kind in "biuf" and np.allclose(matrix, matrix.T)
-
-
-def _for_subsample(
-    model: Any, samples: Indices, weights: Floats | None, n_samples: int
-) -> Any:
-    """Return a clone whose minimum size and graph are those of some samples."""
-    model = clone(model)
-    _, clusterer = split_pipeline(model)
-    size: Any = clusterer.min_cluster_size
-    if is_integer(size):
-        weights = np.ones(n_samples) if weights is None else weights
-        share = weights[samples].sum() / weights.sum()
-        clusterer.min_cluster_size = max(round(size * share), 1)
-    given = getattr(clusterer, "connectivity", None)
-    if not (given is None or callable(given)):
-        ends = read_edges(given, None, n_samples)
-        graph = to_matrix(ends, n_samples)
-        clusterer.connectivity = graph[samples][:, samples]
-    return model
 
 
 def _fit(model: Any, X: Data, weights: Data) -> Indices:
@@ -224,7 +200,7 @@ def _compare(
         with muted():  # the fit on all samples has given the warnings that apply
             part = _fit(model, X, weights)
     except NoCoreError:
-        part = np.full(len(whole), OUTLIER)
+        part = np.full(len(whole), OUTLIER, dtype=np.intp)
     weights = np.ones(len(whole)) if weights is None else weights
     return np.append(
         adjusted_rand(whole, part, weights),

@@ -61,6 +61,14 @@ def check_cut(
                 f"n_clusters={n_clusters} is more than the number of samples "
                 f"(n_samples={n_samples}). Choose a count from 1 to {n_samples}."
             )
+        if min_size is not None and min_size > highest_tied(
+            total := float(sizes.sum())
+        ):
+            raise NoCoreError(
+                f"min_cluster_size={min_cluster_size!r} is more than the number of "
+                f"samples, or the sum of their weights (n_samples={total:g}). Lower it, "
+                "or give a share."
+            )
         return CutRule(count, min_size=min_size)
     raise ValueError(
         "Exactly one of n_clusters and distance_threshold must be set; got "
@@ -82,11 +90,4 @@ def check_min_size(value: object, sizes: NDArray[Any]) -> float | None:
             "min_cluster_size must be an integer number of samples, a share of them "
             f'above 0 and below 1, "auto" or None; got {value!r}.'
         )
-    if is_auto:
-        return None
-    if (size := check_integer("min_cluster_size", value, low=1)) > highest_tied(total):
-        raise NoCoreError(
-            f"min_cluster_size={value!r} is more than the number of samples, or the "
-            f"sum of their weights (n_samples={total:g}). Lower it, or give a share."
-        )
-    return size
+    return None if is_auto else check_integer("min_cluster_size", value, low=1)

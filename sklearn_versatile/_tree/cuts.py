@@ -5,7 +5,8 @@ every leaf. With one, a leaf in no core is an *outlier*.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -113,11 +114,16 @@ class Splits:
             attainable[np.count_nonzero(tree.is_bridge[self.merges])] = True
         self.n_undone = np.flatnonzero(attainable)
         # The attainable numbers of cores, ascending.
-        self.counts = np.append(1, n_large[self.merges] - 1).cumsum()[self.n_undone]
+        self.counts = np.append(1, n_large[self.merges] - 1).cumsum(dtype=np.intp)[
+            self.n_undone
+        ]
 
     def step_for(self, n_clusters: int) -> int:
         """Return the place in ``counts`` of the highest up to ``n_clusters``."""
         return int(self.counts.searchsorted(n_clusters, side="right")) - 1
+
+    def count_for(self, n_clusters: int) -> int:
+        return int(self.counts[self.step_for(n_clusters)])
 
     def cores(self, n_clusters: int) -> Indices:
         """Return at most so many cores."""
@@ -134,16 +140,24 @@ class Splits:
 def _cut_by_count(
     tree: TreeData, n_clusters: int, min_size: float | None, splits_points: bool
 ) -> Cut:
+    splits_at = partial(_best_splits, tree, n_clusters, splits_points)
+    splits = splits_at(min_size)
+    if (found := splits.count_for(n_clusters)) < n_clusters:
+        _warn_of_fewer(splits_at, splits, n_clusters, found)
+    return Cut(_rank(tree, splits.cores(n_clusters)), splits.min_size)
+
+
+def _best_splits(
+    tree: TreeData, n_clusters: int, splits_points: bool, min_size: float | None
+) -> Splits:
     most = 0
     for size in _auto_sizes(tree, n_clusters) if min_size is None else [min_size]:
         splits = Splits(tree, size, splits_points)
-        if (count := splits.counts[splits.step_for(n_clusters)]) > most:
+        if (count := splits.count_for(n_clusters)) > most:
             best, most = splits, count
         if most == n_clusters:
             break
-    else:
-        _warn_of_fewer(splits, n_clusters, most, splits_points)
-    return Cut(_rank(tree, best.cores(n_clusters)), best.min_size)
+    return best
 
 
 def _auto_sizes(tree: TreeData, n_clusters: int) -> Iterator[float]:
@@ -156,30 +170,38 @@ def _auto_sizes(tree: TreeData, n_clusters: int) -> Iterator[float]:
 
 
 def _warn_of_fewer(
-    splits: Splits, n_clusters: int, found: int, splits_points: bool
+    splits_at: Callable[[float | None], Splits], used: Splits, wanted: int, found: int
 ) -> None:
-    size, counts = splits.min_size, splits.counts
-    if (n_points := Splits(splits.tree, 0, splits_points).counts[-1]) < n_clusters:
+    """Name the cause. A remedy is tried before it is offered."""
+    plain, size = splits_at(0), used.min_size
+    if plain.counts[-1] < wanted:
         warn_caller(
-            f"n_clusters={n_clusters} is unattainable: samples at distance 0 stay "
-            f"together, which leaves {n_points} distinct points, and the result has "
+            f"n_clusters={wanted} is unattainable: samples at distance 0 stay together, "
+            f"which leaves {plain.counts[-1]} distinct points, and the result has "
             f"{found}. Ask for fewer clusters.",
             TiedCutWarning,
         )
         return
-    if counts[-1] < n_clusters:
-        warn_caller(
-            f"min_cluster_size makes n_clusters={n_clusters} unattainable: the tree "
-            f"has no more than {found} clusters of at least {size:g} samples, so the "
-            f'result has {found}. Lower min_cluster_size, or set it to "auto".'
-        )
-        return
-    at_size = f" with a min_cluster_size of {size:g}" if size > 1 else ""
+    if used.counts[-1] < wanted:
+        for remedy, splits in [('"auto"', splits_at(None)), ("None", plain)]:
+            if splits.count_for(wanted) == wanted:
+                warn_caller(
+                    f"min_cluster_size makes n_clusters={wanted} unattainable: the tree "
+                    f"has no more than {found} clusters of at least {size:g} samples, "
+                    f"so the result has {found}. Set min_cluster_size to {remedy}."
+                )
+                return
+    tied = plain if used.counts[-1] < wanted else used
+    low, high = tied.counts[tied.step_for(wanted) :][:2]
+    is_sized = not used.is_large.all()
+    at_size = f" with a min_cluster_size of {size:g}" if is_sized else ""
+    if is_sized and tied is plain:
+        at_size = " even without a min_cluster_size"
     warn_caller(
-        f"Tied merges make n_clusters={n_clusters} unattainable{at_size}: the nearest "
-        f"attainable counts are {found} and {counts[splits.step_for(n_clusters) + 1]}, "
-        f'and the result has {found}. Choose one of them, or use ties="break" to get '
-        f"exactly {n_clusters}, which may then depend on the order of the rows.",
+        f"Tied merges make n_clusters={wanted} unattainable{at_size}: the nearest "
+        f"attainable counts are {low} and {high}, and the result has {found}. Choose "
+        f'one of them, or use ties="break"{is_sized * " with min_cluster_size=None"} to '
+        f"get exactly {wanted}, which may then depend on the order of the rows.",
         TiedCutWarning,
     )
 

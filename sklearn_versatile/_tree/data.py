@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.passes.layout import lay_out, weigh
+from .._core.passes.layout import lay_out, pass_sums_up
 from .._utils.typing import Floats, Indices, Mask
 
 
@@ -68,7 +68,8 @@ class TreeData:
         self.offsets, self.parents, self.sizes, self.starts, self.leaf_order = layout
         self.masses: NDArray[Any] = self.sizes
         if leaf_weights is not None:
-            self.masses = weigh(children, self.parents, leaf_weights)[0]
+            self.masses = np.append(leaf_weights, np.zeros(self.n_merges))
+            pass_sums_up(self.parents, self.masses)
         self._freeze()
 
     def annotated(self, **arrays: NDArray[Any]) -> "TreeData":

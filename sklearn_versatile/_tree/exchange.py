@@ -9,6 +9,7 @@ from .._core.passes.layout import join_in_pairs
 from .._utils.condensed import condensed_row_starts
 from .._utils.memory import take_memory
 from .._utils.typing import Floats
+from .._utils.warnings import warn_caller
 from .data import TreeData, meet_from
 from .names import names_of_leaves
 from .storage import check_children
@@ -18,6 +19,18 @@ def to_linkage(tree: TreeData, keep_order: bool) -> Floats:
     return join_in_pairs(
         tree.children, tree.offsets, tree.sizes, tree.distances, keep_order
     )
+
+
+def warn_of_low_bridges(tree: TreeData) -> None:
+    distances = tree.distances[tree.n_leaves :]
+    lowest = distances[tree.is_bridge].min(initial=np.inf)
+    if lowest <= distances[~tree.is_bridge].max(initial=-np.inf):
+        warn_caller(
+            f"A bridge between the components of the graph lies at {lowest:g}, which "
+            "is not above all merges within them. SciPy goes by the heights, so it "
+            "will cut this matrix otherwise than the tree does. Take labels from "
+            "tree.cut instead."
+        )
 
 
 def from_linkage(Z: ArrayLike) -> TreeData:

@@ -179,7 +179,8 @@ class Multidendrogram:
 
         A multiway node becomes binary merges of one height, and its band is lost.
         Similarities become 1 - similarity. SciPy refuses negative distances, which
-        flexible linkage can give after a tie, so those become 0.
+        flexible linkage can give after a tie, so those become 0. A bridge between
+        the components of a graph can be lower than earlier merges, which gets a warning.
 
         Parameters
         ----------
@@ -192,6 +193,7 @@ class Multidendrogram:
         ndarray of shape (n_leaves - 1, 4)
             Two children, a distance and a size in each row.
         """
+        exchange.warn_of_low_bridges(self._data)
         return exchange.to_linkage(self._data, check_flag("keep_order", keep_order))
 
     @classmethod

@@ -57,15 +57,15 @@ def drop_weightless(tree: TreeData) -> Weighty:
     kept = weights > 0
     n_hung = int(tree.parents[:n][~kept].max()) + 1 - n
     in_order = tree.leaf_order[kept[tree.leaf_order]]
-    passed = np.append(0, kept[tree.leaf_order].cumsum())
+    passed = np.append(0, kept[tree.leaf_order].cumsum(dtype=np.intp))
     firsts, ends = passed[tree.starts], passed[tree.starts + tree.sizes]
     n_hosts = (ends - firsts)[n : n + n_hung]
     if (n_hosts != 1).any() or n_hung + tree.n_bridges > tree.n_merges:
         raise ValueError(
             "a sample of weight 0 does not hang from one of positive weight"
         )
-    renamed = np.arange(tree.n_nodes) - (n + n_hung) + kept.sum()
-    renamed[:n] = kept.cumsum() - 1
+    renamed = np.arange(tree.n_nodes, dtype=np.intp) - (n + n_hung) + kept.sum()
+    renamed[:n] = kept.cumsum(dtype=np.intp) - 1
     renamed[n : n + n_hung] = renamed[in_order[firsts[n : n + n_hung]]]
     if tree.leaf_links is not None and tree.merge_links is not None:
         tree = tree.annotated(

@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from sklearn_versatile import build_tree
 from sklearn_versatile._agglomeration import growth, merging
+from sklearn_versatile._agglomeration.planner import Route
 from sklearn_versatile._utils import memory
 
 from ..helpers import (
@@ -116,11 +117,7 @@ def stepwise_runs(monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("p", [-INF, -8, 0, 2.7, INF])
 def test_rows_opened_by_turn_follow_the_procedure(kind, p, stepwise_runs, monkeypatch):
-    def thrash(*_):
-        raise merging.Thrashing
-
-    monkeypatch.setattr(merging, "merge_by_chain", thrash)
-    monkeypatch.setattr(growth, "grow_on_points", lambda job: None)
+    monkeypatch.setattr(growth, "choose_route", lambda *_: Route("rows", False, ""))
     for seed, budget in enumerate([0, 3e4]):
         X = np.tile(make_features(kind, np.random.default_rng(seed), 45), 25)
         params, D = {"p": p, "weighted": seed == 1}, distances(X)
@@ -140,6 +137,19 @@ def test_guesses_that_thrash_give_way_to_turns(form, stepwise_runs):
     assert not stepwise_runs
     assert_same_nodes(build_tree(X, p=-8, metric="cosine", max_memory=1e6), expected)
     assert len(stepwise_runs) == 1
+
+
+@pytest.mark.parametrize("ties", ["merge", "break"])
+@pytest.mark.parametrize("form", [np.asarray, np.sign])
+def test_turns_take_over_where_the_chain_stands(form, ties, stepwise_runs):
+    X = form(np.random.default_rng(0).normal(size=(200, 600)))
+    for budget in (2e5, 3e5, 6e5):
+        tree = build_tree(X, p=-1, ties=ties, max_memory=budget)
+        if ties == "merge" or form is np.asarray:
+            assert_same_nodes(tree, build_tree(X, p=-1))
+        else:
+            assert tree.n_merges == 199
+    assert stepwise_runs
 
 
 @pytest.mark.parametrize("name", hard_inputs(5))

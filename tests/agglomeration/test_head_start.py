@@ -36,7 +36,7 @@ def left(monkeypatch):
     monkeypatch.setattr(head_start, "_FEWEST_FOR_LISTS", 2)
     monkeypatch.setattr(head_start, "_wants_second_round", lambda n, left: True)
     monkeypatch.setattr(growth, "find_head_start", find)
-    monkeypatch.setattr(growth, "grow_on_points", lambda job: None)
+    monkeypatch.setattr(growth, "varying_points", lambda proximities: None)
     return counts
 
 

@@ -9,7 +9,8 @@ from scipy.spatial.distance import cdist, pdist
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 from sklearn_versatile import build_tree
-from sklearn_versatile._agglomeration import growth, points
+from sklearn_versatile._agglomeration import growth
+from sklearn_versatile._agglomeration.planner import Route
 
 from ..helpers import (
     INF,
@@ -45,18 +46,16 @@ WAYS = [(m, True) for m in CENTRES + MEANS + SINGLE] + [(m, False) for m in CENT
 def method(request, monkeypatch):
     """Force the index or the scan, and forbid rows for features."""
     params, indexed = request.param
-    rows = growth.grow_on_rows
+    choose = growth.choose_route
 
-    def rows_of_a_matrix(job):
-        assert job.data.proximities.points() is None
-        return rows(job)
+    def force(method, facts):
+        if facts.formula is None:
+            return choose(method, facts)
+        if method == method.single:
+            return Route("spanning tree", False, "")
+        return Route("indexed centres" if indexed else "scanned centres", False, "")
 
-    monkeypatch.setattr(growth, "grow_on_rows", rows_of_a_matrix)
-    monkeypatch.setattr(
-        points,
-        "useful_index",
-        lambda X, team, _: points.KdTree(X.copy(), team) if indexed else None,
-    )
+    monkeypatch.setattr(growth, "choose_route", force)
     return dict(params)
 
 

@@ -1,6 +1,7 @@
 """The graph, its tree, its cuts and its votes, against the plain definitions."""
 
 import warnings
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -137,7 +138,7 @@ def test_resolutions_are_nested():
     tree = Clustering().fit(X).tree_
     cuts = [tree.cut(resolution=r) for r in np.logspace(-3, 3, 13)]
     assert (cuts[0].max(), cuts[-1].max()) == (0, 299)
-    for coarse, fine in zip(cuts, cuts[1:], strict=False):
+    for coarse, fine in pairwise(cuts):
         assert len(set(zip(coarse, fine, strict=True))) == fine.max() + 1
 
 

@@ -166,3 +166,43 @@ def test_refusals(params, message):
 def test_a_held_out_part_of_a_matrix_is_refused():
     with pytest.raises(ValueError, match="FullDataSplit"):
         stability_scorer(Clustering(metric="precomputed"), D[:10])
+
+
+@pytest.mark.parametrize("method", ["ward", "average"])
+def test_a_graph_stays_connected_through_dropped_samples(method):
+    series = np.repeat([0, 5, 0], 30)[:, np.newaxis]
+    model = Clustering(3, method=method, connectivity=np.eye(90, k=1))
+    assert stability(model, series).ari == 1
+
+
+def test_wards_threshold_shrinks_with_the_subsample():
+    model = Clustering(None, method="ward", distance_threshold=65)
+    assert stability(model, np.repeat([0, 10], 50)[:, np.newaxis]).ari == 1
+
+
+def test_single_samples_score_nan():
+    for model in (Clustering(50), Clustering(None, distance_threshold=1e-9)):
+        assert np.isnan(np.hstack(stability(model, X))).all()
+
+
+@pytest.mark.parametrize("fraction", [1, 0.995])
+def test_a_fraction_that_drops_nothing_scores_nan(fraction):
+    with pytest.warns(UserWarning, match="leaves none of the 50 samples out"):
+        assert np.isnan(stability(Clustering(3), X, fraction=fraction).ari)
+
+
+@pytest.mark.parametrize("heads", [[], [StandardScaler()]])
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+def test_the_fits_weights_go_with_its_own_rows_only(metric, heads):
+    rng = np.random.default_rng(1)
+    other, weights = rng.normal(size=(50, 2)), rng.integers(20, size=50)
+    own, other = (
+        distances(rows) if metric == "precomputed" else rows for rows in (X, other)
+    )
+    model = make_pipeline(
+        *heads * (metric == "euclidean"), Clustering(3, metric=metric)
+    )
+    model.fit(own, versatileagglomerativeclustering__sample_weight=weights)
+    assert stability_scorer(model, other) == stability(model, other).ari
+    weighted = stability(model, own, sample_weight=weights).ari
+    assert stability_scorer(model, own) == weighted != stability(model, own).ari

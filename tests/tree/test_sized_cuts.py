@@ -11,7 +11,7 @@ from sklearn.datasets import load_wine
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
-from sklearn_versatile import TiedCutWarning, build_tree
+from sklearn_versatile import MultidendrogramDisplay, TiedCutWarning, build_tree
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 
 from ..helpers import (
@@ -168,3 +168,39 @@ def test_warnings_name_the_cause():
 def test_refusals(params, message):
     with pytest.raises(ValueError, match=message):
         Clustering(**params).fit(WORKED)
+
+
+def test_auto_counts_small_weights_in_their_own_unit():
+    points, model = WORKED[:6], Clustering(2, min_cluster_size="auto")
+    assert (
+        model.fit_predict(points, sample_weight=np.full(6, 1 / 6)).tolist()
+        == [0] * 3 + [1] * 3
+    )
+    rng = np.random.default_rng(0)
+    X, counts = rng.normal(size=(60, 2)), rng.integers(1, 4, size=60)
+    expected = model.set_params(n_clusters=5).fit_predict(
+        X, sample_weight=counts / counts.mean()
+    )
+    assert_array_equal(model.fit_predict(X, sample_weight=counts * 1e-6), expected)
+
+
+def test_a_tie_is_not_blamed_on_the_size():
+    line = np.arange(6)[:, np.newaxis]
+    with pytest.warns(
+        TiedCutWarning, match=r'1 and 6.*"break" with min_cluster_size=None'
+    ):
+        Clustering(3, min_cluster_size=2).fit(line)
+    assert Clustering(3, ties="break").fit(line).n_clusters_ == 3
+
+
+@pytest.mark.parametrize("size", [2, 4])
+def test_a_batch_without_a_core_is_all_outliers(size):
+    model = Clustering(None, distance_threshold=1, min_cluster_size=size)
+    with pytest.raises(
+        ValueError, match=r"largest has 1\. Lower.*assign_outliers=False"
+    ):
+        model.fit([[0], [5], [11]])
+    model.set_params(assign_outliers=False).fit([[0], [5], [11]])
+    assert (model.labels_.tolist(), model.n_clusters_) == ([-1] * 3, 0)
+    assert model.predict([[0]]).tolist() == [-1]
+    assert len(MultidendrogramDisplay.from_estimator(model).colors_) == 0

@@ -26,11 +26,13 @@ class AmbiguousTies(Exception):
 cdef struct Walk:
     Py_ssize_t begin  # its members are those on the stack from here up
     Py_ssize_t cursor  # the members before this one have no tied stranger left
+    Py_ssize_t n_waiting  # of the clusters that are tied with the member at the cursor
+    Py_ssize_t is_disturbed  # whether any have merged since they were listed
     double level, limit
     double reach  # the highest value by which a member joined
     double lowest  # the lowest value seen between two members
 
-WALK = np.dtype("intp, intp, f8, f8, f8, f8")
+WALK = np.dtype("intp, intp, intp, intp, f8, f8, f8, f8")
 
 
 @cython.final
@@ -38,23 +40,24 @@ cdef class Chain:
     cdef Forest forest
     cdef Store store
     cdef bint break_ties
-    cdef Py_ssize_t depth, n_members, last_merged, n_passed
+    cdef Py_ssize_t depth, n_members, last_merged, n_passed, n_waiting
     cdef Walk[::1] walks
     cdef Py_ssize_t[::1] members, depth_of, found
-    cdef double[::1] reaches, values
+    # The walks' waiting clusters are stacked in ``found`` and ``values``, the next on top.
+    cdef double[::1] values
     cdef double bottom
 
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
         self.forest, self.store, self.break_ties = forest, forest.store, break_ties
         self.walks = np.empty(n, WALK)
-        self.members, self.found = np.empty((2, n), dtype=np.intp)
+        self.members, self.found = np.empty(n, np.intp), np.empty(2 * n, np.intp)
         self.depth_of = np.zeros(2 * n, dtype=np.intp)  # 0 outside any walk
-        self.reaches, self.values = np.empty((2, n))
+        self.values = np.empty(2 * n)
         self.bottom = self.store.scale.bottom()
 
     cdef int run(self) except -1 nogil:
-        while self.forest.n_clusters > 1:
+        while self.forest.n_clusters > 1 and not self.store.prefers_steps:
             if self.depth == 0:
                 self.go_on_from(self.last_merged)
                 if self.depth == 0 and not self.find_another_part():
@@ -95,7 +98,7 @@ cdef class Chain:
         self, Py_ssize_t node, double level, double limit
     ) noexcept nogil:
         self.walks[self.depth] = Walk(
-            self.n_members, self.n_members, level, limit, level, INFINITY
+            self.n_members, self.n_members, 0, False, level, limit, level, INFINITY
         )
         self.depth += 1
         self.add_member(node)
@@ -106,16 +109,37 @@ cdef class Chain:
         self.depth_of[node] = self.depth
 
     cdef Py_ssize_t find_tied(self, Py_ssize_t member, double limit) except -1 nogil:
-        return self.store.within(member, limit, &self.found[0], &self.values[0])
+        """List them above those that wait."""
+        cdef Py_ssize_t* found = &self.found[self.n_waiting]
+        cdef double* values = &self.values[self.n_waiting]
+        cdef Py_ssize_t count, k
+        if self.break_ties:
+            count = self.store.some_within(member, limit, found, values)
+        else:
+            count = self.store.within(member, limit, found, values)
+        for k in range(count // 2):
+            found[k], found[count - 1 - k] = found[count - 1 - k], found[k]
+            values[k], values[count - 1 - k] = values[count - 1 - k], values[k]
+        return count
+
+    cdef inline void keep_waiting(self, Walk* walk, Py_ssize_t count) noexcept nogil:
+        self.n_waiting += count - walk.n_waiting
+        walk.n_waiting = count
 
     cdef int look_around(self, Walk* walk) except -1 nogil:
         """Look at the clusters tied with the member at the walk's cursor."""
-        cdef Py_ssize_t k, node
-        cdef double level, limit
-        for k in range(self.find_tied(self.members[walk.cursor], walk.limit)):
-            node = self.found[k]
+        cdef Py_ssize_t node
+        cdef double value, level, limit
+        if walk.n_waiting == 0:
+            self.keep_waiting(walk, self.find_tied(self.members[walk.cursor], walk.limit))
+            walk.is_disturbed = False
+        while walk.n_waiting > 0:
+            self.keep_waiting(walk, walk.n_waiting - 1)
+            node, value = self.found[self.n_waiting], self.values[self.n_waiting]
+            if self.forest.parents[node] != NONE:
+                continue
             if self.depth_of[node] == self.depth:
-                walk.lowest = min(walk.lowest, self.values[k])
+                walk.lowest = min(walk.lowest, value)
                 continue
             if self.depth_of[node] != 0:
                 return give_up()
@@ -125,17 +149,20 @@ cdef class Chain:
             if level < walk.level:
                 limit = self.tie_limit(level)
                 if limit < walk.level:
-                    # This member is looked at again once the new walk has ended.
+                    # The rest wait if there is room, or a hub would list them each time.
+                    if self.break_ties or self.n_waiting > self.forest.n_samples:
+                        self.keep_waiting(walk, 0)
+                    walk.is_disturbed = True
                     self.start_walk(node, level, limit)
                     return 0
                 walk.level, walk.limit = level, limit
-            walk.reach = max(walk.reach, self.values[k])
-            walk.lowest = min(walk.lowest, self.values[k])
+            walk.reach, walk.lowest = max(walk.reach, value), min(walk.lowest, value)
             self.add_member(node)
             if self.break_ties:
+                self.keep_waiting(walk, 0)
                 walk.cursor = self.n_members
                 return 0
-        walk.cursor += 1
+        walk.cursor += not walk.is_disturbed
         if self.n_members - walk.begin == self.forest.n_clusters:
             walk.cursor = self.n_members  # no stranger is left to look for
         return 0
@@ -146,24 +173,15 @@ cdef class Chain:
         if count > 1:
             if count < self.forest.n_clusters and not self.break_ties:
                 self.check_complete(walk)
-            self.reaches[self.forest.n_merges] = walk.reach
-            self.merge(&self.members[walk.begin], count)
+            self.last_merged = self.forest.merge(
+                &self.members[walk.begin], count, walk.reach
+            )
+            self.forest.end_step()
         for k in range(walk.begin, self.n_members):
             self.depth_of[self.members[k]] = 0
         self.n_members = walk.begin
         self.depth -= 1
         return count > 1
-
-    cdef int merge(self, const Py_ssize_t* children, Py_ssize_t count) except -1 nogil:
-        cdef Py_ssize_t n = self.forest.n_samples, k
-        cdef double* levels = &self.forest.levels[0]
-        self.last_merged = self.forest.merge(children, count)
-        for k in range(count):
-            if children[k] >= n:  # rounding must not sort a parent before its child
-                levels[self.last_merged - n] = max(
-                    levels[self.last_merged - n], levels[children[k] - n]
-                )
-        return self.forest.end_step()
 
     cdef int check_complete(self, Walk* walk) except -1 nogil:
         """Give up if the level has crept up, and more is tied at the new one.
@@ -178,7 +196,7 @@ cdef class Chain:
             return 0
         for i in range(walk.begin, self.n_members):
             for k in range(self.find_tied(self.members[i], limit)):
-                if self.depth_of[self.found[k]] != self.depth:
+                if self.depth_of[self.found[self.n_waiting + k]] != self.depth:
                     return give_up()
         return 0
 
@@ -190,9 +208,9 @@ cdef int give_up() except -1 with gil:
 def merge_by_chain(Forest forest, bint break_ties):
     """Merge the forest into a tree, children before parents but in no other order.
 
-    Returns the highest working value that each merge took as a tie.
+    Tell whether it got to the end. It stops once the store prefers steps.
     """
     cdef Chain chain = Chain(forest, break_ties)
     with nogil:
         chain.run()
-    return np.asarray(chain.reaches)[:forest.n_merges]
+    return not forest.store.prefers_steps

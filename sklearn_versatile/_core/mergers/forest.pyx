@@ -21,17 +21,17 @@ cdef class Forest:
         self.store, self.n_samples, self.n_clusters = store, n, n
         self.parents = np.full(2 * n, NONE, dtype=np.intp)
         self.first_leaves = np.arange(2 * n, dtype=np.intp)
-        self.order = order
+        self.order, self.keeps_order = order, store.linkage.is_mean
         if order is not None:
             np.asarray(self.first_leaves)[:n] = order
         self.witnesses = np.zeros((2, n), dtype=np.intp)
-        self.levels, self.tops = np.empty((2, n))
+        self.levels, self.tops, self.reach_of = np.empty((3, n))
         self.terms = np.empty((3, n))
 
     cdef Py_ssize_t merge(
-        self, const Py_ssize_t* children, Py_ssize_t count
+        self, const Py_ssize_t* children, Py_ssize_t count, double reach
     ) except -1 nogil:
-        """Merge some clusters, and return the new node."""
+        """Return the new node. ``reach`` is the highest value that was taken as a tie."""
         cdef Py_ssize_t m = self.n_merges, node = self.n_samples + m, k
         cdef Merge merge = Merge(INFINITY, -INFINITY, children[0], children[1], 0, 0, 0)
         self.store.merge(children, count, node, &merge)
@@ -41,7 +41,10 @@ cdef class Forest:
             self.first_leaves[node] = min(
                 self.first_leaves[node], self.first_leaves[children[k]]
             )
-        self.levels[m], self.tops[m] = merge.level, merge.top
+            if children[k] >= self.n_samples and self.keeps_order:
+                # Rounding must not sort a parent before its child.
+                merge.level = max(merge.level, self.levels[children[k] - self.n_samples])
+        self.levels[m], self.tops[m], self.reach_of[m] = merge.level, merge.top, reach
         self.witnesses[0, m], self.witnesses[1, m] = merge.first, merge.second
         self.terms[0, m], self.terms[1, m] = merge.weight, merge.inner
         self.terms[2, m] = merge.pairs
@@ -66,9 +69,13 @@ cdef class Forest:
         cdef Py_ssize_t count = children.shape[0], node
         if count < 2 or len({k for k in children if self.is_cluster(k)}) != count:
             raise ValueError("These are not two or more clusters.")
-        node = self.merge(&children[0], count)
+        node = self.merge(&children[0], count, -INFINITY)
         self.end_step()
         return node
+
+    @property
+    def reaches(self):
+        return np.asarray(self.reach_of)[:self.n_merges]
 
     def record(self):
         """Return ``(parents, first_leaves, levels, tops, witnesses, terms)``.

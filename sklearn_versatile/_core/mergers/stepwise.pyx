@@ -29,6 +29,7 @@ cdef class Stepwise:
     cdef Py_ssize_t[::1] step_of, ends, found, members, steps
     cdef Nearest[::1] nearest
     cdef double[::1] values
+    cdef double reach  # the highest value that this step has taken as a tie
 
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
@@ -53,19 +54,21 @@ cdef class Stepwise:
 
     cdef int look_from(self, Py_ssize_t first_new) except -1 nogil:
         """Cache the neighbours of the new clusters, and of some that are due soon."""
-        cdef Py_ssize_t n_new = self.forest.n_samples + self.forest.n_merges - first_new
-        cdef Py_ssize_t count = n_new, k, node
-        for k in range(n_new):
-            self.found[k] = first_new + k
+        cdef Py_ssize_t n_new = 0, k, node
+        for node in range(first_new, self.forest.n_samples + self.forest.n_merges):
+            if self.forest.parents[node] == NONE:
+                self.found[n_new] = node
+                n_new += 1
+        cdef Py_ssize_t count = n_new
         for k in range(min(self.n_queued, DUE_SOON * self.store.searches_side_by_side)):
             node = self.queue[k].index
             if self.step_of[node] == NONE and self.has_lost_neighbour(node):
                 self.found[count] = node
                 count += 1
         self.store.nearest_of_all(&self.found[0], count, &self.nearest[0])
-        for node in range(first_new, first_new + n_new):
-            if self.nearest[node].node != NONE:
-                self.push(node)
+        for k in range(n_new):
+            if self.nearest[self.found[k]].node != NONE:
+                self.push(self.found[k])
         return 0
 
     cdef int refresh(self, Py_ssize_t node) except -1 nogil:
@@ -111,6 +114,7 @@ cdef class Stepwise:
         """Merge each component of the pairs that are tied with the closest one."""
         cdef Py_ssize_t k, seed, begin = 0, end = 0, n_components = 0
         cdef double limit = self.store.scale.tie_limit(self.queue[0].value)
+        self.reach = self.queue[0].value
         seed = self.pop()
         if self.break_ties or self.is_only_pair(seed, limit):
             self.add_member(seed, 0)
@@ -166,18 +170,22 @@ cdef class Stepwise:
             for k in range(count):
                 if self.step_of[self.found[k]] == NONE:
                     self.add_member(self.found[k], end)
+                    self.reach = max(self.reach, self.values[k])
                     end += 1
             cursor += 1
         return end
 
     cdef int merge(self, Py_ssize_t begin, Py_ssize_t end) except -1 nogil:
         self.steps[self.forest.n_merges] = self.step
-        self.forest.merge(&self.members[begin], end - begin)
+        self.forest.merge(&self.members[begin], end - begin, self.reach)
         return 0
 
 
 def merge_stepwise(Forest forest, bint break_ties):
-    """Merge the forest in order, while pairs are left; return each merge's step."""
+    """Merge the forest in order, while pairs are left; return each merge's step.
+
+    The steps mean nothing if the forest had merges already.
+    """
     cdef Stepwise stepwise = Stepwise(forest, break_ties)
     with nogil:
         stepwise.run()

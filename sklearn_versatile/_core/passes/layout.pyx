@@ -73,19 +73,6 @@ def lay_out(const Py_ssize_t[:] children, const Py_ssize_t[:] n_children):
     return arrays
 
 
-def weigh(const Py_ssize_t[:] children, const Py_ssize_t[:] parents, leaf_weights):
-    """Return each node's sum of weights, and that of its siblings to the left."""
-    cdef double[::1] masses, before
-    cdef Py_ssize_t k, child
-    masses, before = np.zeros((2, children.shape[0] + 1))
-    np.asarray(masses)[:len(leaf_weights)] = leaf_weights
-    for k in range(children.shape[0]):
-        child = children[k]
-        before[child] = masses[parents[child]]
-        masses[parents[child]] += masses[child]
-    return np.array(masses), np.array(before)
-
-
 def pass_lowest_up(const Py_ssize_t[:] parents, Py_ssize_t[::1] values):
     """Lower each node's value to the lowest below it. A root's parent may be -1."""
     cdef Py_ssize_t node

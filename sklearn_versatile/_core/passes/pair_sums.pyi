@@ -8,8 +8,9 @@ def sum_pairs(
     weights: Floats,
     heights: Floats,
     run_ends: Indices,
-    per_unit: float,
-    d_shift: float,
-    u_shift: float,
+    frame: tuple[float, ...],
     team: Team,
+) -> Floats: ...
+def sum_run(
+    d: Floats, u: Floats, weights: Floats, frame: tuple[float, ...]
 ) -> Floats: ...

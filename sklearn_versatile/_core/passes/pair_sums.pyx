@@ -13,10 +13,9 @@ from ..sources.source import check_indices
 cdef extern from "pair_sum_loops.h" nogil:
     enum: N_SUMS
     enum: MIN_D
-    void sum_row(
-        const double*, const double*, const double*, Py_ssize_t, double, double, double,
-        double*,
-    )
+    ctypedef struct Frame:
+        double per_d, per_u, d_shift, u_shift
+    void sum_row(const double*, const double*, const double*, Py_ssize_t, Frame, double*)
 
 cdef enum:
     ROWS_A_TASK = 32
@@ -29,7 +28,7 @@ cdef class PairSums:
     cdef Team team
     cdef const Py_ssize_t[::1] leaf_order, run_ends
     cdef const double[::1] heights, weights
-    cdef double per_unit, d_shift, u_shift
+    cdef Frame frame
     cdef Py_ssize_t n_rows, tile
     cdef double[:, ::1] sums
     cdef double[:, :, ::1] scratch
@@ -41,7 +40,6 @@ cdef class PairSums:
         cdef Py_ssize_t begin = top + 1, end, low, high, i, j, run = bottom - 1
         cdef double* u = &self.scratch[thread, batch, 0]
         cdef double* d[MOST_AT_ONCE]
-        cdef double n_pairs, done
         for i in range(batch):
             d[i] = &self.scratch[thread, i, 0]
         while begin < n:
@@ -60,10 +58,7 @@ cdef class PairSums:
                 self.team.tick(thread, self.source.pair_cost * batch * (end - begin))
                 high = low
             begin = end
-        if thread == 0:  # it does about as much as each other one
-            n_pairs = <double>self.team.n_threads * (bottom - top) * (n - bottom)
-            done = self.team.monitor.fraction_done + 2 * n_pairs / n / n
-            self.team.monitor.fraction_done = min(done, 1)
+        self.team.advance(thread, 2.0 * (bottom - top) * (n - bottom) / n / n)
         return 0
 
     cdef void add_row(
@@ -77,13 +72,27 @@ cdef class PairSums:
         if skipped < end - begin:
             sum_row(
                 d + skipped, u + skipped, &self.weights[begin + skipped],
-                end - begin - skipped, self.per_unit, self.d_shift, self.u_shift,
-                &self.sums[i, 0],
+                end - begin - skipped, self.frame, &self.sums[i, 0],
             )
 
 
 cdef int add_rows(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
     return (<PairSums>job).add_rows(task, thread)
+
+
+cdef empty_sums(Py_ssize_t count):
+    sums = np.zeros((count, N_SUMS))
+    sums[:, MIN_D] = np.inf
+    return sums
+
+
+def sum_run(const double[::1] d, const double[::1] u, const double[::1] weights, frame):
+    """Reduce some pairs to one row of sums."""
+    if not 0 < d.shape[0] == u.shape[0] == weights.shape[0]:
+        raise ValueError("Each pair needs a proximity, a height and a weight.")
+    cdef double[::1] sums = empty_sums(1)[0]
+    sum_row(&d[0], &u[0], &weights[0], d.shape[0], frame._asdict(), &sums[0])
+    return np.asarray(sums)
 
 
 def sum_pairs(
@@ -92,9 +101,7 @@ def sum_pairs(
     const double[::1] weights,
     const double[::1] heights,
     const Py_ssize_t[::1] run_ends,
-    double per_unit,
-    double d_shift,
-    double u_shift,
+    frame,
     Team team,
 ):
     """Reduce the pairs of each leaf with the later ones to a row of sums.
@@ -112,13 +119,11 @@ def sum_pairs(
     cdef PairSums job = PairSums()
     job.source, job.team, job.leaf_order = source, team, leaf_order
     job.weights, job.heights, job.run_ends = weights, heights, run_ends
-    job.per_unit, job.d_shift, job.u_shift = per_unit, d_shift, u_shift
+    job.frame = frame._asdict()
     job.n_rows = max(source.batch_size, ROWS_A_TASK)
     job.tile = max(source.tile_size, LEAST_TILE)
     job.scratch = np.empty((team.n_threads, source.batch_size + 1, job.tile))
-    sums = np.zeros((n - 1, N_SUMS))
-    sums[:, MIN_D] = np.inf
-    job.sums = sums
+    job.sums = sums = empty_sums(n - 1)
     cdef double work = source.pair_cost * n * n / 20 if source.suits_threads else -1
     with nogil:
         team.run(add_rows, <void*>job, (n - 2) // job.n_rows + 1, work)

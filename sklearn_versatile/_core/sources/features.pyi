@@ -3,6 +3,7 @@ from .source import Source
 
 FORMULAS: dict[str, int]
 COSINE_FLOOR: float
+SAFE_RANGE: tuple[float, float]
 
 class FeatureSource(Source):
     def __init__(self, X: Floats, formula: str) -> None: ...
@@ -10,4 +11,4 @@ class FeatureSource(Source):
 def squared_gaps(
     X: Floats, first: Indices, second: Indices, factor: float
 ) -> Floats: ...
-def in_range(X: Floats, low: float, high: float) -> bool: ...
+def in_safe_range(X: Floats) -> bool: ...

@@ -28,6 +28,8 @@ FORMULAS = {
     "hamming": HAMMING,
 }
 COSINE_FLOOR = COSINE_NOISE
+# Squares of differences in this range have room for any weights, without a unit.
+SAFE_RANGE = 1e-100, 1e100
 
 
 cdef class FeatureSource(Source):
@@ -96,8 +98,9 @@ def squared_gaps(
     return np.asarray(out)
 
 
-def in_range(const double[:, :] X, double low, double high):
-    """Tell whether every entry is 0, or of a size from ``low`` to ``high``."""
+def in_safe_range(const double[:, :] X):
+    """Tell whether every entry is 0, or of a size within ``SAFE_RANGE``."""
+    cdef double low = SAFE_RANGE[0], high = SAFE_RANGE[1]
     cdef Py_ssize_t i, k
     for i in range(X.shape[0]):
         for k in range(X.shape[1]):

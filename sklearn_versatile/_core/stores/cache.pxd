@@ -20,10 +20,10 @@ cdef class Cache:
     cdef void admit(self, Py_ssize_t slot) noexcept nogil
     cdef void touch(self, Py_ssize_t slot) noexcept nogil
     cdef void set_guess(self, Py_ssize_t slot, bint is_guess) noexcept nogil
-    cdef int expect(self, Py_ssize_t node, double turn) except -1 nogil
-    cdef void set_turn(self, Py_ssize_t node, double turn) noexcept nogil
+    cdef void expect(self, Py_ssize_t node, double turn) noexcept nogil
     cdef void retire(self, Py_ssize_t node) noexcept nogil
-    cdef int count_sweep(self) except -1 nogil
+    cdef void count_sweep(self) noexcept nogil
+    cdef bint is_thrashing(self) noexcept nogil
     cdef bint would_crowd(self, Py_ssize_t node) noexcept nogil
     cdef double sweep_cost(self) noexcept nogil
     cdef Py_ssize_t batch_size(self, bint is_guess) noexcept nogil

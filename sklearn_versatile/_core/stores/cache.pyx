@@ -20,10 +20,6 @@ cdef enum:
     ROWS_BY_TURN = 4
 
 
-class Thrashing(Exception):
-    """Guesses fail so often that going by turns would cost less, even from scratch."""
-
-
 @cython.final
 cdef class Cache:
     """Opens clusters on demand. The one in the slot ``pinned`` stays open.
@@ -37,6 +33,7 @@ cdef class Cache:
         cdef double[:, ::1] by_slot = np.zeros((3, table.n_samples))
         self.last_used, self.cheapness, self.scores = by_slot[0], by_slot[1], by_slot[2]
         self.is_guess = np.zeros(table.n_samples, dtype=np.uint8)
+        self.turns = np.repeat([-INFINITY, NAN], table.n_samples)
         self.lowest_values = np.empty(MOST_AT_ONCE + 1)
         self.chosen = np.empty(MOST_AT_ONCE, dtype=np.intp)
         self.lowest = np.empty(MOST_AT_ONCE + 1, dtype=np.intp)
@@ -81,37 +78,26 @@ cdef class Cache:
 
     # Turns
 
-    cdef int expect(self, Py_ssize_t node, double turn) except -1 nogil:
+    cdef void expect(self, Py_ssize_t node, double turn) noexcept nogil:
         """Note a cluster's lowest value. Turns pay only where a sweep is dear."""
-        if not self.has_turns and self.table.source.is_dear and self.table.can_close:
-            with gil:
-                self.turns = np.repeat([-INFINITY, NAN], self.table.n_samples)
-            self.has_turns = True
-        self.set_turn(node, turn)
-        return 0
-
-    cdef void set_turn(self, Py_ssize_t node, double turn) noexcept nogil:
-        if self.has_turns:
-            self.turns[node] = turn
+        self.has_turns = self.table.source.is_dear and self.table.can_close
+        self.turns[node] = turn
 
     cdef void retire(self, Py_ssize_t node) noexcept nogil:
         self.n_retired += 1
-        self.set_turn(node, NAN)
+        self.turns[node] = NAN
 
-    cdef int count_sweep(self) except -1 nogil:
-        """Give up on guesses once they have cost more than turns would have."""
+    cdef void count_sweep(self) noexcept nogil:
         cdef Py_ssize_t n = self.table.n_samples, batch = self.table.source.batch_size
-        if self.has_turns or not self.table.is_full:
-            return 0
-        if min(batch, self.table.n_slots // 4) > BATCH_WHEN_FULL:
+        if self.table.is_full and min(batch, self.table.n_slots // 4) > BATCH_WHEN_FULL:
             # Fetching the features costs about as much as a quarter of a batch.
             self.rows_spent += (self.n_members + batch / 4.0) * (
                 1 - <double>self.table.first / n
             )
-        if self.rows_spent > n + ROWS_BY_TURN * self.n_retired:
-            with gil:
-                raise Thrashing
-        return 0
+
+    cdef bint is_thrashing(self) noexcept nogil:
+        """Tell whether guesses have cost more than turns would have, by far."""
+        return self.rows_spent > self.table.n_samples + ROWS_BY_TURN * self.n_retired
 
     # What to open
 

@@ -19,6 +19,7 @@ cdef class Centres(Store):
     cdef Entry[::1] radii
     cdef double[::1] new_offset
 
+    cdef double gap(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil
     cdef double between(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil
     cdef void locate(
         self, Py_ssize_t node, const double* origin, double* point

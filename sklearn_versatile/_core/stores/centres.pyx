@@ -48,13 +48,17 @@ cdef class Centres(Store):
         self.centres = centres
         self.radii = np.empty(n, "f8, intp")
 
+    cdef double gap(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        a, b = self.centres[a].anchor, self.centres[b].anchor
+        return gap_between(
+            &self.X[a, 0], &self.offsets[a, 0], &self.X[b, 0], &self.offsets[b, 0],
+            self.n_features,
+        )
+
     cdef double between(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
         cdef Centre* one = &self.centres[a]
         cdef Centre* other = &self.centres[b]
-        cdef double gap = gap_between(
-            &self.X[one.anchor, 0], &self.offsets[one.anchor, 0],
-            &self.X[other.anchor, 0], &self.offsets[other.anchor, 0], self.n_features,
-        )
+        cdef double gap = Centres.gap(self, a, b)
         cdef double value = self.value_at(
             gap if gap >= one.noise + other.noise else 0, self.weights[a],
             self.weights[b], one.spread + other.spread,

@@ -226,6 +226,14 @@ cdef class Edges(Store):
         self.team.tick(0, 50 * (count + 1))
         return count
 
+    cdef Py_ssize_t some_within(
+        self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
+    ) except -1 nogil:
+        cdef Nearest nearest
+        self.nearest_known(node, &nearest)
+        found[0], values[0] = nearest.node, nearest.value
+        return nearest.value <= limit
+
     cdef Py_ssize_t collect(
         self, const List* heap, Py_ssize_t at, double highest, Py_ssize_t* found
     ) noexcept nogil:

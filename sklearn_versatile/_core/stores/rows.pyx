@@ -63,6 +63,7 @@ cdef class Rows(Store):
             return &self.visitor
         cdef Py_ssize_t slot = self.cache.slot_for(node, NULL, 0)
         self.table.sync(slot)
+        self.prefers_steps |= self.cache.is_thrashing()
         return &self.table.rows[slot]
 
     # Searching
@@ -81,7 +82,7 @@ cdef class Rows(Store):
         cdef Py_ssize_t positions[STRIP]
         cdef Py_ssize_t count, k, strip, low, high, other
         self.cache.guide = node
-        self.cache.set_turn(node, INFINITY)  # it is about to merge
+        self.cache.turns[node] = INFINITY  # it is about to merge
         self.n_searches += 1
         count = find_at_most(row.head, 0, self.table.n_slots, limit, found, n)
         for k in range(count):
@@ -126,7 +127,8 @@ cdef class Rows(Store):
             row, &nearest.value, NONE if k == NONE else self.table.rows[k].node
         )
         nearest.runner_up = nearest.value
-        return self.cache.expect(node, nearest.value)
+        self.cache.expect(node, nearest.value)
+        return 0
 
     cdef Py_ssize_t search_tail(
         self, Row* row, double* value, Py_ssize_t nearest
@@ -206,7 +208,7 @@ cdef class Rows(Store):
             merge.pairs += merge.weight * weight
             merge.weight += weight
         self.cache.admit(own)
-        self.cache.set_turn(node, -INFINITY)
+        self.cache.turns[node] = -INFINITY
         self.cache.pinned, self.cache.guide = NONE, node
         self.of_slots.weight[own] = merge.weight
         self.of_slots.inner[own], self.of_slots.pairs[own] = merge.inner, merge.pairs

@@ -45,14 +45,16 @@ cdef class ScannedCentres(SearchedCentres):
     def __init__(self, *arguments):
         super().__init__(*arguments)
         cdef Py_ssize_t n = self.n_samples, k
-        self.n_clusters, self.origin = n, np.mean(self.X, axis=0)
+        low, high = np.min(self.X, axis=0), np.max(self.X, axis=0)
+        # A mean can round to outside its column's range, which would not shrink to 1.
+        self.n_clusters, self.origin = n, np.clip(np.mean(self.X, axis=0), low, high)
         self.node_at, self.found = np.empty((2, n), dtype=np.intp)
         self.place_of, self.row_of, self.neighbours = np.full((3, 2 * n), NONE, np.intp)
         self.in_rows = np.empty(0, dtype=np.intp)
         self.points = np.empty((n, self.n_features), dtype=np.float32)
         self.products = np.zeros((N_ROWS, n), dtype=np.float32)
         self.point = np.empty(self.n_features)
-        self.shrink = 1 / (np.ptp(self.X, axis=0).max() or 1)
+        self.shrink = 1 / ((high - low).max() or 1)
         self.bounds, self.facts = np.empty(n), np.empty((5, n))
         for k in range(n):
             self.settle(k, k, 0)
@@ -129,8 +131,10 @@ cdef class ScannedCentres(SearchedCentres):
     cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
         cdef Py_ssize_t k, other
         self.find_bounds(node)
-        other = self.node_at[find_lowest(&self.bounds[0], self.n_clusters)]
-        nearest[0] = Nearest(NONE, INFINITY, beyond(self.between(node, other)))
+        nearest[0] = Nearest(NONE, INFINITY, INFINITY)
+        k = find_lowest(&self.bounds[0], self.n_clusters)
+        if k != NONE:
+            nearest.runner_up = beyond(self.between(node, self.node_at[k]))
         for k in range(self.find_places(nearest.runner_up)):
             other = self.node_at[self.found[k]]
             if self.bounds[self.found[k]] <= beyond(nearest.value):

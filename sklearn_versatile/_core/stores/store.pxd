@@ -20,10 +20,14 @@ cdef class Store:
     cdef Linkage linkage
     cdef Team team
     cdef bint searches_side_by_side
+    cdef bint prefers_steps  # to a chain, from now on
     cdef double[::1] weights  # with which each node merges
 
     cdef int lowest(self, Py_ssize_t node, double* value) except -1 nogil
     cdef Py_ssize_t within(
+        self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
+    ) except -1 nogil
+    cdef Py_ssize_t some_within(
         self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil
     cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil

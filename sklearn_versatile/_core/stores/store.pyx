@@ -32,6 +32,12 @@ cdef class Store:
         """
         raise NotImplementedError
 
+    cdef Py_ssize_t some_within(
+        self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
+    ) except -1 nogil:
+        """The same, but one is enough."""
+        return self.within(node, limit, found, values)
+
     cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
         """Find the nearest of some clusters, or ``NONE``.
 

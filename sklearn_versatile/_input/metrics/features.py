@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from ..._core.sources.blocks import BlockSource
-from ..._core.sources.features import FORMULAS, FeatureSource, in_range
+from ..._core.sources.features import FORMULAS, FeatureSource, in_safe_range
 from ..._core.sources.source import Source
 from ..._utils.typing import Data, Features, Floats, Indices, Metric, MetricParams
 from ..._utils.warnings import warn_caller
@@ -27,8 +27,6 @@ from .products import ProductMetric
 # From this many features on, a matrix product beats the direct loops.
 MANY_FEATURES = 48
 _BY_PRODUCT = ("euclidean", "sqeuclidean", "cosine")
-# Differences of coordinates in this range can be squared and summed safely.
-_SAFE_RANGE = 1e-120, 1e140
 
 
 class FeatureProximities(Proximities):
@@ -72,6 +70,17 @@ class FeatureProximities(Proximities):
         if self._formula in _BY_PRODUCT and not self.metric_params:
             return Points(self._rows, self._formula)
         return None
+
+    def to_the_last_digit(self) -> "FeatureProximities":
+        if not isinstance(self._blocks, ProductMetric):
+            return self
+        exact = object.__new__(FeatureProximities)  # a copy would prepare X again
+        vars(exact).update(vars(self))
+        if self.plain_points():
+            exact._blocks, exact.is_dear = None, False
+        else:
+            exact._blocks = self._blocks.without_cancelling()
+        return exact
 
     def identifying_rows(self) -> Floats | None:
         # Under cosine, rows that differ by rounding are at 0 too.
@@ -155,7 +164,7 @@ def _choose_blocks(
     if metric in FORMULAS and not params:
         by_product = metric in _BY_PRODUCT
         wide = by_product and X.shape[1] >= MANY_FEATURES
-        if not (wide or sparse.issparse(X)) and in_range(X, *_SAFE_RANGE):
+        if not (wide or sparse.issparse(X)) and in_safe_range(X):
             return None
         if by_product:
             return ProductMetric(X, metric, first_new)

@@ -39,6 +39,8 @@ class LibraryMetric(BlockMetric):
     ) -> None:
         super().__init__(X, name, first_new)
         self.params = params
+        # What a sum over the features may be off by.
+        self.noise = max(_NOISE, X.shape[1] * np.finfo(np.float64).eps / 2)
         self.stays_sparse = sparse.issparse(X) and name == "cityblock" and not params
         if self.stays_sparse:
             self.X = drop_empty_columns(X)
@@ -50,7 +52,7 @@ class LibraryMetric(BlockMetric):
     def tile(self, rows: Indices, columns: Indices) -> Floats:
         tile = self._compute(rows, columns)
         if self.name in ("cosine", "correlation"):
-            tile[np.abs(tile) < _NOISE] = 0  # the noise of 1 - cos
+            tile[np.abs(tile) < self.noise] = 0  # the noise of 1 - cos
         elif self.name in _POWER_SUMS:
             self._refuse_underflow(tile, rows, columns)
         return tile
@@ -114,7 +116,9 @@ class _Mahalanobis(LibraryMetric):
                 gaps = self.dense(rows[place[0]]) - self.dense(columns[place[1]])
                 squares = np.sum(gaps @ inverse * gaps, axis=1)
                 terms = np.sum(abs(gaps) @ abs(inverse) * abs(gaps), axis=1)
-                tile[place] = np.where(abs(squares) < 1e3 * _NOISE * terms, 0, np.nan)
+                tile[place] = np.where(
+                    abs(squares) < 1e3 * self.noise * terms, 0, np.nan
+                )
         return tile
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.preprocessing import normalize
 from sklearn.utils.sparsefuncs import mean_variance_axis
 
+from ..._utils.memory import BLOCK_VALUES
 from ..._utils.typing import Features, Floats, Metric
 from ..arrays import to_numbers
 
@@ -97,14 +97,18 @@ def to_unit_rows(X: Features, centre: bool) -> Features:
     """Normalise scaled rows in place.
 
     The cosine distance is then half the squared Euclidean one, which, unlike
-    ``1 - cos``, keeps its digits for rows that are almost parallel.
+    ``1 - cos``, keeps its digits for rows that are almost parallel. NumPy's ``sum``
+    adds in pairs, so the lengths are as exact at any width, unlike with ``einsum``.
     """
     if sparse.issparse(X):
-        return normalize(X, copy=False)
+        lengths = np.sqrt(np.add.reduceat(X.data**2, X.indptr[:-1]))
+        X.data /= np.repeat(lengths, np.diff(X.indptr))
+        return X
     if centre:
         X -= X[:, :1].copy()  # exact for rows far from zero, where the mean is not
         X -= X.mean(axis=1, keepdims=True)
-    X /= np.sqrt(np.einsum("ij,ij->i", X, X))[:, np.newaxis]
+    for part in np.array_split(X, X.size // BLOCK_VALUES + 1):
+        part /= np.sqrt(np.square(part).sum(axis=1, keepdims=True))
     return X
 
 

@@ -1,6 +1,8 @@
 """Euclidean and cosine distances from matrix products, for wide or sparse rows."""
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -11,9 +13,10 @@ from ..arrays import stored_values
 from .blocks import OUT_OF_RANGE, UNDERFLOW, BlockMetric
 from .preparation import drop_empty_columns
 
-# |a|² + |b|² - 2 a·b is trusted while it keeps this share of |a|² + |b|², which
-# bounds its relative error near 1e-13. Closer pairs are computed directly.
-_TRUSTED_SHARE = 2.0**-8
+# |a|² + |b|² - 2 a·b is off by at most (terms + 2) * eps * (|a|² + |b|²), in any order
+# of the terms. Pairs for which that may pass this relative error are computed directly.
+_MOST_ERROR = 2e-11
+_LEAST_TRUSTED_SHARE = 2.0**-8
 # Brings any difference whose square leaves the float range back into it.
 _RESCUE = 2.0**600
 
@@ -37,9 +40,18 @@ class ProductMetric(BlockMetric):
         else:
             self.scaled -= self.scaled.mean(axis=0)
             self.norms = np.einsum("ij,ij->i", self.scaled, self.scaled)
+        n_terms = np.diff(X.indptr).max() if sparse.issparse(X) else X.shape[1]
+        error = (n_terms + 2) * np.finfo(np.float64).eps
+        self.trusted_share = max(error / _MOST_ERROR, _LEAST_TRUSTED_SHARE)
         self.row_size = values.size // X.shape[0] + 1
         self.batch_size = min(max(self.row_size // 2, 64), 256)
         self.tile_size = min(max(2**19 // self.row_size, 16), 2**17 // self.batch_size)
+
+    def without_cancelling(self) -> Self:
+        """Return one whose errors are within a few times those of a direct sum."""
+        careful = copy.copy(self)
+        careful.trusted_share = max(self.trusted_share, 1 / 4)
+        return careful
 
     def tile(self, rows: Indices, columns: Indices) -> Floats:
         products = self.scaled[rows] @ self.scaled[columns].T
@@ -47,7 +59,7 @@ class ProductMetric(BlockMetric):
         sizes = np.add.outer(self.norms[rows], self.norms[columns])
         squares *= -2
         squares += sizes
-        sizes *= _TRUSTED_SHARE
+        sizes *= self.trusted_share
         sizes += UNDERFLOW
         i, j = np.divmod(np.flatnonzero(squares <= sizes), len(columns))
         squares[i, j] = 0

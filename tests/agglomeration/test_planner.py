@@ -1,0 +1,41 @@
+"""The choice of a store and a merger, by itself."""
+
+import pytest
+
+from sklearn_versatile._agglomeration.method import check_method
+from sklearn_versatile._agglomeration.planner import Facts, choose_route
+
+MATRIX = Facts(n_samples=10_000, row_budget=1e9)
+GRAPH = MATRIX._replace(has_graph=True)
+
+
+def points(n_features, share=None, formula="euclidean", budget=1e9):
+    """Without a share, to ask for one is an error."""
+    return Facts(10_000, budget, False, formula, n_features, lambda: share + 0)
+
+
+@pytest.mark.parametrize(
+    ("params", "facts", "store", "by_chain"),
+    [
+        ({}, MATRIX, "rows", True),
+        ({"method": "ward"}, MATRIX, "rows", False),
+        ({"method": "flexible"}, points(2), "rows", False),
+        ({"method": "ward", "weighted": True}, points(2), "rows", False),
+        ({}, points(2), "rows", True),
+        ({}, GRAPH, "edges", True),
+        ({"weighted": True}, GRAPH, "edges", False),
+        ({"method": "centroid"}, GRAPH, "linked centres", False),
+        ({"method": "single"}, points(3), "spanning tree", False),
+        ({"method": "ward"}, points(3), "indexed centres", False),
+        ({"method": "ward"}, points(20, 0.01), "indexed centres", False),
+        ({"method": "ward"}, points(20, 0.9), "scanned centres", False),
+        ({"p": 2}, points(6), "indexed centres", False),
+        ({"p": 2}, points(20, 0.5, budget=0), "rows", True),
+        ({}, points(100, formula="cosine"), "rows", True),
+        ({}, points(100, formula="cosine", budget=1e8), "scanned centres", False),
+        ({"p": -1}, points(100, formula="cosine", budget=1e8), "rows", True),
+    ],
+)
+def test_routes(params, facts, store, by_chain):
+    method = check_method(**{"p": 1, "metric": "euclidean", "ties": "merge"} | params)
+    assert choose_route(method, facts)[:2] == (store, by_chain)

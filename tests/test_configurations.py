@@ -1,0 +1,157 @@
+"""Whole configurations, drawn at random, against the definitions.
+
+Faults hide between features that are each right alone. ``VERSATILE_SEEDS=0:100000``
+draws more than the usual few hundred.
+"""
+
+import os
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+
+from sklearn_versatile import VersatileNeighborsClustering, build_tree, describe
+from sklearn_versatile._agglomeration import growth, head_start
+from sklearn_versatile._utils.warnings import muted
+
+from .helpers import (
+    KINDS,
+    METHODS,
+    ON_SQUARES,
+    assert_same_nodes,
+    distances,
+    make_features,
+)
+from .neighbors.plain import PlainGraph
+from .plain import assert_merges_closest_pairs, plain_descriptors, plain_tree
+
+FIRST, END = map(int, os.environ.get("VERSATILE_SEEDS", "0:400").split(":"))
+SEEDS_A_TEST = 50
+METRICS = "euclidean", "sqeuclidean", "cosine", "cityblock", "chebyshev", "precomputed"
+
+pytestmark = [
+    pytest.mark.usefixtures("eager_threads"),
+    pytest.mark.parametrize("first", range(FIRST, END, SEEDS_A_TEST)),
+]
+
+
+class Draw:
+    """Scales and offsets are exact in float64, so the ties stay as they were drawn."""
+
+    def __init__(self, seed, monkeypatch):
+        self.rng = rng = np.random.default_rng(seed)
+        self.n = n = int(rng.integers(2, 26))
+        kind = self.pick(*KINDS)
+        X = np.round(make_features(kind, rng, n) * (10 if kind == "lattice" else 2**20))
+        self.X = np.tile(X / 2 ** self.pick(0, 2, 20), self.pick(1, 1, 7, 30, 200))
+        self.unit = 2.0 ** self.pick(0, 0, 0, -60, 60, -400, 400)
+        self.weights = self.pick(
+            None, None, rng.integers(1, 5, n) / 2, 10.0 ** rng.integers(-3, 4, n)
+        )
+        self.resources = {
+            "max_memory": self.pick(None, 0, 2e4),
+            "n_jobs": self.pick(1, 3),
+        }
+
+        fewest = self.pick(2, 10**6)
+        monkeypatch.setattr(head_start, "_FEWEST_FOR_DUPLICATES", fewest)
+        monkeypatch.setattr(head_start, "_FEWEST_FOR_LISTS", fewest)
+        share = self.pick(0, 1)
+        monkeypatch.setattr(
+            growth,
+            "choose_route",
+            lambda method, facts: CHOOSE(
+                method, facts._replace(share_scanned=lambda: share)
+            ),
+        )
+
+    def pick(self, *choices):
+        return choices[self.rng.integers(len(choices))]
+
+    def input_for(self, metric):
+        """Return what a fit is given, its distances, and their unit."""
+        if metric == "cosine":
+            X = np.column_stack([self.X, np.full(self.n, np.abs(self.X).max() or 1)])
+            D = (
+                distances(X / np.linalg.norm(X, axis=1, keepdims=True), "sqeuclidean")
+                / 2
+            )
+            return self.pick(np.asarray, sparse.csr_array)(X * self.unit), D, 1
+        if metric == "precomputed":
+            return distances(self.X) * self.unit, distances(self.X), self.unit
+        X = (self.X + self.pick(0, 0, 2**30)) * self.unit
+        if self.pick(False, False, True):
+            X = np.column_stack([X, np.full(self.n, self.pick(0, 9.96921e36, 1e200))])
+        form = self.pick(np.asarray, np.asarray, sparse.csr_array)
+        unit = self.unit**2 if metric == "sqeuclidean" else self.unit
+        return form(X), distances(self.X, metric), unit
+
+
+CHOOSE = growth.choose_route
+
+
+def in_unit(tree, unit):
+    stored = tree.to_dict()
+    return type(tree).from_dict(
+        stored
+        | {key: [h / unit for h in stored[key]] for key in ("heights", "band_tops")}
+    )
+
+
+def check_linkage(draw):
+    params = dict(draw.pick(*METHODS, *ON_SQUARES * 2))
+    on_squares = params in ON_SQUARES
+    metric = draw.pick("euclidean", *(["precomputed"] if on_squares else METRICS))
+    X, D, unit = draw.input_for(metric)
+    params |= {"weighted": draw.pick(False, False, True), "sample_weight": draw.weights}
+    params["digits"] = draw.pick(None, None, 0, 1) if unit == 1 else None
+    method = params.get("method", "versatile")
+    has_centres = on_squares and not (method == "ward" and params["weighted"])
+    if method == "versatile" or (has_centres and metric == "euclidean"):
+        graph = draw.rng.random(D.shape) < draw.pick(0.05, 0.2, 1)
+        params["connectivity"] = draw.pick(None, None, graph)
+    keeps_to_any_budget = method == "versatile"
+    options = draw.resources | ({} if keeps_to_any_budget else {"max_memory": None})
+    ties = draw.pick("merge", "merge", "break")
+    with muted():
+        tree = build_tree(X, metric=metric, ties=ties, **params, **options)
+    if ties == "break":
+        return assert_merges_closest_pairs(in_unit(tree, unit), D, **params)
+    assert_same_nodes(in_unit(tree, unit), plain_tree(D, **params), 1e-9, 1e-13)
+    if (
+        draw.weights is None
+        and draw.n > 2
+        and np.ptp(D[np.triu_indices(draw.n, 1)]) > 1e-9 * D.max()
+    ):
+        expected = plain_descriptors(in_unit(tree, unit), D)
+        with muted():
+            actual = describe(tree, X, metric=metric)._asdict()
+        assert_allclose([actual[k] for k in expected], [*expected.values()], 1e-7, 1e-9)
+
+
+def check_neighbors(draw):
+    metric, p, k = (
+        draw.pick(*METRICS),
+        draw.pick(-np.inf, -30, -2, -0.5),
+        draw.pick(1, 2, 5),
+    )
+    X, D, unit = draw.input_for(metric)
+    model = VersatileNeighborsClustering(
+        n_neighbors=k, p=p, metric=metric, **draw.resources
+    )
+    with muted():
+        model.fit(X, sample_weight=draw.weights)
+    assert_same_nodes(
+        in_unit(model.tree_, unit), PlainGraph(D, k, draw.weights).tree(p)
+    )
+    assert_array_equal(model.predict(X), model.labels_)
+
+
+def test_configurations(first, monkeypatch):
+    for seed in range(first, first + SEEDS_A_TEST):
+        try:
+            (check_linkage if seed % 5 else check_neighbors)(Draw(seed, monkeypatch))
+        except Exception as error:
+            error.add_note(f"The seed is {seed}.")
+            raise
