@@ -22,3 +22,20 @@ def eager_threads(monkeypatch):
 
     monkeypatch.setattr(threads, "_LEAST_WORK", 0)
     monkeypatch.setattr(threads, "_count_cores", lambda: 8)
+
+
+@pytest.fixture(scope="module")
+def client():
+    """A Dask cluster of two processes on this machine."""
+    from dask.distributed import Client, LocalCluster
+
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+    )
+    with cluster, Client(cluster) as client:
+        yield client

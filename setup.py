@@ -45,8 +45,11 @@ class BuildCore(build_ext):
             if self.is_recent_gcc():
                 # It would keep the sums of a distance in memory, not in registers.
                 flags.append("-fno-loop-unroll-and-jam")
-            if extension.name.endswith(".sources.features"):
-                # Without fused multiply-add, distances are SciPy's on any processor.
+            if (
+                extension.name.endswith(".sources.features")
+                or ".search." in extension.name
+            ):
+                # Without fused multiply-add, distances are the same on any processor.
                 flags.append("-ffp-contract=off")
         extension.extra_compile_args = flags
         super().build_extension(extension)

@@ -1,6 +1,10 @@
 """The inputs: each is a function of the number of samples."""
 
+import os
+
 import numpy as np
+from scipy import sparse
+from sklearn.feature_extraction.text import TfidfTransformer
 from scipy.spatial.distance import pdist
 from sklearn.datasets import load_sample_image, make_blobs
 from sklearn.feature_extraction.image import extract_patches_2d, grid_to_graph
@@ -74,6 +78,23 @@ def patches(n):
 
 def pixels(n):
     return load_sample_image("china.jpg").reshape(-1, 3)[:n].astype(float)
+
+
+def fashion(n):
+    """The 70,000 images of Fashion-MNIST in 50 principal components, from a file."""
+    with np.load(os.environ["FASHION_MNIST"]) as arrays:
+        return arrays["X"][:n]
+
+
+def texts(n):
+    """TF-IDF of random texts: 200 topics, each with its own ranking of 50,000 words."""
+    rng, n_words = _rng(), 50_000
+    rows = np.arange(n).repeat(rng.poisson(rng.gamma(2, 40, n)) + 5)
+    ranks = np.exp(rng.uniform(np.log(3), np.log(n_words), len(rows))).astype(int)
+    is_topical = rng.random(len(rows)) < 0.3
+    words = (ranks + is_topical * rng.integers(200, size=n)[rows] * 241) % n_words
+    counts = sparse.csr_matrix((np.ones(len(rows)), (rows, words)), (n, n_words))
+    return TfidfTransformer().fit_transform(counts)
 
 
 # These give the features and a graph.

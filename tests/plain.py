@@ -24,7 +24,8 @@ def power_mean(values, shares, p, lib=math):
     terms = zip(shares, values, strict=True)
     if p == 0:
         return lib.exp(lib.fsum(s * lib.log(v) for s, v in terms))
-    return lib.fsum(s * v**p for s, v in terms) ** (1 / p)
+    unit = (min(values) if p < 0 else max(values)) or 1
+    return unit * lib.fsum(s * (v / unit) ** p for s, v in terms) ** (1 / p)
 
 
 def new_distance(D, A, B, w, method, p, beta, lib=math):

@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from sklearn_versatile import VersatileNeighborsClustering, build_tree, describe
-from sklearn_versatile._agglomeration import growth, head_start
+from sklearn_versatile._agglomeration import growth, head_start, planner
+from sklearn_versatile._search import cells, sketches
 from sklearn_versatile._utils.warnings import muted
 
 from .helpers import (
@@ -57,6 +58,9 @@ class Draw:
         fewest = self.pick(2, 10**6)
         monkeypatch.setattr(head_start, "_FEWEST_FOR_DUPLICATES", fewest)
         monkeypatch.setattr(head_start, "_FEWEST_FOR_LISTS", fewest)
+        monkeypatch.setattr(planner, "_FEWEST_FOR_SEARCH", fewest)
+        monkeypatch.setattr(sketches, "_LEAST_WORK", fewest)
+        monkeypatch.setattr(cells, "LARGEST_CELL", self.pick(5, 256))
         share = self.pick(0, 1)
         monkeypatch.setattr(
             growth,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._input.proximities import Proximities
-from .._utils.memory import format_bytes, require_memory, take_memory
+from .._utils.memory import default_budget, format_bytes, require_memory, take_memory
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Floats
 
@@ -38,18 +38,10 @@ def check_resources(n_jobs: int | None, max_memory: float | None) -> Resources:
     return Resources(check_n_jobs(n_jobs), max_memory)
 
 
-def default_budget(n_samples: int, is_dear: bool) -> float:
-    """Return bytes for 6,000 rows, or for the largest fits about 800."""
-    budget = min(48_000 * n_samples, 6_000 * n_samples + 700e6)
-    return 4 * budget if is_dear else budget
-
-
 def row_budget(data: Proximities, max_memory: float | None) -> float:
-    return (
-        default_budget(data.n_samples, data.is_dear)
-        if max_memory is None
-        else max_memory
-    )
+    if max_memory is None:
+        return default_budget(data.n_samples) * (4 if data.is_dear else 1)
+    return max_memory
 
 
 class RowAllocator:

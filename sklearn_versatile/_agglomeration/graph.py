@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from .._core.index.kd_tree import KdTree
 from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
@@ -34,10 +32,10 @@ from .merging import (
     run_merger,
 )
 from .method import Method
-from .planner import SPANNING_OR_ROWS, Route
+from .planner import Route
 from .points import varying_points, without_constants
 from .record import Record
-from .spanning import IndexedSpanner, ScanningSpanner, Spanner, link_singly, with_bands
+from .spanning import PointSpanner, ScanningSpanner, Spanner, link_singly, with_bands
 
 # In bits. The squares of so wide a range, about its middle, have room for any weights.
 _WIDEST_SPAN = 800
@@ -146,13 +144,8 @@ def _bridge(
 
 
 def _choose_spanner(data: Dataset, team: Team) -> Spanner:
-    if points := varying_points(data.proximities):
-        index = cache(lambda: KdTree(points.rows.copy(), team))
-        if SPANNING_OR_ROWS.holds(
-            points.rows.shape[1], lambda: index().share_scanned()
-        ):
-            return IndexedSpanner(data.proximities, points.rows, index())
-    return ScanningSpanner(data.proximities)
+    points = varying_points(data.proximities)
+    return PointSpanner(points, team) if points else ScanningSpanner(data.proximities)
 
 
 def _tree_of_components(

@@ -39,7 +39,7 @@ def grow_tree(job: Job) -> Grown:
             )
             route = choose_route(job.method, facts)
             if route.store == "spanning tree":
-                return grow_spanning(job, points, index())
+                return grow_spanning(job, points, team)
             if route.store != "rows":
                 is_indexed = route.store == "indexed centres"
                 return grow_centres(job, points, index() if is_indexed else None, team)

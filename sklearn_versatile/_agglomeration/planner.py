@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from .._input.metrics.features import MANY_FEATURES
+from .._search.search import FEW_FEATURES
 from .method import Method
 
 StoreName = Literal[
@@ -54,7 +55,8 @@ class IndexRule(NamedTuple):
 
 CENTRES_OR_SCAN = IndexRule(16, math.inf, (0.02, 4))
 CENTRES_OR_ROWS = IndexRule(6, MANY_FEATURES, (0.1, 0))
-SPANNING_OR_ROWS = IndexRule(3, MANY_FEATURES, (0.1, 0))
+# Fewer samples take less time in rows than a search takes to set up.
+_FEWEST_FOR_SEARCH = 2000
 
 
 def choose_route(method: Method, facts: Facts) -> Route:
@@ -75,8 +77,8 @@ def choose_route(method: Method, facts: Facts) -> Route:
 def _route_for_points(method: Method, facts: Facts) -> Route | None:
     width = facts.n_features, facts.share_scanned
     if method == method.single:
-        if SPANNING_OR_ROWS.holds(*width):
-            return Route("spanning tree", False, "an index finds the shortest edges")
+        if facts.n_features <= FEW_FEATURES or facts.n_samples >= _FEWEST_FOR_SEARCH:
+            return Route("spanning tree", False, "a search finds the shortest edges")
     elif method.has_centres:
         if CENTRES_OR_SCAN.holds(*width):
             return Route("indexed centres", False, "boxes exclude most centres")

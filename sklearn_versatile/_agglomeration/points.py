@@ -11,7 +11,7 @@ from .._core.team import Team
 from .._input.proximities import Points, Proximities
 from .._utils.typing import Floats
 from .merging import Grown, Job, finish, run_merger
-from .spanning import IndexedSpanner, link_singly, with_bands
+from .spanning import PointSpanner, link_singly, with_bands
 
 
 def varying_points(proximities: Proximities) -> Points | None:
@@ -46,8 +46,8 @@ def grow_centres(job: Job, points: Points, index: KdTree | None, team: Team) -> 
     return finish(*run_merger(Forest(store), job.method, scale), job, scale, 0)
 
 
-def grow_spanning(job: Job, points: Points, index: KdTree) -> Grown:
-    spanner = IndexedSpanner(job.data.proximities, points.rows, index)
+def grow_spanning(job: Job, points: Points, team: Team) -> Grown:
+    spanner = PointSpanner(points, team)
     ends, lengths = spanner.edges(np.arange(len(points.rows), dtype=np.intp))
     record, steps, scale = link_singly(ends, lengths, job.method)
     grown = finish(record, steps, job, scale, 0)

@@ -1,5 +1,6 @@
 """Single linkage from a minimum spanning tree, of samples or of groups of them."""
 
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,13 +10,24 @@ from .._core.index.kd_tree import KdTree
 from .._core.index.spanning import spanning_edges
 from .._core.mergers.kruskal import merge_in_order
 from .._core.rules.scale import Scale
-from .._input.proximities import Proximities
+from .._core.sources.features import measure_pairs
+from .._core.team import Team
+from .._input.graph import find_components
+from .._input.metrics.space import Space
+from .._input.proximities import Points, Proximities
+from .._search.crossings import find_crossings
+from .._search.points import DistinctRows
+from .._search.questions import Asker, Question
+from .._search.search import FEW_FEATURES, search_in
 from .._tree.data import TreeData
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Floats, Indices
 from .merging import band_tops
 from .method import Method
 from .record import Record
+
+# The neighbours that each point lists, which hold nearly all of a spanning tree.
+_LISTED = 8
 
 
 class Spanner(Protocol):
@@ -26,18 +38,50 @@ class Spanner(Protocol):
         """Return the proximity of the two children of each merge that are farthest."""
 
 
-class IndexedSpanner:
-    """For points in a k-d tree, in near-linear time."""
+class PointSpanner:
+    """For dense points, by a k-d tree or by the search for neighbours."""
 
-    def __init__(self, proximities: Proximities, rows: Floats, index: KdTree) -> None:
-        self.source, self.rows, self.index = proximities.source(), rows, index
+    def __init__(self, points: Points, team: Team) -> None:
+        self.points, self.team = points, team
+
+    @cached_property
+    def index(self) -> KdTree:
+        return KdTree(self.points.rows.copy(), self.team)
 
     def edges(self, groups: Indices) -> tuple[Indices, Floats]:
-        ends = spanning_edges(self.index, groups)
-        return ends, self.source.paired(*ends)
+        if self.points.rows.shape[1] <= FEW_FEATURES:
+            ends = spanning_edges(self.index, groups)
+        else:
+            ends = self._search_edges(groups)
+        return ends, self._measure(ends)
 
     def widest(self, tree: TreeData, merges: Indices) -> Floats:
-        return self.source.paired(*widest_pairs(self.index, self.rows, tree, merges))
+        return self._measure(widest_pairs(self.index, self.points.rows, tree, merges))
+
+    def _measure(self, ends: Indices) -> Floats:
+        return measure_pairs(self.points.rows, self.points.formula, *ends)
+
+    def _search_edges(self, groups: Indices) -> Indices:
+        """Identical rows search as one point, and join at no cost."""
+        rows = self.points.rows
+        points = DistinctRows(rows).points
+        search = search_in(Space(rows, "sqeuclidean"), points, _LISTED, self.team)
+        asker, firsts = Asker(search, self.team), search.points.firsts
+        ends = np.array(
+            [np.arange(len(rows)), firsts[search.points.of_sample]], np.intp
+        )
+        joined = find_components(groups[ends], groups.max() + 1)[groups[firsts]]
+        lengths = np.zeros(len(rows))
+        if joined.any():
+            everyone = np.arange(len(firsts), dtype=np.intp)
+            known = asker.ask(Question(_LISTED), everyone).pairs
+            pairs = find_crossings(asker, joined, None, known)
+            ends = np.hstack([ends, firsts[np.array(pairs[:2])]])
+            lengths = np.append(lengths, pairs.distances)
+        ends = ends[:, (order := np.argsort(lengths))]
+        return ends[
+            :, merge_in_order(groups[ends], lengths[order], groups.max() + 1, True)[-1]
+        ]
 
 
 class ScanningSpanner:

@@ -16,7 +16,7 @@ from .._descriptors import Descriptors, compute_descriptors
 from .._input.dataset import Dataset, read_input
 from .._input.labels import align_new_rows
 from .._input.matrix.precomputed import new_proximities, read_new_rows
-from .._input.metrics.features import check_features
+from .._input.metrics.features import check_features, is_spatial
 from .._input.metrics.names import is_precomputed, takes_nan
 from .._input.proximities import Proximities, Visitors
 from .._tree.cut_rules import MinSize
@@ -179,7 +179,8 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         return label_leaves(tree, self._training["cores"])[hosts]
 
     def _read_new_features(self, X: Data) -> Features:
-        features = check_features(X, self._training["metric"])
+        metric, params = self._training["metric"], self._training["metric_params"]
+        features = check_features(X, metric, is_spatial(metric, params))
         validate_data(self, X, skip_check_array=True, reset=False)
         return features
 

@@ -12,7 +12,12 @@ from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
 from .graph import read_edges
 from .labels import row_labels
 from .matrix.precomputed import read_matrix
-from .metrics.features import FeatureProximities, check_features, read_features
+from .metrics.features import (
+    FeatureProximities,
+    check_features,
+    is_spatial,
+    read_features,
+)
 from .metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .proximities import Proximities
 from .weights import check_weights
@@ -53,6 +58,7 @@ class Dataset:
             )
         if isinstance(self.proximities, FeatureProximities):
             X = self.proximities.X
+            X = X.astype(np.float64) if X.dtype == np.float32 else X
         edges = read_edges(connectivity, X, self.proximities, self.leaf_names)
         return replace(self, edges=edges)
 
@@ -66,7 +72,7 @@ def read_input(
         proximities = read_matrix(X, similarity=metric == SIMILARITY)
         weights = check_weights(sample_weight, proximities.n_samples, X)
     else:
-        features = check_features(X, metric)
+        features = check_features(X, metric, is_spatial(metric, metric_params))
         weights = check_weights(sample_weight, features.shape[0], X)
         labels = row_labels(X)
         proximities = read_features(features, metric, metric_params, weights, labels)

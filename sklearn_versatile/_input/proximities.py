@@ -10,6 +10,7 @@ from scipy import sparse
 from .._core.sources.features import in_safe_range
 from .._core.sources.source import Source
 from .._utils.typing import Features, Floats, Indices
+from .metrics.space import Space
 
 
 class Points(NamedTuple):
@@ -40,7 +41,6 @@ class Proximities(ABC):
     n_features: int
     leaf_names: list[str] | None
     similarity: bool = False
-    is_dear: bool = False  # whether the values are computed outside the core
     # The largest value seen while checking, which is none for features.
     largest_seen: float = 0.0
 
@@ -56,6 +56,19 @@ class Proximities(ABC):
     def sign(self) -> int:
         """Turns a proximity into a key, of which the lowest is the nearest."""
         return -1 if self.similarity else 1
+
+    @property
+    def is_dear(self) -> bool:
+        """Whether the values are computed outside the core."""
+        return False
+
+    def space(self) -> Space | None:
+        """Return dense points in the safe range as they stand, for a search."""
+        return None
+
+    def sparse_points(self) -> Points | None:
+        """The same for sparse points."""
+        return None
 
     def points(self) -> Points | None:
         """Return the samples as points in a Euclidean space, if they are that."""

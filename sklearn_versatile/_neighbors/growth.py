@@ -38,7 +38,9 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
             forest = Forest(store, order)
             record, steps = run_merger(forest, method, scale, by_chain, stages=[stage])
         witnesses = of_sample[record.first_rows[record.witnesses]]
-        heights = find_heights(record, steps, method, scale, _lengths(graph, witnesses))
+        are_points = (record.witnesses < len(stage.parents)).all(axis=0)
+        exact = np.where(are_points, _lengths(graph, witnesses), np.nan)
+        heights = find_heights(record, steps, method, scale, exact)
         tree, (_, _, merge_links) = assemble(record, heights, method, job.data.weights)
         tree = tree.annotated(
             merge_links=merge_links.copy(),

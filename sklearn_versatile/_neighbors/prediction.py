@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._agglomeration.allocation import Resources
 from .._core.search.lists import Lists
@@ -11,12 +12,13 @@ from .._core.team import Team
 from .._fitted.training import new_features, recall_features
 from .._input.metrics.features import FeatureProximities
 from .._input.proximities import Visitors
+from .._search.pairs import Allowance
+from .._search.points import DistinctRows, PointSet
+from .._search.scan import scan
+from .._search.search import choose_search
+from .._utils.memory import default_budget
 from .._utils.threads import start_team
 from .._utils.typing import Features, Floats, Indices
-from .pairs import Allowance
-from .points import DistinctRows, PointSet
-from .scan import scan
-from .search import choose_search
 from .votes import vote
 
 
@@ -32,7 +34,9 @@ class Voters:
             points = self.distinct.points
             points = points.renumbered(of_sample[points.rows])
             with start_team(n_threads) as team:
-                self.search = choose_search(recall_features(training), points, team)
+                self.search = choose_search(
+                    recall_features(training), points, training["n_neighbors"], team
+                )
             self.points = self.search.points
         self.labels = training["labels"][self.points.firsts]
         self.weights = np.bincount(self.points.of_sample, sizes)
@@ -47,14 +51,16 @@ class Voters:
     def label_features(self, X: Features, resources: Resources) -> Indices:
         """A row of the fit has its label, even if a metric sets it apart from itself."""
         training = self.training
+        if sparse.issparse(training["X"]):
+            X = sparse.csr_array(X)
         new = FeatureProximities(X, training["metric"], training["metric_params"])
-        known, space = self.distinct.find(X), new.plain_points()
+        known = self.distinct.find(X)
         labels: Indices = training["labels"][known]
         if len(rows := np.flatnonzero(known < 0)) == 0:
             return labels
 
         def fill(lists: Lists, team: Team) -> None:
-            if not (space and self.search.from_rows(space.rows[rows], lists, team)):
+            if not self.search.from_new(new, rows, lists, team):
                 visitors = new_features(training, X, rows)
                 scan(visitors, np.arange(len(rows)), self.points, lists, team)
 
@@ -66,7 +72,10 @@ class Voters:
     ) -> Indices:
         n_points = len(self.labels)
         k = min(self.training["n_neighbors"], n_points)
-        allowance = Allowance.of(max(count, n_points), k, resources.max_memory)
+        budget = resources.max_memory
+        allowance = Allowance.of(
+            count, k, default_budget(n_points) if budget is None else budget
+        )
         lists = Lists(np.ones(count, dtype=np.intp), self.tags, k, allowance.n_pairs)
         with start_team(resources.n_threads) as team:
             fill(lists, team)

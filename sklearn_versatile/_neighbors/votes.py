@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._core.rules.ties import highest_tied, lowest_tied
+from .._search.pairs import Pairs
 from .._tree.cuts import OUTLIER
 from .._utils.typing import Floats, Indices
 from .graph import Graph
-from .pairs import Pairs
 
 
 def vote(

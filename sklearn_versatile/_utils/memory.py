@@ -16,6 +16,8 @@ from .typing import Floats
 
 # The values in a block of distances, where a job works through them in blocks.
 BLOCK_VALUES = 2**20
+# The same, where several steps on a block should find it in the processor's cache.
+CACHED_VALUES = 2**17
 _ROOT = Path("/")
 # Asking takes longer than using this much.
 _NEGLIGIBLE = 16 * 2**20
@@ -58,6 +60,11 @@ def available_memory() -> float:
     """Return the bytes that this process can still use, or inf if unknown."""
     headrooms = [*_system_headroom(), *_cgroup_headroom(), *_rlimit_headroom()]
     return max(min(headrooms, default=math.inf) - _RESERVE, 0)
+
+
+def default_budget(n_samples: int) -> float:
+    """Return bytes for 6,000 rows of distances, or for the largest fits about 800."""
+    return min(48_000 * n_samples, 6_000 * n_samples + 700e6)
 
 
 def require_memory(n_bytes: int, job: str, remedy: str) -> None:

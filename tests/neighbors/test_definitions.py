@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 from sklearn_versatile import VersatileNeighborsClustering as Clustering
 from sklearn_versatile import build_tree
 from sklearn_versatile._agglomeration import merging
-from sklearn_versatile._neighbors import scan
+from sklearn_versatile._search import scan
 
 from ..helpers import (
     INF,
@@ -202,7 +202,7 @@ def test_weights_equal_repeated_rows(kind):
     weighted = Clustering(n_neighbors=4).fit(X, sample_weight=counts)
     repeated = Clustering(n_neighbors=4).fit(X.repeat(counts, axis=0))
     heights = [m.tree_.heights[m.tree_.heights > 0] for m in (weighted, repeated)]
-    assert_allclose(*heights, rtol=1e-14)
+    assert_array_equal(*heights)
     assert_array_equal(weighted.labels_.repeat(counts), repeated.labels_)
     assert_array_equal(weighted.predict(X + 0.01), repeated.predict(X + 0.01))
     assert_array_equal(

@@ -5,7 +5,7 @@ import os
 import joblib
 import numpy as np
 import pytest
-from dask.distributed import Client, LocalCluster, get_task_stream
+from dask.distributed import get_task_stream
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
@@ -16,20 +16,6 @@ from ..helpers import INF
 
 X = np.random.default_rng(0).normal(size=(30, 3))
 GRID = {"p": [-INF, -1, 0, 1, INF]}
-
-
-@pytest.fixture(scope="module")
-def client():
-    cluster = LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=True,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-    )
-    with cluster, Client(cluster) as client:
-        yield client
 
 
 def by_sweep(estimator):

@@ -11,7 +11,7 @@ cdef class Lists:
     cdef readonly Py_ssize_t k, n_queries, n_targets
     cdef const Py_ssize_t[::1] query_tags, target_tags
     cdef Py_ssize_t n_lists, n_pools
-    cdef bint zeros_spill
+    cdef double ties_from
     cdef double[::1] limits  # of each list: the highest distance that it still takes
     cdef Entry[:, ::1] heaps
     cdef List* spills

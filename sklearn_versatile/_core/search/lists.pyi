@@ -11,8 +11,9 @@ class Lists:
         target_tags: Indices,
         k: int,
         room: int,
+        ties_from: float = 0,
         n_threads: int = 0,
-        zeros_spill: bool = True,
+        ceilings: Floats | None = None,
     ) -> None: ...
     def offer_block(
         self, block: Floats, first_target: int, first_query: int

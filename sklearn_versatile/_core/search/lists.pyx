@@ -7,7 +7,7 @@ are tied with that one. Its final contents do not depend on the order of the off
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, nextafter
 from libc.stdlib cimport calloc, free, realloc
 
 from ..heap cimport heap_pop, heap_replace
@@ -24,12 +24,13 @@ cdef class Lists:
     ``room``, the lists ``overflow``, and a search gives up.
 
     With ``n_threads``, the queries of one tag *pool* their pairs, in one list for each
-    thread. Without ``zeros_spill``, a list is done once it has k pairs at distance 0.
+    thread, which takes none beyond its tag's ceiling. A list whose k-th distance is
+    below ``ties_from`` takes no ties.
     """
 
     def __init__(
         self, query_tags, target_tags, Py_ssize_t k, int64_t room,
-        Py_ssize_t n_threads=0, bint zeros_spill=True,
+        double ties_from=0, Py_ssize_t n_threads=0, ceilings=None,
     ):
         if k < 1:
             raise ValueError("A list needs room for a neighbour.")
@@ -40,9 +41,11 @@ cdef class Lists:
             self.n_pools = np.max(query_tags) + 1
             check_indices(query_tags, self.n_pools)
             count = n_threads * self.n_pools
-        self.zeros_spill = zeros_spill
+        self.ties_from = ties_from
         self.heaps = np.full((count, k), np.array((-INFINITY, NONE), "f8, intp"))
         limits = np.full(count, INFINITY)
+        if ceilings is not None:
+            limits[:] = np.tile(ceilings[:self.n_pools], n_threads)
         self.spills = <List*>calloc(count + 1, sizeof(List))
         if not self.spills:
             raise MemoryError
@@ -67,8 +70,8 @@ cdef class Lists:
         if entry.value > farthest.value:
             heap_replace(heap, self.k, entry)
             entry, self.limits[own] = farthest, highest_tie(-heap[0].value)
-            if self.limits[own] == 0 and not self.zeros_spill:
-                self.limits[own] = -1
+            if -heap[0].value < self.ties_from:
+                self.limits[own] = nextafter(-heap[0].value, -1)
         if -entry.value > self.limits[own]:
             self.clear(&self.spills[own])
         elif entry.index != NONE:
@@ -135,14 +138,14 @@ cdef class Lists:
         cdef double limit
         with nogil:
             for own in range(n):
-                heap, limit = &self.heaps[own, 0], max(self.limits[own], 0)
+                heap, limit = &self.heaps[own, 0], self.limits[own]
                 for k in range(self.k, 1, -1):
                     entry = heap[0]
                     heap_pop(heap, k)
                     heap[k - 1] = entry
                 for k in range(self.k + self.spills[own].size):
                     entry = heap[k] if k < self.k else self.spills[own].entries[k - self.k]
-                    if entry.index != NONE and -entry.value <= limit:
+                    if entry.index != NONE and (k < self.k or -entry.value <= limit):
                         queries[count] = entry.index // self.n_targets
                         targets[count] = entry.index % self.n_targets
                         distances[count] = -entry.value

@@ -38,10 +38,12 @@ cdef class FeatureSource(Source):
     cdef Space space
     cdef const double[:, ::1] X
     cdef double[::1] panels
+    cdef object formula
 
     def __init__(self, const double[:, ::1] X, formula):
         cdef Py_ssize_t sample, size = (X.shape[0] // LANES + 1) * LANES * X.shape[1]
         super().__init__(X.shape[0])
+        self.formula = formula
         self.X, self.space = X, Space(&X[0, 0], X.shape[1], FORMULAS[formula])
         self.pair_cost, self.tile_size = pair_cost_in(&self.space), 2 * STRIP
         # They start on a cache line, so that no vector straddles two.
@@ -76,10 +78,22 @@ cdef class FeatureSource(Source):
             &self.space, samples, count, &self.panels[0], begin, end, rows, scale
         )
 
-    cdef double read_pair(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        return measure_pair(
-            self.space.formula, &self.X[a, 0], &self.X[b, 0], self.space.n_features
-        )
+    def paired(self, first, second):
+        return measure_pairs(self.X, self.formula, first, second)
+
+
+def measure_pairs(
+    const double[:, ::1] X, formula, const Py_ssize_t[:] first, const Py_ssize_t[:] second
+):
+    """Return the distance of each ``X[first[k]]`` to ``X[second[k]]``."""
+    cdef double[::1] out = np.empty(first.shape[0])
+    cdef Formula chosen = FORMULAS[formula]
+    cdef Py_ssize_t k
+    check_pairs(first, second, X.shape[0])
+    with nogil:
+        for k in range(first.shape[0]):
+            out[k] = measure_pair(chosen, &X[first[k], 0], &X[second[k], 0], X.shape[1])
+    return np.asarray(out)
 
 
 def squared_gaps(

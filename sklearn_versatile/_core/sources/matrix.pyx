@@ -1,6 +1,10 @@
 """Proximities that are read from a precomputed matrix, in place."""
 
+import numpy as np
+
 from .source cimport STRIP, Source
+
+from .source import check_pairs
 
 
 cdef extern from "matrix_loops.h" nogil:
@@ -70,7 +74,11 @@ cdef class MatrixSource(Source):
             self.read_row(samples[k], &self.sample_at[begin], end - begin, rows[k])
         return 0
 
-    cdef double read_pair(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        cdef double entry
-        self.read_row(a, &b, 1, &entry)
-        return entry
+    def paired(self, const Py_ssize_t[:] first, const Py_ssize_t[:] second):
+        cdef double[::1] out = np.empty(first.shape[0])
+        cdef Py_ssize_t k
+        check_pairs(first, second, self.n_samples)
+        with nogil:
+            for k in range(first.shape[0]):
+                self.read_row(first[k], &second[k], 1, &out[k])
+        return np.asarray(out)

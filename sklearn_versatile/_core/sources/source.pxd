@@ -27,7 +27,6 @@ cdef class Source:
         self, const Py_ssize_t* samples, Py_ssize_t count, Py_ssize_t begin,
         Py_ssize_t end, double** rows, Scale scale,
     ) except -1 nogil
-    cdef double read_pair(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil
 
 
 cdef inline Py_ssize_t to_cache_line(const double* values) noexcept nogil:

@@ -6,8 +6,6 @@ changes nothing, so several threads can do it at once.
 
 import numpy as np
 
-from libc.math cimport NAN
-
 
 cdef class Source:
     """Proximities among ``n_samples`` samples, at first each at its own position."""
@@ -44,9 +42,6 @@ cdef class Source:
             scale.encode(rows[k], end - begin)
         return 0
 
-    cdef double read_pair(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        return NAN
-
     def arrange(self, const Py_ssize_t[:] samples):
         """Put these samples at the first positions."""
         cdef Py_ssize_t k
@@ -57,14 +52,7 @@ cdef class Source:
 
     def paired(self, const Py_ssize_t[:] first, const Py_ssize_t[:] second):
         """Return the proximity of each ``first[k]`` to ``second[k]``."""
-        proximities = np.empty(first.shape[0])
-        cdef double[::1] out = proximities
-        cdef Py_ssize_t k
-        check_pairs(first, second, self.n_samples)
-        with nogil:
-            for k in range(first.shape[0]):
-                out[k] = self.read_pair(first[k], second[k])
-        return proximities
+        raise NotImplementedError
 
     def block(self, const Py_ssize_t[::1] samples, Py_ssize_t begin, Py_ssize_t end):
         """Return the proximities of some samples to a run of positions."""

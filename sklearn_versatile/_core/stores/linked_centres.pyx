@@ -38,6 +38,7 @@ cdef struct Shelved:
 cdef struct Shelf:
     Shelved* items
     Py_ssize_t first, size
+    double* origin  # the hub's offset, when it was shelved
     double drift, slope  # no root has fallen by more than their product
 
 cdef struct Home:
@@ -160,10 +161,13 @@ cdef class LinkedCentres(Centres):
         """Other hubs stay in the list, since neither would hear of the other's merges."""
         cdef Py_ssize_t anchor = self.centres[node].anchor, count = 0, k, i, other
         cdef List* own = &self.lists.of[anchor]
-        cdef Shelf* shelf = <Shelf*>allocate(sizeof(Shelf) + own.size * sizeof(Shelved))
+        cdef Shelf* shelf = <Shelf*>allocate(
+            sizeof(Shelf) + own.size * sizeof(Shelved) + self.n_features * sizeof(double)
+        )
         cdef Shelved* items = <Shelved*>(shelf + 1)
         cdef double mark, slope
-        shelf[0] = Shelf(items, 0, 0, 0, 0)
+        shelf[0] = Shelf(items, 0, 0, <double*>(items + own.size), 0, 0)
+        memcpy(shelf.origin, &self.offsets[anchor, 0], self.n_features * sizeof(double))
         for k in range(own.size):
             if self.homes[own.entries[k].index].shelf:
                 own.entries[count] = own.entries[k]
@@ -255,8 +259,6 @@ cdef class LinkedCentres(Centres):
         cdef List* taken
         for k in range(count):
             other = self.centres[children[k]].anchor
-            if other == anchor and self.homes[anchor].shelf:
-                self.homes[anchor].shelf.drift += self.radii[k].value
             if other != anchor:
                 self.unshelve(other)
                 self.homes[other].node = NONE
@@ -267,6 +269,12 @@ cdef class LinkedCentres(Centres):
                 own.size += taken.size
                 self.lists.drop(taken)
         self.homes[anchor].node = node
+        cdef Shelf* shelf = self.homes[anchor].shelf
+        cdef double drift = 0
+        if shelf:
+            for k in range(self.n_features):
+                drift += (self.offsets[anchor, k] - shelf.origin[k]) ** 2
+            shelf.drift = sqrt(drift)
         return 0
 
 

@@ -1,7 +1,8 @@
 """Rows of features: their checks, and the choice of a way to compute distances."""
 
 from collections.abc import Mapping
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,12 +22,19 @@ from .domains import check_domain
 from .library import library_metric
 from .missing import NanEuclidean
 from .names import takes_nan
-from .preparation import fit_metric_params, scale_rows, to_unit_rows
+from .preparation import fit_metric_params, row_sizes, scale_rows, to_unit_rows
 from .products import ProductMetric
+from .space import Space
 
 # From this many features on, a matrix product beats the direct loops.
 MANY_FEATURES = 48
 _BY_PRODUCT = ("euclidean", "sqeuclidean", "cosine")
+
+
+class _Prepared(NamedTuple):
+    rows: Features
+    formula: str
+    blocks: BlockMetric | None  # None if the core computes the distances
 
 
 class FeatureProximities(Proximities):
@@ -48,15 +56,32 @@ class FeatureProximities(Proximities):
         self.n_samples, self.n_features = X.shape
         self.leaf_names = leaf_names
 
+        self.first_new = first_new
         if metric == "nan_euclidean" and not np.isnan(stored_values(X)).any():
             metric = "euclidean"
+        self._metric = metric
         if metric in ("cosine", "correlation"):
-            X = scale_rows(X, str(metric), first_new)
-            if not metric_params and (metric == "cosine" or not sparse.issparse(X)):
+            row_sizes(X, str(metric), first_new)
+        if not is_spatial(metric, metric_params):
+            self._prepared  # noqa: B018 (it checks the metric and its parameters)
+
+    @cached_property
+    def _prepared(self) -> _Prepared:
+        """It waits until it is needed, since it may copy X, which a search does not."""
+        X, metric, params = self.X, self._metric, self.metric_params
+        if X.dtype == np.float32:
+            X = X.astype(np.float64)
+        if metric in ("cosine", "correlation"):
+            X = scale_rows(X, str(metric), self.first_new)
+            if not params and (metric == "cosine" or not sparse.issparse(X)):
                 X, metric = to_unit_rows(X, centre=metric == "correlation"), "cosine"
-        self._rows, self._formula = X, str(metric)
-        self._blocks = _choose_blocks(X, metric, metric_params, first_new)
-        self.is_dear = self._blocks is not None
+        return _Prepared(
+            X, str(metric), _choose_blocks(X, metric, params, self.first_new)
+        )
+
+    @property
+    def is_dear(self) -> bool:
+        return self._prepared.blocks is not None
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy, since joblib would lose the transposition of a memory map.
@@ -67,29 +92,48 @@ class FeatureProximities(Proximities):
         return FeatureProximities(self.X[samples], self.metric, self.metric_params)
 
     def points(self) -> Points | None:
-        if self._formula in _BY_PRODUCT and not self.metric_params:
-            return Points(self._rows, self._formula)
-        return None
+        rows, formula, _ = self._prepared
+        has_points = formula in _BY_PRODUCT and not self.metric_params
+        return Points(rows, formula) if has_points else None
+
+    def space(self) -> Space | None:
+        X = self.X
+        if not is_spatial(self._metric, self.metric_params) or sparse.issparse(X):
+            return None
+        is_safe = X.dtype == np.float32 or in_safe_range(X)
+        return Space.of(X, str(self._metric)) if is_safe else None
+
+    def sparse_points(self) -> Points | None:
+        points = self.points() if sparse.issparse(self.X) else None
+        return (
+            points if points and in_safe_range(points.rows.data[np.newaxis]) else None
+        )
 
     def to_the_last_digit(self) -> "FeatureProximities":
-        if not isinstance(self._blocks, ProductMetric):
+        if not isinstance(blocks := self._prepared.blocks, ProductMetric):
             return self
-        exact = object.__new__(FeatureProximities)  # a copy would prepare X again
-        vars(exact).update(vars(self))
-        if self.plain_points():
-            exact._blocks, exact.is_dear = None, False
-        else:
-            exact._blocks = self._blocks.without_cancelling()
+        exact = FeatureProximities(self.X, self.metric, self.metric_params)
+        careful = None if self.plain_points() else blocks.without_cancelling()
+        exact._prepared = self._prepared._replace(blocks=careful)
         return exact
 
     def identifying_rows(self) -> Floats | None:
+        rows, formula, blocks = self._prepared
         # Under cosine, rows that differ by rounding are at 0 too.
-        return None if self.is_dear or self._formula == "cosine" else self._rows
+        return None if blocks or formula == "cosine" else rows
 
     def source(self) -> Source:
-        if self._blocks is None:
-            return FeatureSource(self._rows, self._formula)
-        return BlockSource(self.n_samples, self._blocks)
+        rows, formula, blocks = self._prepared
+        return (
+            BlockSource(self.n_samples, blocks)
+            if blocks
+            else FeatureSource(rows, formula)
+        )
+
+
+def is_spatial(metric: Metric, metric_params: MetricParams) -> bool:
+    """Tell whether a metric follows from the Euclidean distances of some points."""
+    return metric in (*_BY_PRODUCT, "correlation") and not metric_params
 
 
 def read_features(
@@ -114,13 +158,16 @@ def read_features(
     return FeatureProximities(features, metric, fitted, leaf_names)
 
 
-def check_features(X: Data, metric: Metric) -> Features:
+def check_features(X: Data, metric: Metric, keeps_single: bool = False) -> Features:
     """Return features that suit a metric: a C-ordered array or a canonical CSR array.
 
-    They are float64, but a callable gets booleans as they are.
+    They are float64, but a callable gets booleans as they are. With ``keeps_single``,
+    dense float32 stays so too.
     """
 
     def dtype_for(X: Features) -> type:
+        if keeps_single and X.dtype == np.float32 and not sparse.issparse(X):
+            return np.float32
         return bool if callable(metric) and X.dtype == bool else np.float64
 
     if sparse.issparse(X):

@@ -73,8 +73,8 @@ def drop_empty_columns(X: Features) -> Features:
     return sparse.csr_array(arrays, shape=(X.shape[0], max(len(used), 1)))
 
 
-def scale_rows(X: Features, metric: str, first_new: int) -> Features:
-    """Bring each row near 1, exactly, for a metric that ignores a row's length."""
+def row_sizes(X: Features, metric: str, first_new: int) -> Floats:
+    """Return each row's largest size, or refuse one on which the metric is undefined."""
     low, high = _extremes(X, axis=1)
     sizes = np.maximum(-low, high)
     undefined = sizes == 0 if metric == "cosine" else low == high
@@ -85,7 +85,12 @@ def scale_rows(X: Features, metric: str, first_new: int) -> Features:
             f"{undefined.argmax() - first_new} of X, which is {kind}. Drop that row, "
             "or choose another metric."
         )
-    shifts = -np.frexp(sizes)[1]
+    return sizes
+
+
+def scale_rows(X: Features, metric: str, first_new: int) -> Features:
+    """Bring each row near 1, exactly, for a metric that ignores a row's length."""
+    shifts = -np.frexp(row_sizes(X, metric, first_new))[1]
     if not sparse.issparse(X):
         return np.ldexp(X, shifts[:, np.newaxis])
     X = X.copy()

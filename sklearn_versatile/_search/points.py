@@ -36,6 +36,14 @@ class PointSet(NamedTuple):
         order = np.argsort(of_sample[self.rows], kind="stable")
         return type(self)(of_sample, self.rows[order])
 
+    def in_order(self, order: Indices) -> Self:
+        """Make point ``order[k]`` the k-th."""
+        numbers = np.empty_like(order)
+        numbers[order] = np.arange(len(order))
+        if len(order) < len(self.rows):
+            return self.renumbered(numbers)
+        return type(self)(numbers[self.of_sample], self.rows[order])
+
 
 class DistinctRows:
     """Numbers the rows by their contents, so that their order cannot matter."""

@@ -1,13 +1,18 @@
-"""The questions that a search is asked, within a budget for ties."""
+"""The pairs that a search finds, and the budget for their ties."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from .._agglomeration.allocation import default_budget
 from .._core.rules.ties import highest_tied
 from .._core.search.lists import Lists
-from .._utils.memory import available_memory, format_bytes, require_memory
+from .._utils.memory import (
+    available_memory,
+    default_budget,
+    format_bytes,
+    require_memory,
+)
 from .._utils.typing import Floats, Indices, Mask
 
 # What a listed pair costs in the whole fit, at the most.
@@ -22,6 +27,10 @@ class Pairs(NamedTuple):
     queries: Indices
     targets: Indices
     distances: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def where(self, kept: Mask | Indices) -> Self:
         return type(self)(*(column[kept] for column in self))
@@ -45,17 +54,21 @@ class Allowance(NamedTuple):
     n_neighbors: int
 
     @classmethod
-    def of(cls, n_queries: int, k: int, max_memory: float | None) -> Self:
+    def of(
+        cls, n_queries: int, k: int, max_memory: float | None, beside: int = 0
+    ) -> Self:
+        """Refuse a job that cannot fit even without ties, with so many bytes more."""
+        untied = _BYTES_A_PAIR * n_queries * k
         require_memory(
-            untied := _BYTES_A_PAIR * n_queries * k,
+            untied + beside,
             f"Listing {k:,} neighbours for each of {n_queries:,} points",
             "Lower n_neighbors, or fit on a subsample and predict the rest.",
         )
         if max_memory is None:
-            max_memory = default_budget(n_queries, is_dear=False)
+            max_memory = default_budget(n_queries)
         budget = max(max_memory, _TIES_ALWAYS_ALLOWED * untied, 1e6)
         if budget > 1e8:  # asking takes longer than a small search
-            budget = min(budget, available_memory() - untied)
+            budget = min(budget, max(available_memory() - untied - beside, 0))
         return cls(int(min(budget, 2**62)) // _BYTES_A_PAIR, k)
 
     def drain(self, lists: Lists) -> Pairs:

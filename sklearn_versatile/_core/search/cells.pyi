@@ -1,0 +1,23 @@
+from ..._utils.typing import Indices
+from ..team import Team
+from .lists import Lists
+
+PANEL_SIZE: int
+LARGEST_CELL: int
+LONGEST_SKETCH: float
+
+def doubt_of(width: int) -> float: ...
+
+class Cells:
+    def __init__(self, index: object) -> None: ...
+
+def search_cells(
+    of_queries: Cells,
+    query_at: Indices,
+    targets: Cells,
+    formula: str,
+    stretch: float,
+    lists: Lists,
+    team: Team,
+    most_bits: int = 512,
+) -> None: ...

@@ -1,0 +1,360 @@
+"""Fills lists from *cells* of nearby points, for dense points of many features.
+
+Each point has a *sketch*: a few coordinates whose gaps are no longer than the true
+ones, but for a cell's *blur*. Sketches are kept in single precision, as seen from the
+centre of their cell. Three tests exclude targets: the balls around two cells, a plane
+between them, and the sketches' products. Whatever passes is measured exactly.
+
+Each test allows for all that it can round. With u the unit of single precision, a
+stored sketch is off by u times its length, and a sum of m products by (m + 4) u times
+the product of the lengths, in any order. What is too long to square passes as NaN.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, NAN, sqrt
+from libc.stdint cimport uint32_t, uint64_t
+
+from ..heap cimport Entry, heap_pop, heap_push
+from ..sources.source cimport NONE
+from ..sources.space cimport Formula, to_distance, to_squared_gap
+from ..team cimport Team
+from .lists cimport Lists
+
+from ..sources.features import FORMULAS
+from ..sources.source import check_indices
+
+
+cdef extern from "tile_loops.h" nogil:
+    enum: PANEL
+    enum: QUERY_GROUP
+    ctypedef void (*Filter)(
+        const float*, Py_ssize_t, const float*, Py_ssize_t, const float*, uint32_t*
+    ) noexcept nogil
+    Filter choose_filter(int most_bits)
+    int lowest_bit(uint64_t)
+    void project_panels(const float*, Py_ssize_t, Py_ssize_t, const float*, float*)
+    float lowest_float(const float*, Py_ssize_t)
+    void shift_rows(
+        const float*, const int*, Py_ssize_t, Py_ssize_t, const float*, float*, float*
+    )
+
+cdef extern from "exact_loops.h" nogil:
+    ctypedef struct Rows:
+        const void* values
+        Py_ssize_t n_features
+        int is_single
+        const double* maps
+    void read_point(const Rows*, Py_ssize_t, double*)
+    double gap_to_row(const double*, const Rows*, Py_ssize_t)
+
+cdef enum:
+    MOST = 256  # points in a cell
+    FEWEST_FOR_PLANE = 4  # queries
+    MIXED = -2
+
+cdef double UNIT = 2.0**-24
+cdef double LONGEST = 1e15
+cdef double UNDERFLOW = 1e-30
+
+PANEL_SIZE, LARGEST_CELL, LONGEST_SKETCH = PANEL, MOST, LONGEST
+
+
+def doubt_of(Py_ssize_t width):
+    """Return the share of their squares by which the filter lets two sketches off."""
+    return 2 * (width + 4) * UNIT
+
+
+@cython.final
+cdef class Cells:
+    """Reads the arrays of a ``CellIndex``."""
+
+    cdef object arrays
+    cdef Rows rows
+    cdef const Py_ssize_t[::1] row_of, starts, first_panels
+    cdef const float[:, :, ::1] panels
+    cdef const double[:, ::1] centres
+    cdef const double[::1] radii, blurs
+    cdef Py_ssize_t count, width
+
+    def __init__(self, index):
+        X, maps = self.arrays = index.space.X, index.space.maps
+        self.row_of, self.starts, self.panels = index.rows, index.starts, index.panels
+        self.centres, self.radii, self.blurs = index.centres, index.radii, index.blurs
+        self.count, self.width = index.centres.shape
+        sizes = np.diff(index.starts)
+        self.first_panels = np.append(0, np.cumsum(-(-sizes // PANEL)))
+        check_indices(index.rows, len(X))
+        if not (
+            X.flags.c_contiguous and X.dtype.char in "fd" and self.width % 8 == 0
+            and (maps is None or maps.shape == (len(X), 3) and maps.flags.c_contiguous)
+            and 0 < sizes.min() <= sizes.max() <= MOST and sizes.sum() == len(index.rows)
+            and index.panels.shape == (self.first_panels[self.count], self.width + 1, PANEL)
+        ):
+            raise ValueError("These are not the arrays of an index.")
+        cdef size_t of_values = X.ctypes.data
+        cdef size_t of_maps = 0 if maps is None else maps.ctypes.data
+        self.rows = Rows(<void*>of_values, X.shape[1], X.itemsize == 4, <double*>of_maps)
+
+    cdef inline Py_ssize_t size_of(self, Py_ssize_t cell) noexcept nogil:
+        return self.starts[cell + 1] - self.starts[cell]
+
+    cdef void project(
+        self, Py_ssize_t cell, const float* direction, float* products
+    ) noexcept nogil:
+        project_panels(
+            &self.panels[self.first_panels[cell], 0, 0],
+            self.first_panels[cell + 1] - self.first_panels[cell], self.width, direction,
+            products,
+        )
+
+
+# The queries of one cell, and their state against one cell of targets.
+cdef struct Block:
+    Py_ssize_t cell, count, thread, tag
+    Py_ssize_t queries[MOST]
+    Py_ssize_t lists[MOST]
+    int places[MOST]  # in the cell
+    double reaches[MOST]  # the longest gap between sketches that each still wants
+    double longest
+    double* points
+    float* sketches
+    float* shift
+    float* shifted
+    Py_ssize_t n_active
+    int active[MOST]
+    double slack  # by which a gap to these targets may seem too long
+    float squares[MOST]
+    float thresholds[MOST + QUERY_GROUP]
+
+
+@cython.final
+cdef class CellSearch:
+    cdef Cells of_queries, targets
+    cdef Lists lists
+    cdef Team team
+    cdef Formula formula
+    cdef Filter filter
+    cdef double stretch, doubt
+    cdef const Py_ssize_t[::1] query_at, asking, cell_tags
+    # For each thread
+    cdef double[:, ::1] points
+    cdef float[:, ::1] floats
+    cdef Entry[:, ::1] queues
+
+    cdef int search_from(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        """Visit the cells of targets that a cell of queries can reach, nearest first."""
+        cdef Block block
+        cdef Entry* queue = &self.queues[thread, 0]
+        cdef Py_ssize_t count = 0, n_queued = 0, nearest = 0, cell, k
+        cdef Entry entry
+        self.load(&block, self.asking[task], thread)
+        for cell in range(self.targets.count):
+            if block.tag == MIXED or block.tag != self.cell_tags[cell]:
+                queue[count] = Entry(self.gap_of_centres(block.cell, cell), cell)
+                nearest = count if queue[count].value < queue[nearest].value else nearest
+                count += 1
+        if count > 0:
+            self.visit(&block, queue[nearest])
+        for k in range(count):
+            if k != nearest and self.may_touch(&block, queue[k]):
+                heap_push(queue, n_queued, queue[k])
+                n_queued += 1
+        while n_queued > 0 and not self.lists.is_full():
+            entry = queue[0]
+            heap_pop(queue, n_queued)
+            n_queued -= 1
+            if self.may_touch(&block, entry):
+                self.visit(&block, entry)
+        self.team.advance(thread, <double>block.count / self.lists.n_queries)
+        return self.team.tick(thread, count * self.targets.width)
+
+    cdef void load(self, Block* block, Py_ssize_t cell, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t width = self.targets.width, d = self.targets.rows.n_features
+        cdef Py_ssize_t start = self.of_queries.starts[cell], place, query, i = 0, k
+        cdef const float* panel
+        block.cell, block.thread, block.points = cell, thread, &self.points[thread, 0]
+        block.shift = &self.floats[thread, 0]
+        block.sketches = block.shift + width
+        block.shifted = block.sketches + MOST * width
+        for place in range(self.of_queries.size_of(cell)):
+            query = self.query_at[start + place]
+            if query == NONE:
+                continue
+            block.queries[i], block.places[i] = query, place
+            block.lists[i] = self.lists.list_of(query, thread)
+            if i == 0 or block.tag != self.lists.query_tags[query]:
+                block.tag = MIXED if i else self.lists.query_tags[query]
+            read_point(
+                &self.of_queries.rows, self.of_queries.row_of[start + place],
+                block.points + i * d,
+            )
+            k = self.of_queries.first_panels[cell] + place // PANEL
+            panel = &self.of_queries.panels[k, 0, place % PANEL]
+            for k in range(width):
+                block.sketches[i * width + k] = panel[k * PANEL]
+            i += 1
+        block.count = i
+        for i in range(block.count):
+            self.renew_reach(block, i)
+        block.longest = INFINITY
+
+    cdef inline void renew_reach(self, Block* block, Py_ssize_t i) noexcept nogil:
+        cdef double gap = to_squared_gap(self.formula, self.lists.limits[block.lists[i]])
+        block.reaches[i] = sqrt(gap) * self.stretch if gap >= 0 else -INFINITY
+
+    cdef inline double gap_of_centres(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        cdef Rows centres = Rows(&self.targets.centres[0, 0], self.targets.width, 0, NULL)
+        return sqrt(gap_to_row(&self.of_queries.centres[a, 0], &centres, b))
+
+    cdef inline double slack_for(self, Block* block, Entry cell) noexcept nogil:
+        cdef double lengths = self.of_queries.radii[block.cell] + cell.value
+        lengths += self.targets.radii[cell.index]
+        return (
+            3 * UNIT * lengths + self.of_queries.blurs[block.cell]
+            + self.targets.blurs[cell.index]
+        )
+
+    cdef inline bint may_touch(self, Block* block, Entry cell) noexcept nogil:
+        cdef double radii = self.of_queries.radii[block.cell]
+        radii += self.targets.radii[cell.index]
+        return not cell.value > radii + block.longest + self.slack_for(block, cell)
+
+    cdef int visit(self, Block* block, Entry cell) except -1 nogil:
+        cdef Py_ssize_t width = self.targets.width, k
+        cdef bint is_tame = LONGEST > cell.value + self.targets.radii[cell.index] + (
+            self.of_queries.radii[block.cell]
+        )
+        block.slack = self.slack_for(block, cell)
+        for k in range(width):
+            block.shift[k] = <float>(
+                self.of_queries.centres[block.cell, k] - self.targets.centres[cell.index, k]
+                if is_tame else 0
+            )
+        self.choose_active(block, cell, is_tame)
+        if block.n_active == 0:
+            return self.team.tick(block.thread, 32 * width)
+        shift_rows(
+            block.sketches, block.active, block.n_active, width, block.shift,
+            block.shifted, block.squares,
+        )
+        for k in range(block.n_active):
+            block.squares[k] = block.squares[k] if is_tame else NAN
+            self.renew_threshold(block, k)
+        for k in range((self.targets.size_of(cell.index) + PANEL - 1) // PANEL):
+            self.pass_panel(block, cell.index, k * PANEL)
+            self.team.tick(block.thread, block.n_active * width)
+        block.longest = 0
+        for k in range(block.count):
+            block.longest = max(block.longest, block.reaches[k])
+        return 0
+
+    cdef void choose_active(self, Block* block, Entry cell, bint is_tame) noexcept nogil:
+        """Keep the queries that come near enough to the targets, along the centres' line."""
+        cdef Py_ssize_t count = 0, i, tag = self.cell_tags[cell.index]
+        cdef float products[MOST]
+        cdef double start = -INFINITY, per_length = 0, radii
+        cdef bint has_plane = is_tame and block.count >= FEWEST_FOR_PLANE
+        has_plane &= cell.value > 1 / LONGEST
+        if has_plane:
+            for i in range(self.targets.width):
+                block.shifted[i] = -block.shift[i]
+            self.targets.project(cell.index, block.shifted, products)
+            per_length = 1 / cell.value
+            radii = self.of_queries.radii[block.cell] + self.targets.radii[cell.index]
+            start = cell.value - block.slack - self.doubt * (radii + cell.value)
+            start += lowest_float(products, self.targets.size_of(cell.index)) * per_length
+            self.of_queries.project(block.cell, block.shifted, products)
+        for i in range(block.count):
+            block.active[count] = i
+            count += self.lists.query_tags[block.queries[i]] != tag and not (
+                has_plane
+                and start - products[block.places[i]] * per_length > block.reaches[i]
+            )
+        block.n_active = count
+
+    cdef inline void renew_threshold(self, Block* block, Py_ssize_t k) noexcept nogil:
+        cdef double reach = block.reaches[block.active[k]] + block.slack
+        cdef double threshold = (
+            reach * reach * (0.5 + self.doubt) + UNDERFLOW
+            - block.squares[k] * (0.5 - self.doubt)
+        )
+        block.thresholds[k] = (
+            -INFINITY if reach < 0 else <float>threshold if reach < LONGEST else NAN
+        )
+
+    cdef void pass_panel(
+        self, Block* block, Py_ssize_t cell, Py_ssize_t begin
+    ) noexcept nogil:
+        cdef uint32_t passed[MOST + QUERY_GROUP]
+        cdef Py_ssize_t count = min(self.targets.size_of(cell) - begin, PANEL), k
+        cdef uint32_t filled = <uint32_t>((<uint64_t>1 << count) - 1)
+        self.filter(
+            block.shifted, block.n_active,
+            &self.targets.panels[self.targets.first_panels[cell] + begin // PANEL, 0, 0],
+            self.targets.width, block.thresholds, passed,
+        )
+        for k in range(block.n_active):
+            if passed[k] & filled:
+                self.measure(block, k, self.targets.starts[cell] + begin, passed[k] & filled)
+
+    cdef void measure(
+        self, Block* block, Py_ssize_t k, Py_ssize_t first, uint32_t passed
+    ) noexcept nogil:
+        cdef Py_ssize_t i = block.active[k], own = block.lists[i], target
+        cdef Py_ssize_t tag = self.lists.query_tags[block.queries[i]]
+        cdef const double* point = block.points + i * self.targets.rows.n_features
+        cdef double limit = self.lists.limits[own], gap
+        cdef double highest = to_squared_gap(self.formula, limit)
+        while passed:
+            target, passed = first + lowest_bit(passed), passed & (passed - 1)
+            if self.lists.target_tags[target] != tag:
+                gap = gap_to_row(point, &self.targets.rows, self.targets.row_of[target])
+                if gap <= highest:
+                    gap = to_distance(self.formula, gap, 0)
+                    self.lists.offer(own, block.queries[i], target, gap)
+        if self.lists.n_pools or self.lists.limits[own] != limit:
+            self.renew_reach(block, i)
+            self.renew_threshold(block, k)
+
+
+cdef int search_from(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<CellSearch>job).search_from(task, thread)
+
+
+def search_cells(
+    Cells of_queries, query_at, Cells targets, formula, double stretch, Lists lists,
+    Team team, int most_bits=512,
+):
+    """``query_at`` has the query of each point of its cells, or -1.
+
+    A gap between sketches is at most ``stretch`` times the true one.
+    """
+    cdef CellSearch job = CellSearch()
+    cdef Py_ssize_t width = targets.width, d = targets.rows.n_features
+    check_indices(query_at + 1, lists.n_queries + 1)
+    if (len(query_at), lists.n_targets, width, d) != (
+        len(of_queries.row_of), len(targets.row_of), of_queries.width,
+        of_queries.rows.n_features,
+    ):
+        raise ValueError("The lists are not those of these points.")
+    job.of_queries, job.targets, job.query_at = of_queries, targets, query_at
+    job.lists, job.team, job.formula = lists, team, FORMULAS[formula]
+    job.stretch, job.doubt = stretch, doubt_of(width)
+    job.filter = BEST_FILTER if most_bits == 512 else choose_filter(most_bits)
+    firsts = np.asarray(of_queries.starts)[:of_queries.count]
+    job.asking = np.flatnonzero(np.maximum.reduceat(query_at, firsts) >= 0)
+    job.cell_tags = np.full(targets.count, MIXED, dtype=np.intp)
+    if lists.n_pools:
+        tags, firsts = np.asarray(lists.target_tags), targets.starts[:targets.count]
+        lowest = np.minimum.reduceat(tags, firsts)
+        job.cell_tags = np.where(lowest == np.maximum.reduceat(tags, firsts), lowest, MIXED)
+    job.points = np.empty((team.n_threads, min(lists.n_queries, MOST) * d))
+    job.floats = np.zeros((team.n_threads, (2 * MOST + QUERY_GROUP + 1) * width), "f4")
+    job.queues = np.empty((team.n_threads, targets.count), "f8, intp")
+    with nogil:
+        team.run(search_from, <void*>job, job.asking.shape[0], 1e4 * lists.n_queries)
+
+
+cdef Filter BEST_FILTER = choose_filter(512)

@@ -1,0 +1,162 @@
+"""Fills lists from sparse products, for sparse points.
+
+A query's products with all targets come from the *postings* of its columns. They bound
+each squared gap from both sides, and the few that can count are measured exactly.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from ..heap cimport Entry, heap_replace
+from ..rules.ties cimport highest_tie
+from ..sources.space cimport Formula, to_distance, to_squared_gap
+from ..stores.searches cimport find_at_most
+from ..team cimport Team
+from .lists cimport Lists
+
+from ..sources.features import FORMULAS
+from ..sources.source import check_indices
+
+
+cdef extern from "exact_loops.h" nogil:
+    void subtract_products(const double*, double*, Py_ssize_t)
+
+cdef enum:
+    QUERIES_A_TASK = 16
+    RUN = 1024
+
+
+@cython.final
+cdef class SparseRows:
+    """Reads a CSR array whose rows are sorted and have no repeats."""
+
+    cdef const Py_ssize_t[::1] starts
+    cdef const int[::1] columns
+    cdef const double[::1] values, squares
+    cdef Py_ssize_t n_rows, n_columns, most_entries
+
+    def __init__(self, X):
+        self.n_rows, self.n_columns = X.shape
+        if self.n_columns >= 2**31 or not X.has_canonical_format:
+            raise ValueError("The rows must be canonical, with 32-bit columns.")
+        self.starts, self.values = X.indptr.astype(np.intp), X.data
+        self.columns = X.indices.astype(np.intc, copy=False)
+        self.squares = np.asarray(X.power(2).sum(axis=1)).ravel()
+        self.most_entries = np.diff(X.indptr).max()
+
+    cdef double gap_to(self, Py_ssize_t row, SparseRows others, Py_ssize_t other) noexcept nogil:
+        cdef Py_ssize_t i = self.starts[row], i_end = self.starts[row + 1]
+        cdef Py_ssize_t j = others.starts[other], j_end = others.starts[other + 1]
+        cdef double total = 0, gap
+        cdef bint takes_own, takes_other
+        while i < i_end or j < j_end:
+            takes_own = j == j_end or (i < i_end and self.columns[i] <= others.columns[j])
+            takes_other = i == i_end or (j < j_end and others.columns[j] <= self.columns[i])
+            gap = (self.values[i] if takes_own else 0) - (others.values[j] if takes_other else 0)
+            total, i, j = total + gap * gap, i + takes_own, j + takes_other
+        return total
+
+
+@cython.final
+cdef class PostingSearch:
+    cdef SparseRows queries, targets, postings
+    cdef const Py_ssize_t[::1] row_of
+    cdef Lists lists
+    cdef Team team
+    cdef Formula formula
+    cdef double doubt  # the share of two squares by which their gap may be off
+    cdef const double[::1] halves
+    cdef double[:, ::1] bounds
+    cdef Entry[:, ::1] heaps
+
+    cdef int search_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        cdef Py_ssize_t n = self.lists.n_queries, query
+        for query in range(task * QUERIES_A_TASK, min((task + 1) * QUERIES_A_TASK, n)):
+            if not self.lists.is_full():
+                self.find_bounds(self.row_of[query], &self.bounds[thread, 0])
+                self.measure(query, thread)
+                self.team.tick(thread, 2 * self.targets.n_rows)
+        self.team.advance(thread, <double>QUERIES_A_TASK / n)
+        return 0
+
+    cdef void find_bounds(self, Py_ssize_t row, double* bounds) noexcept nogil:
+        """Put a bound under half of each squared gap, less the query's own share."""
+        cdef const int* targets = &self.postings.columns[0]
+        cdef const double* values = &self.postings.values[0]
+        cdef Py_ssize_t i, k, column
+        cdef double value
+        memset(bounds, 0, self.targets.n_rows * sizeof(double))
+        for i in range(self.queries.starts[row], self.queries.starts[row + 1]):
+            column, value = self.queries.columns[i], self.queries.values[i]
+            if column >= self.postings.n_rows:  # no target has it
+                break
+            for k in range(self.postings.starts[column], self.postings.starts[column + 1]):
+                bounds[targets[k]] += value * values[k]
+        subtract_products(&self.halves[0], bounds, self.targets.n_rows)
+
+    cdef double bound_of_kth(self, Py_ssize_t query, Py_ssize_t thread) noexcept nogil:
+        """Return a bound above the k-th, or the many equal far targets would be measured."""
+        cdef Py_ssize_t n = self.targets.n_rows, k = self.lists.k, begin = 0, i, target
+        cdef const double* bounds = &self.bounds[thread, 0]
+        cdef Entry* heap = &self.heaps[thread, 0]
+        cdef Py_ssize_t found[RUN]
+        cdef double upper
+        for i in range(k):
+            heap[i] = Entry(-INFINITY, 0)
+        while begin < n:
+            for i in range(
+                find_at_most(bounds, begin, min(begin + RUN, n), -heap[0].value, found, RUN)
+            ):
+                target = found[i]
+                upper = bounds[target] + 2 * self.doubt * self.targets.squares[target]
+                if upper < -heap[0].value:
+                    if self.lists.target_tags[target] != self.lists.query_tags[query]:
+                        heap_replace(heap, k, Entry(-upper, 0))
+            begin += RUN
+        return -heap[0].value
+
+    cdef void measure(self, Py_ssize_t query, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t n = self.targets.n_rows, row = self.row_of[query], begin = 0, i
+        cdef Py_ssize_t own = self.lists.list_of(query, thread)
+        cdef double square = self.queries.squares[row], gap, highest
+        cdef Py_ssize_t found[RUN]
+        gap = 2 * (self.bound_of_kth(query, thread) + square * (0.5 + self.doubt))
+        highest = highest_tie(to_distance(self.formula, max(gap, 0), 0))
+        while begin < n:
+            highest = min(highest, self.lists.limits[own])
+            gap = to_squared_gap(self.formula, highest) / 2 - square * (0.5 - self.doubt)
+            for i in range(
+                find_at_most(&self.bounds[thread, 0], begin, min(begin + RUN, n), gap, found, RUN)
+            ):
+                if self.lists.target_tags[found[i]] != self.lists.query_tags[query]:
+                    gap = self.queries.gap_to(row, self.targets, found[i])
+                    self.lists.offer(own, query, found[i], to_distance(self.formula, gap, 0))
+            begin += RUN
+
+
+cdef int search_part(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<PostingSearch>job).search_part(task, thread)
+
+
+def search_postings(
+    SparseRows queries, rows, SparseRows targets, SparseRows postings, formula, Lists lists,
+    Team team,
+):
+    """Search from some ``rows`` of the queries. ``postings`` are the targets' columns."""
+    cdef PostingSearch job = PostingSearch()
+    check_indices(rows, queries.n_rows)
+    if len(rows) != lists.n_queries or {lists.n_targets, postings.n_columns} != {targets.n_rows}:
+        raise ValueError("The lists are not those of these points.")
+    job.queries, job.row_of, job.targets, job.postings = queries, rows, targets, postings
+    job.lists, job.team, job.formula = lists, team, FORMULAS[formula]
+    job.doubt = 2 * (queries.most_entries + targets.most_entries + 4) * DBL_EPSILON
+    job.halves = np.multiply(targets.squares, 0.5 - job.doubt)
+    job.bounds = np.empty((team.n_threads, targets.n_rows))
+    job.heaps = np.empty((team.n_threads, lists.k + 8), "f8, intp")
+    cdef Py_ssize_t n_tasks = (lists.n_queries + QUERIES_A_TASK - 1) // QUERIES_A_TASK
+    with nogil:
+        team.run(search_part, <void*>job, n_tasks, 2.0 * lists.n_queries * lists.n_targets)

@@ -1,0 +1,131 @@
+"""What a search is asked, and who answers: this machine's threads, or a Dask cluster."""
+
+import math
+import sys
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import joblib
+import numpy as np
+
+from .._core.search.lists import Lists
+from .._core.team import Team
+from .._utils.threads import start_team
+from .._utils.typing import Floats, Indices
+from .pairs import Pairs
+from .search import Search
+
+_PARTS_A_THREAD = 8
+_SECONDS_BETWEEN_LOOKS = 0.1
+
+
+class Question(NamedTuple):
+    """The k nearest points to some of the points. See ``Lists`` for the terms."""
+
+    k: int
+    room: int = 0
+    ties_from: float = math.inf
+    # With groups, each pools its nearest pairs to the others.
+    groups: Indices | None = None
+    ceilings: Floats | None = None
+
+
+class Answer(NamedTuple):
+    pairs: Pairs
+    overflow: bool  # then the pairs are only some
+
+
+def answer(search: Search, question: Question, queries: Indices, team: Team) -> Answer:
+    k, room, ties_from, groups, ceilings = question
+    tags = (
+        np.arange(search.points.n_points, dtype=np.intp) if groups is None else groups
+    )
+    n_pools = 0 if groups is None else team.n_threads
+    lists = Lists(tags[queries], tags, k, room, ties_from, n_pools, ceilings)
+    search.from_points(queries, lists, team)
+    pairs = Pairs(*lists.drain())
+    if len(queries) < len(tags):
+        pairs = pairs._replace(queries=queries[pairs.queries])
+    return Answer(pairs, lists.overflow)
+
+
+class Asker:
+    """Asks one search any number of questions. A cluster's workers get it once."""
+
+    def __init__(self, search: Search, team: Team) -> None:
+        self.search, self.team, self.client = search, team, _dask_client()
+        self.sent: Any = None
+
+    def ask(self, question: Question, queries: Indices) -> Answer:
+        if self.client is None or len(queries) == 0:
+            return answer(self.search, question, queries, self.team)
+        answers, n_left = {}, question.room + question.k * len(queries)
+        for place, part in self._spread(question, queries):
+            answers[place], n_left = part.pairs, n_left - len(part.pairs.queries)
+            if overflow := part.overflow or (n_left < 0 and question.groups is None):
+                break
+        return Answer(Pairs.joined([answers[k] for k in sorted(answers)]), overflow)
+
+    def _spread(
+        self, question: Question, queries: Indices
+    ) -> Iterator[tuple[int, Answer]]:
+        from distributed import KilledWorker, wait
+
+        client = self.client
+        if self.sent is None:
+            # Every worker has a copy, so Dask can go on after losing any of them.
+            (self.sent,) = client.scatter(
+                [_Parcel(self.search)], broadcast=True, hash=False
+            )
+        (asked,) = client.scatter([_Parcel(question)], broadcast=True, hash=False)
+        n_parts = _PARTS_A_THREAD * max(sum(client.nthreads().values()), 1)
+        parts = np.array_split(queries, min(n_parts, len(queries)))
+        waiting = {
+            client.submit(
+                _answer_on_worker, self.sent, asked, _Parcel(part), pure=False
+            ): k
+            for k, part in enumerate(parts)
+        }
+        try:
+            while waiting:
+                with suppress(TimeoutError, CancelledError):
+                    wait(list(waiting), _SECONDS_BETWEEN_LOOKS, "FIRST_COMPLETED")
+                self.team.report(0)
+                for future in [future for future in waiting if future.done()]:
+                    k = waiting.pop(future)
+                    try:
+                        yield k, future.result().contents
+                    except (CancelledError, KilledWorker):  # all copies have gone
+                        yield k, answer(self.search, question, parts[k], self.team)
+                    self.team.report(1 / len(parts) / self.team.n_threads)
+        finally:
+            client.cancel(list(waiting))
+
+
+class _Parcel:
+    """Keeps Dask from looking into a tuple, which it would take apart."""
+
+    def __init__(self, contents: Any) -> None:
+        self.contents = contents
+
+
+def _answer_on_worker(search: _Parcel, question: _Parcel, queries: _Parcel) -> _Parcel:
+    with start_team(1) as team:
+        return _Parcel(
+            answer(search.contents, question.contents, queries.contents, team)
+        )
+
+
+def _dask_client() -> Any:
+    """Return the client of joblib's backend, if that is Dask and this is not a worker."""
+    client = getattr(joblib.parallel.get_active_backend()[0], "client", None)
+    distributed = sys.modules.get("distributed")
+    if distributed is None or not isinstance(client, distributed.Client):
+        return None
+    try:
+        distributed.get_worker()
+    except ValueError:
+        return client
+    return None  # the other workers have fits of their own

@@ -1,0 +1,81 @@
+"""One fit's search on a Dask cluster of two processes."""
+
+import os
+
+import joblib
+import numpy as np
+import pytest
+from dask.distributed import get_task_stream
+from scipy import sparse
+from sklearn.datasets import make_blobs
+from sklearn.model_selection import GridSearchCV
+
+from sklearn_versatile import FullDataSplit, ntb_scorer
+from sklearn_versatile import VersatileNeighborsClustering as Clustering
+
+X = make_blobs(1500, 60, centers=6, random_state=0)[0].round()
+
+
+@pytest.mark.parametrize(
+    ("data", "metric"),
+    [
+        (X, "euclidean"),
+        (X[:, :3], "euclidean"),
+        (X, "cityblock"),
+        (sparse.csr_array(X), "cosine"),
+    ],
+    ids=["cells", "boxes", "scan", "postings"],
+)
+def test_the_workers_search_and_the_tree_is_the_same(data, metric, client, monkeypatch):
+    sent, scatter = [], client.scatter
+    monkeypatch.setattr(
+        client, "scatter", lambda data, **k: sent.extend(data) or scatter(data, **k)
+    )
+    with joblib.parallel_config(backend="dask"), get_task_stream(client) as stream:
+        model = Clustering(metric=metric).fit(data)
+    assert len({task["worker"] for task in stream.data}) == 2
+    assert sum(hasattr(parcel.contents, "points") for parcel in sent) == 1
+    assert model.tree_ == Clustering(metric=metric).fit(data).tree_
+
+
+def test_a_search_that_runs_on_dask_does_not_deadlock(client):
+    grid, options = (
+        {"p": [-1, -2, -4, -8]},
+        {"scoring": ntb_scorer, "cv": FullDataSplit()},
+    )
+    with joblib.parallel_config(backend="dask"):
+        search = GridSearchCV(Clustering(), grid, n_jobs=-1, **options).fit(X)
+    assert (
+        search.best_score_
+        == GridSearchCV(Clustering(), grid, **options).fit(X).best_score_
+    )
+
+
+def test_ties_are_refused_there_too(client):
+    with (
+        joblib.parallel_config(backend="dask"),
+        pytest.raises(MemoryError, match="tied"),
+    ):
+        Clustering(max_memory=0).fit(sparse.identity(1000, format="csr"))
+
+
+@pytest.mark.parametrize("n_deaths", [1, 2])
+def test_workers_that_die_midway(n_deaths, client, tmp_path):
+    caller, calls = os.getpid(), []
+
+    def fatal_manhattan(a, b):
+        calls.append(None)
+        if os.getpid() != caller and len(calls) == 3000:
+            for k in range(n_deaths):
+                try:
+                    (tmp_path / str(k)).touch(exist_ok=False)
+                except FileExistsError:
+                    continue
+                os._exit(1)
+        return np.abs(a - b).sum()
+
+    with joblib.parallel_config(backend="dask"):
+        tree = Clustering(metric=fatal_manhattan).fit(X[:200]).tree_
+    client.wait_for_workers(2)
+    assert list(tmp_path.iterdir())
+    assert tree == Clustering(metric="cityblock").fit(X[:200]).tree_
