@@ -4,10 +4,10 @@ import os
 
 import numpy as np
 from scipy import sparse
-from sklearn.feature_extraction.text import TfidfTransformer
 from scipy.spatial.distance import pdist
 from sklearn.datasets import load_sample_image, make_blobs
 from sklearn.feature_extraction.image import extract_patches_2d, grid_to_graph
+from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.neighbors import kneighbors_graph
 
 

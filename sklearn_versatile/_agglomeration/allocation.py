@@ -38,12 +38,6 @@ def check_resources(n_jobs: int | None, max_memory: float | None) -> Resources:
     return Resources(check_n_jobs(n_jobs), max_memory)
 
 
-def row_budget(data: Proximities, max_memory: float | None) -> float:
-    if max_memory is None:
-        return default_budget(data.n_samples) * (4 if data.is_dear else 1)
-    return max_memory
-
-
 class RowAllocator:
     """Hands out growing chunks. Once there is no more, it says so, or it raises."""
 
@@ -90,7 +84,9 @@ def allocator_for(
     """Refuse at once a method whose rows cannot be closed, and may not fit."""
     n_samples, is_dear = data.n_samples, data.is_dear
     if family == "versatile":
-        return RowAllocator(n_samples, row_budget(data, max_memory), True)
+        if max_memory is None:
+            max_memory = default_budget(n_samples) * (4 if is_dear else 1)
+        return RowAllocator(n_samples, max_memory, True)
     # Without ties, at most half of the rows are open, unless all are kept as dear.
     needed = (8 if is_dear else 4) * n_samples**2
     job = f"method={family!r} on {n_samples:,} samples"

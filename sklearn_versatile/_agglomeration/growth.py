@@ -14,7 +14,7 @@ from .._input.dataset import Dataset
 from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error
-from .allocation import allocator_for, row_budget
+from .allocation import allocator_for
 from .graph import grow_on_graph
 from .head_start import Start, find_head_start
 from .merging import Grown, Job, finish, merge_in_range, run_merger
@@ -27,8 +27,8 @@ def grow_tree(job: Job) -> Grown:
     if job.method.digits is not None:
         exact = job.data.proximities.to_the_last_digit()
         job = job._replace(data=replace(job.data, proximities=exact))
-    data, budget = job.data, row_budget(job.data.proximities, job.resources.max_memory)
-    facts = Facts(data.n_samples, budget, has_graph=data.edges is not None)
+    data = job.data
+    facts = Facts(data.n_samples, has_graph=data.edges is not None)
     with job.start_team() as team:
         if data.edges is None and (points := varying_points(data.proximities)):
             index = cache(lambda: KdTree(points.rows.copy(), team))
@@ -41,8 +41,7 @@ def grow_tree(job: Job) -> Grown:
             if route.store == "spanning tree":
                 return grow_spanning(job, points, team)
             if route.store != "rows":
-                is_indexed = route.store == "indexed centres"
-                return grow_centres(job, points, index() if is_indexed else None, team)
+                return grow_centres(job, points, route, index, team)
             index.cache_clear()
         else:
             route = choose_route(job.method, facts)

@@ -1,6 +1,5 @@
 """Which store and which merger build a tree, and why. Nothing here does any work."""
 
-import math
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -13,6 +12,7 @@ StoreName = Literal[
     "linked centres",
     "spanning tree",
     "indexed centres",
+    "listed centres",
     "scanned centres",
     "rows",
 ]
@@ -24,7 +24,6 @@ class Facts(NamedTuple):
     """All that the choice depends on, beside the method."""
 
     n_samples: int
-    row_budget: float  # in bytes
     has_graph: bool = False
     # The rest is for dense points of a Euclidean space, in the safe range.
     formula: str | None = None
@@ -39,23 +38,10 @@ class Route(NamedTuple):
     reason: str
 
 
-class IndexRule(NamedTuple):
-    """When a k-d tree measures faster than the other way."""
-
-    always_up_to: int  # features
-    never_from: float
-    # In between, the most of the points that a search may scan: a + b / n_features.
-    share: tuple[float, float]
-
-    def holds(self, n_features: int, share_scanned: Callable[[], float]) -> bool:
-        if not self.always_up_to < n_features < self.never_from:
-            return n_features <= self.always_up_to
-        return share_scanned() <= self.share[0] + self.share[1] / n_features
-
-
-CENTRES_OR_SCAN = IndexRule(16, math.inf, (0.02, 4))
-CENTRES_OR_ROWS = IndexRule(6, MANY_FEATURES, (0.1, 0))
-# Fewer samples take less time in rows than a search takes to set up.
+# Up to this many features, a k-d tree's boxes always exclude most points. With more,
+# it must scan at most so large a share of them to beat the other stores.
+_ALWAYS_INDEXED, _MOST_SCANNED = 6, 0.1
+# Fewer samples take less time in rows, or in a plain scan, than a search takes to start.
 _FEWEST_FOR_SEARCH = 2000
 
 
@@ -75,25 +61,23 @@ def choose_route(method: Method, facts: Facts) -> Route:
 
 
 def _route_for_points(method: Method, facts: Facts) -> Route | None:
-    width = facts.n_features, facts.share_scanned
+    is_large = facts.n_samples >= _FEWEST_FOR_SEARCH
     if method == method.single:
-        if facts.n_features <= FEW_FEATURES or facts.n_samples >= _FEWEST_FOR_SEARCH:
+        if facts.n_features <= FEW_FEATURES or is_large:
             return Route("spanning tree", False, "a search finds the shortest edges")
-    elif method.has_centres:
-        if CENTRES_OR_SCAN.holds(*width):
-            return Route("indexed centres", False, "boxes exclude most centres")
-        return Route("scanned centres", False, "boxes exclude too few centres")
-    elif method.family == "versatile" and (
+        return None
+    is_closed_form = method.family == "versatile" and (
         method.parameter == _CLOSED_FORMS[str(facts.formula)]
+    )
+    if not (method.has_centres or is_closed_form):
+        return None
+    is_wide = facts.n_features >= MANY_FEATURES
+    if facts.n_features <= _ALWAYS_INDEXED or (
+        not is_wide and facts.share_scanned() <= _MOST_SCANNED
     ):
-        if CENTRES_OR_ROWS.holds(*width):
-            return Route(
-                "indexed centres", False, "a centre and a spread give the mean"
-            )
-        # Without clusters, up to half of the rows are open.
-        is_tight = 4 * facts.n_samples**2 > facts.row_budget
-        if facts.n_features >= MANY_FEATURES and is_tight:
-            return Route(
-                "scanned centres", False, "wide rows are dear to compute again"
-            )
-    return None
+        return Route("indexed centres", False, "boxes exclude most centres")
+    if is_closed_form and not is_wide:
+        return None
+    if method.family == "centroid" or not is_large:
+        return Route("scanned centres", False, "lists would not hold, or not pay")
+    return Route("listed centres", False, "a closest pair's merge brings none closer")

@@ -1,16 +1,24 @@
 """Trees of points in a Euclidean space, which for some methods need no rows."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
 from .._core.index.kd_tree import KdTree
 from .._core.mergers.forest import Forest
 from .._core.stores.indexed_centres import IndexedCentres
+from .._core.stores.listed_centres import N_LISTED, ListedCentres
 from .._core.stores.scanned_centres import ScannedCentres
+from .._core.stores.store import Store
 from .._core.team import Team
+from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities
+from .._search.questions import list_nearest
 from .._utils.typing import Floats
 from .merging import Grown, Job, finish, run_merger
+from .planner import Route
 from .spanning import PointSpanner, link_singly, with_bands
 
 
@@ -32,18 +40,21 @@ def without_constants(rows: Floats) -> Floats:
     return rows.compress(varies, axis=1) if varies.any() else np.zeros((len(rows), 1))
 
 
-def grow_centres(job: Job, points: Points, index: KdTree | None, team: Team) -> Grown:
+def grow_centres(
+    job: Job, points: Points, route: Route, index: Callable[[], KdTree], team: Team
+) -> Grown:
     scale, linkage = next(job.method.rules(0))
-    given = (
-        points.rows,
-        points.formula == "cosine",
-        job.data.sizes,
-        scale,
-        linkage,
-        team,
-    )
-    store = IndexedCentres(index, *given) if index else ScannedCentres(*given)
-    return finish(*run_merger(Forest(store), job.method, scale), job, scale, 0)
+    rows, sizes, order = points.rows, job.data.sizes, None
+    make: Callable[..., Store] = ScannedCentres
+    if route.store == "indexed centres":
+        make = partial(IndexedCentres, index())
+    elif route.store == "listed centres":
+        order, near, gaps = list_nearest(Space(rows, "sqeuclidean"), N_LISTED + 1, team)
+        floors = gaps[:, -1] if len(rows) > N_LISTED + 1 else np.full(len(rows), np.inf)
+        make = partial(ListedCentres, near[:, :N_LISTED], floors)
+        rows, sizes = rows[order], sizes[order]
+    store = make(rows, points.formula == "cosine", sizes, scale, linkage, team)
+    return finish(*run_merger(Forest(store, order), job.method, scale), job, scale, 0)
 
 
 def grow_spanning(job: Job, points: Points, team: Team) -> Grown:

@@ -140,7 +140,9 @@ def link_singly(
 ) -> tuple[Record, Indices, Scale]:
     """Merge along the edges of a spanning tree, and leave the bands to ``with_bands``."""
     scale, _ = next(method.single.rules(0))
-    order = np.argsort(method.sign * lengths, kind="stable")
+    order = np.argsort(
+        method.sign * lengths, kind="stable" if method.break_ties else None
+    )
     ends, levels = ends[:, order], method.sign * lengths[order]
     parents, steps, firsts, _ = merge_in_order(
         ends, scale.keys(levels), len(levels) + 1, method.break_ties

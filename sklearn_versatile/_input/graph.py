@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from .._core.passes.links import sort_links
 from .._utils.typing import Data, Floats, Indices
 from .arrays import first_place, stored_values, to_numbers
 from .labels import align_graph, align_square
@@ -66,9 +67,8 @@ def name_pairs(a: Indices, b: Indices, n_samples: int) -> Indices:
 
 
 def distinct_edges(ends: Indices, n_samples: int) -> Indices:
-    names = np.sort(name_pairs(*ends, n_samples)[ends[0] != ends[1]])
-    names = names[np.diff(names, prepend=-1) > 0]
-    return np.array(np.divmod(names, n_samples), dtype=np.intp)
+    first, second = ends.astype(np.intp, copy=False)
+    return sort_links(first, second, np.zeros(len(first)), n_samples)[0]
 
 
 def to_matrix(ends: Indices, n_samples: int, values: Floats | None = None) -> Any:
@@ -82,5 +82,13 @@ def to_matrix(ends: Indices, n_samples: int, values: Floats | None = None) -> An
 def find_components(ends: Indices, n_samples: int) -> Indices:
     """Number each sample's component, in the order of their first rows."""
     groups = connected_components(to_matrix(ends, n_samples), directed=False)[1]
-    first_rows = np.unique(groups, return_index=True)[1]
-    return np.asarray(np.argsort(np.argsort(first_rows))[groups])
+    return number_by_first(groups)[groups]
+
+
+def number_by_first(groups: Indices) -> Indices:
+    """Return each group's place in the order of their first members."""
+    firsts = np.full(groups.max() + 1, len(groups), dtype=np.intp)
+    np.minimum.at(firsts, groups, np.arange(len(groups), dtype=np.intp))
+    is_first = np.zeros(len(groups), dtype=bool)
+    is_first[firsts] = True
+    return is_first.cumsum(dtype=np.intp)[firsts] - 1

@@ -53,14 +53,16 @@ def _measure_borders(
     with start_team(1) as team:
         overlaps = find_overlaps(ends, len(piece_of), team)
 
-    # What is usual among the links that touch each piece
+    # What is usual among the links that touch each piece. One inside it counts twice.
+    crossing = np.flatnonzero(is_crossing := sides[0] != sides[1])
+    owners, sides = np.append(sides[0], sides[1, crossing]), sides[:, crossing]
+    twice = np.append(2.0 - is_crossing, np.ones(len(crossing)))
     dimensions = _dimensions(graph, logs, piece_of, count)
-    owners = sides.ravel()
-    usual_logs = _power_means(np.tile(logs, 2), owners, -dimensions / 2)
-    usual_overlaps = _means(np.tile(overlaps, 2), owners)
+    usual_logs = _power_means(
+        np.append(logs, logs[crossing]), owners, -dimensions / 2, twice
+    )
+    usual_overlaps = _means(np.append(overlaps, overlaps[crossing]), owners, twice)
 
-    crossing = np.flatnonzero(sides[0] != sides[1])
-    sides = sides[:, crossing]
     meetings = _meeting_nodes(tree, pieces, sides.min(axis=0), sides.max(axis=0))
     borders, border_of, n_links = np.unique(meetings, False, True, True)
     dimension = dimensions[sides].mean(axis=0)
@@ -81,25 +83,31 @@ def _dimensions(graph: Graph, logs: Floats, piece_of: Indices, count: int) -> Fl
     This is the estimate of Levina and Bickel (2004). One imaginary neighbour, as on a
     line, keeps it finite where all are tied.
     """
-    n_inside, sums, radii = np.ones(count), np.ones(count), np.log(graph.radii)
-    for end in graph.links.ends:
-        inside = graph.links.lengths < lowest_tied(graph.radii)[end]
-        owners = piece_of[end]
-        n_inside += np.bincount(owners, inside, count)
-        sums += np.bincount(owners, inside * (radii[end] - logs), count)
-    return n_inside / sums
+    n, (ends, lengths) = len(piece_of), graph.links
+    n_inside, sums, limits = np.zeros(n), np.zeros(n), lowest_tied(graph.radii)
+    for end in ends:
+        inside = np.flatnonzero(lengths < limits[end])
+        n_inside += np.bincount(end := end[inside], minlength=n)
+        sums -= np.bincount(end, logs[inside], n)
+    sums += n_inside * np.log(graph.radii)
+    return (np.bincount(piece_of, n_inside, count) + 1) / (
+        np.bincount(piece_of, sums, count) + 1
+    )
 
 
-def _means(values: Floats, groups: Indices) -> Floats:
-    return np.bincount(groups, values) / np.bincount(groups)
+def _means(values: Floats, groups: Indices, weights: Floats | None = None) -> Floats:
+    terms = values if weights is None else values * weights
+    return np.bincount(groups, terms) / np.bincount(groups, weights)
 
 
-def _power_means(logs: Floats, groups: Indices, powers: Floats) -> Floats:
+def _power_means(
+    logs: Floats, groups: Indices, powers: Floats, weights: Floats | None = None
+) -> Floats:
     """Return the logarithm of each group's mean, at its own negative power."""
     lowest = np.full(len(powers), np.inf)
     np.minimum.at(lowest, groups, logs)
     terms = np.exp(powers[groups] * (logs - lowest[groups]))
-    return np.asarray(lowest + np.log(_means(terms, groups)) / powers)
+    return np.asarray(lowest + np.log(_means(terms, groups, weights)) / powers)
 
 
 def _meeting_nodes(

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._agglomeration.merging import Job
 from .._core.mergers.kruskal import merge_in_order
+from .._core.passes.links import sort_links
 from .._core.team import Team
 from .._input.arrays import stored_values
 from .._input.graph import find_components, name_pairs
@@ -31,13 +32,7 @@ class Links(NamedTuple):
 
     @classmethod
     def of(cls, pairs: Pairs, n_points: int) -> "Links":
-        names = name_pairs(pairs.queries, pairs.targets, n_points)
-        names = names[order := np.argsort(names)]
-        firsts = np.flatnonzero(np.diff(names, prepend=-1))
-        return cls(
-            np.array(np.divmod(names[firsts], n_points)),
-            np.minimum.reduceat(pairs.distances[order], firsts),
-        )
+        return cls(*sort_links(*pairs, n_points)[:2])
 
 
 class Graph(NamedTuple):

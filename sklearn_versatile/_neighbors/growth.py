@@ -17,7 +17,7 @@ from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
-from .._input.graph import name_pairs
+from .._input.graph import name_pairs, number_by_first
 from .._utils.memory import freed_on_error
 from .._utils.typing import Floats, Indices
 from .graph import Graph
@@ -28,7 +28,7 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
     method, (ends, lengths) = job.method, graph.links
     unit, of_sample = method.unit_exponent(lengths), graph.points.of_sample
     # A record lists the clusters that it leaves by their first rows.
-    order = np.argsort(np.argsort(np.unique(of_sample, return_index=True)[1]))
+    order = number_by_first(of_sample)
     fill = None if method.is_extreme else math.inf
 
     def grow(scale: Scale, linkage: Linkage, by_chain: bool) -> Grown:
@@ -37,9 +37,10 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
             store = Edges(ends, lengths, fill, graph.weights, scale, linkage, team)
             forest = Forest(store, order)
             record, steps = run_merger(forest, method, scale, by_chain, stages=[stage])
-        witnesses = of_sample[record.first_rows[record.witnesses]]
         are_points = (record.witnesses < len(stage.parents)).all(axis=0)
-        exact = np.where(are_points, _lengths(graph, witnesses), np.nan)
+        witnesses = of_sample[record.first_rows[record.witnesses[:, are_points]]]
+        exact = np.full(len(steps), np.nan)
+        exact[are_points] = _lengths(graph, witnesses)
         heights = find_heights(record, steps, method, scale, exact)
         tree, (_, _, merge_links) = assemble(record, heights, method, job.data.weights)
         tree = tree.annotated(

@@ -12,10 +12,12 @@ import numpy as np
 
 from .._core.search.lists import Lists
 from .._core.team import Team
+from .._input.metrics.space import Space
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices
 from .pairs import Pairs
-from .search import Search
+from .points import PointSet
+from .search import Search, search_in
 
 _PARTS_A_THREAD = 8
 _SECONDS_BETWEEN_LOOKS = 0.1
@@ -49,6 +51,21 @@ def answer(search: Search, question: Question, queries: Indices, team: Team) -> 
     if len(queries) < len(tags):
         pairs = pairs._replace(queries=queries[pairs.queries])
     return Answer(pairs, lists.overflow)
+
+
+class Nearest(NamedTuple):
+    """Each row's nearest others, without ties. All numbers are places in ``order``."""
+
+    order: Indices  # of the rows, in which neighbours are close
+    near: Indices
+    distances: Floats
+
+
+def list_nearest(space: Space, k: int, team: Team) -> Nearest:
+    n = len(space.X)
+    search = search_in(space, PointSet.of_samples(n), k, team)
+    pairs = answer(search, Question(k), np.arange(n, dtype=np.intp), team).pairs
+    return Nearest(search.points.rows, *(part.reshape(n, -1) for part in pairs[1:]))
 
 
 class Asker:

@@ -130,7 +130,16 @@ class CellSearch(Search):
         self, cells: Cells, query_at: Indices, lists: Lists, team: Team
     ) -> None:
         formula = self.index.space.formula
-        search_cells(cells, query_at, self.cells, formula, self.stretch, lists, team)
+        search_cells(
+            cells,
+            query_at,
+            self.cells,
+            formula,
+            self.stretch,
+            lists,
+            team,
+            self.sketcher.is_dense,
+        )
 
 
 class PostingSearch(Search):

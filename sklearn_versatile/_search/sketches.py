@@ -20,8 +20,9 @@ _N_PROBES = 24
 _LOWEST_EXPONENT = -130
 # Cells exclude most pairs that are this many times farther apart than neighbours.
 _VISITED = 2.5
+_DENSE = 0.8
 # The nanoseconds that a pair takes: for a coordinate in the filter, and to be measured.
-_FILTER_COST, _MEASURE_COST, _FEATURE_COST = 0.025, 15, 0.25
+_FILTER_COST, _MEASURE_COST, _FEATURE_COST = 0.035, 30, 0.5
 # Below this many coordinates of pairs, choosing axes takes longer than it can save.
 _LEAST_WORK = 5e8
 
@@ -30,6 +31,7 @@ class Sketcher(NamedTuple):
     origin: Floats
     scale: float  # a power of two that brings typical points near 1
     axes: Floats | None  # orthonormal columns
+    is_dense: bool = False  # whether cells would exclude less than half of the pairs
 
     @classmethod
     def fit(cls, space: Space, rows: Indices, k: int) -> Self:
@@ -51,6 +53,8 @@ class Sketcher(NamedTuple):
         probes = sample[:: len(sample) // _N_PROBES + 1]
         reaches = _squared_reaches(whole, probes, space, rows, k)
         visited = np.mean(_squared_gaps(probes, sample) <= _VISITED**2 * reaches)
+
+        whole = whole._replace(is_dense=bool(visited > _DENSE))
 
         def cost(sketcher: Self) -> float:
             gaps = _squared_gaps(sketcher.reduce(probes), sketcher.reduce(sample))
@@ -76,7 +80,12 @@ class Sketcher(NamedTuple):
         return float(4 * (skew + (d + m) * m * np.finfo(float).eps))
 
     def centred(self, points: Floats) -> Floats:
-        return (points - self.origin) * self.scale
+        centred = points - self.origin
+        centred *= self.scale
+        return centred
+
+    def sketch(self, points: Floats) -> Floats:
+        return self.reduce(self.centred(points))
 
     def reduce(self, centred: Floats) -> Floats:
         sketches = np.zeros((len(centred), self.width))

@@ -193,12 +193,12 @@ def test_bad_budgets(budget):
     [{"metric": "cosine"}, {"metric": "sqeuclidean"}, {"p": 2, "weighted": True}],
     ids=name_of,
 )
-def test_wide_rows_that_do_not_fit_give_way_to_centres(kind, params, monkeypatch):
+def test_wide_means_of_squares_need_no_rows(kind, params, monkeypatch):
     X = np.tile(make_features(kind, np.random.default_rng(0), 400) + 1, 25)
-    expected, calls, grow = build_tree(X, **params), [], growth.grow_centres
-    monkeypatch.setattr(growth, "grow_centres", lambda *a: calls.append(a) or grow(*a))
-    assert_same_nodes(build_tree(X, **params, **FEW_ROWS), expected)
-    assert len(calls) == 1
+    tree = build_tree(X, **params)
+    assert build_tree(X, **params, **FEW_ROWS) == tree
+    monkeypatch.setattr(growth, "choose_route", lambda *_: Route("rows", True, ""))
+    assert_same_nodes(tree, build_tree(X, **params))
 
 
 @pytest.mark.parametrize(

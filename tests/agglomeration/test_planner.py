@@ -5,13 +5,13 @@ import pytest
 from sklearn_versatile._agglomeration.method import check_method
 from sklearn_versatile._agglomeration.planner import Facts, choose_route
 
-MATRIX = Facts(n_samples=10_000, row_budget=1e9)
+MATRIX = Facts(n_samples=10_000)
 GRAPH = MATRIX._replace(has_graph=True)
 
 
-def points(n_features, share=None, formula="euclidean", budget=1e9):
+def points(n_features, share=None, formula="euclidean"):
     """Without a share, to ask for one is an error."""
-    return Facts(10_000, budget, False, formula, n_features, lambda: share + 0)
+    return Facts(10_000, False, formula, n_features, lambda: share + 0)
 
 
 @pytest.mark.parametrize(
@@ -28,12 +28,20 @@ def points(n_features, share=None, formula="euclidean", budget=1e9):
         ({"method": "single"}, points(3), "spanning tree", False),
         ({"method": "ward"}, points(3), "indexed centres", False),
         ({"method": "ward"}, points(20, 0.01), "indexed centres", False),
-        ({"method": "ward"}, points(20, 0.9), "scanned centres", False),
+        ({"method": "ward"}, points(20, 0.9), "listed centres", False),
         ({"p": 2}, points(6), "indexed centres", False),
-        ({"p": 2}, points(20, 0.5, budget=0), "rows", True),
-        ({}, points(100, formula="cosine"), "rows", True),
-        ({}, points(100, formula="cosine", budget=1e8), "scanned centres", False),
-        ({"p": -1}, points(100, formula="cosine", budget=1e8), "rows", True),
+        ({"p": 2}, points(20, 0.5), "rows", True),
+        ({}, points(100, formula="cosine"), "listed centres", False),
+        ({"p": -1}, points(100, formula="cosine"), "rows", True),
+        ({"method": "single"}, points(100), "spanning tree", False),
+        ({"method": "single"}, points(100)._replace(n_samples=99), "rows", True),
+        ({"method": "centroid"}, points(100), "scanned centres", False),
+        (
+            {"method": "ward"},
+            points(100)._replace(n_samples=99),
+            "scanned centres",
+            False,
+        ),
     ],
 )
 def test_routes(params, facts, store, by_chain):

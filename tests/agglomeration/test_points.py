@@ -23,6 +23,7 @@ from ..helpers import (
     peak_memory,
 )
 from ..plain import assert_merges_closest_pairs, plain_tree
+from ..search.test_search import hard_inputs
 
 pytestmark = pytest.mark.usefixtures("eager_threads")
 CENTRES = [
@@ -37,25 +38,24 @@ MEANS = [
     {"p": 1, "metric": "cosine"},
 ]
 SINGLE = [{"p": -INF}, {"p": -INF, "metric": "cosine"}]
-WAYS = [(m, True) for m in CENTRES + MEANS + SINGLE] + [(m, False) for m in CENTRES]
+WAYS = [
+    *((m, "spanning tree") for m in SINGLE),
+    *((m, f"{way} centres") for m in CENTRES + MEANS for way in ("indexed", "scanned")),
+    *((m, "listed centres") for m in CENTRES[:1] + MEANS),
+]
 
 
-@pytest.fixture(
-    params=WAYS, ids=lambda way: name_of(way[0]) + ("" if way[1] else "-scan")
-)
+@pytest.fixture(params=WAYS, ids=lambda way: f"{name_of(way[0])}-{way[1]}")
 def method(request, monkeypatch):
-    """Force the index or the scan, and forbid rows for features."""
-    params, indexed = request.param
-    choose = growth.choose_route
-
-    def force(method, facts):
-        if facts.formula is None:
-            return choose(method, facts)
-        if method == method.single:
-            return Route("spanning tree", False, "")
-        return Route("indexed centres" if indexed else "scanned centres", False, "")
-
-    monkeypatch.setattr(growth, "choose_route", force)
+    """Force a store, wherever there are points."""
+    (params, store), choose = request.param, growth.choose_route
+    monkeypatch.setattr(
+        growth,
+        "choose_route",
+        lambda method, facts: (
+            Route(store, False, "") if facts.formula else choose(method, facts)
+        ),
+    )
     return dict(params)
 
 
@@ -152,3 +152,21 @@ def test_memory_is_linear(name, shape):
         peak_memory(lambda: build_tree(X, method=name))
         < 1000 * len(X) + 5 * X.nbytes + extra
     )
+
+
+@pytest.mark.parametrize("ties", ["merge", "break"])
+@pytest.mark.parametrize("name", hard_inputs(9))
+def test_lists_hide_no_centre(name, ties, monkeypatch):
+    X, weights = hard_inputs(9)[name], np.random.default_rng(0).integers(1, 30, 480) / 4
+    for params in (
+        {"method": "ward"},
+        {"p": 2},
+        {"method": "ward", "sample_weight": weights},
+    ):
+        trees = []
+        for store in ("listed centres", "indexed centres"):
+            route = Route(store, False, "")
+            monkeypatch.setattr(growth, "choose_route", lambda *_, route=route: route)
+            trees.append(build_tree(X, ties=ties, **params))
+        if ties == "merge" or name not in ("lattice", "counts"):
+            assert_same_nodes(*trees, rtol=1e-9)

@@ -45,10 +45,11 @@ def hard_inputs(d, n=N + N_NEW):
     }
 
 
-@pytest.fixture(params=["sketched", "whole"])
+@pytest.fixture(params=["sketched", "mirrored", "whole"])
 def small_cells(request, monkeypatch):
     monkeypatch.setattr(cells, "LARGEST_CELL", 40)
-    if request.param == "sketched":
+    monkeypatch.setattr(sketches, "_DENSE", -1 if request.param == "mirrored" else 2)
+    if request.param != "whole":
         monkeypatch.setattr(sketches, "_LEAST_WORK", 0)
         monkeypatch.setattr(sketches, "_FILTER_COST", 1e9)
 

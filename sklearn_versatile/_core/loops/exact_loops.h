@@ -19,6 +19,13 @@ INLINE const void *row_at(const Rows *rows, ptrdiff_t i) {
     return (const char *)rows->values + i * rows->n_features * (rows->is_single ? 4 : 8);
 }
 
+INLINE void expect_row(const Rows *rows, ptrdiff_t i) {
+    ptrdiff_t size = rows->n_features * (rows->is_single ? 4 : 8);
+    for (ptrdiff_t k = 0; k < size + 63 && k < 512; k += 64)
+        PREFETCH((const char *)row_at(rows, i) + (k < size ? k : size - 1));
+    if (rows->maps) PREFETCH(rows->maps + 3 * i);
+}
+
 KERNEL void read_point(const Rows *rows, ptrdiff_t i, double *point) {
     const double *map = rows->maps ? rows->maps + 3 * i : NULL;
     for (ptrdiff_t k = 0; k < rows->n_features; k++)

@@ -19,10 +19,22 @@ INLINE double difference(double a, double b) {
 }
 
 /* The squared distance between two centres, each a point plus an offset. */
+KERNEL double wide_gap_between(const double *a, const double *offset_a, const double *b,
+                               const double *offset_b, ptrdiff_t count) {
+    double sums[8] = {0};
+    for (ptrdiff_t i = 0; i < count; i += 8)
+        FOR_EACH_OF(8, lane) {
+            double gap = (a[i + lane] - b[i + lane]) + (offset_a[i + lane] - offset_b[i + lane]);
+            sums[lane] += gap * gap;
+        }
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
 static inline double gap_between(const double *a, const double *offset_a, const double *b,
                                  const double *offset_b, ptrdiff_t count) {
-    double sum = 0;
-    for (ptrdiff_t i = 0; i < count; i++) {
+    ptrdiff_t i = count < 16 ? 0 : count - count % 8;
+    double sum = i ? wide_gap_between(a, offset_a, b, offset_b, i) : 0;
+    for (; i < count; i++) {
         double gap = (a[i] - b[i]) + (offset_a[i] - offset_b[i]);
         sum += gap * gap;
     }

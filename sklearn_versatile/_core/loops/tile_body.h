@@ -1,7 +1,7 @@
 /* The filter's loop, for one instruction set. tile_loops.h includes it once for each. */
 
 TARGET static void NAME(const float *queries, ptrdiff_t n_queries, const float *panel,
-                        ptrdiff_t width, const float *thresholds, uint32_t *passed) {
+                        ptrdiff_t width, const Limits *limits, uint32_t *passed) {
     for (ptrdiff_t first = 0; first < n_queries; first += ROWS) {
         const float *rows = queries + first * width;
         uint32_t excluded[ROWS] = {0};
@@ -21,10 +21,16 @@ TARGET static void NAME(const float *queries, ptrdiff_t n_queries, const float *
                 }
             }
             UNROLLED for (int i = 0; i < ROWS; i++) {
-                VECTOR limit = REPEAT(thresholds[first + i]);
-                uint32_t bits = (uint32_t)ABOVE(low[i], limit)
-                                | (uint32_t)ABOVE(high[i], limit) << FLOATS;
-                excluded[i] |= bits << lane;
+                VECTOR limit = REPEAT(limits->of_queries[first + i]);
+                excluded[i] |= (BITS(low[i], limit) | BITS(high[i], limit) << FLOATS) << lane;
+            }
+            if (!limits->of_targets) continue;
+            VECTOR a = LOAD(limits->of_targets + lane), b = LOAD(limits->of_targets + lane + FLOATS);
+            UNROLLED for (int i = 0; i < ROWS; i++) {
+                VECTOR half = REPEAT(limits->halves[first + i]), one = REPEAT(1);
+                uint32_t wanted = ~(BITS(low[i], MINUS_PRODUCT(a, half, one))
+                                    | BITS(high[i], MINUS_PRODUCT(b, half, one)) << FLOATS);
+                excluded[i] &= ~((wanted & (UINT32_MAX >> (32 - 2 * FLOATS))) << lane);
             }
         }
         UNROLLED for (int i = 0; i < ROWS; i++) passed[first + i] = ~excluded[i];

@@ -1,7 +1,7 @@
 /* The search's filter, in single precision.
  *
  * A panel holds PANEL targets, feature by feature, and then a number h for each. A
- * target passes unless h minus its product with a query is above the query's threshold,
+ * target passes unless h minus its product with a query is above the query's limit,
  * so NaN always passes. The sums must stay in registers, whose number and size differ,
  * so this loop is written for each instruction set. It reads queries in groups of up to
  * QUERY_GROUP, past the last. */
@@ -9,8 +9,16 @@
 
 enum { PANEL = 32, QUERY_GROUP = 8 };
 
+/* With limits of the targets too, a pair passes if either side wants it. Their side adds
+ * the query's own h, which the query's limit has taken off already. */
+typedef struct {
+    const float *of_queries, *of_targets, *halves;
+} Limits;
+
+#define BITS(a, b) ((uint32_t)ABOVE(a, b))
+
 typedef void (*Filter)(const float *queries, ptrdiff_t n_queries, const float *panel,
-                       ptrdiff_t width, const float *thresholds, uint32_t *passed);
+                       ptrdiff_t width, const Limits *limits, uint32_t *passed);
 
 #if defined(__clang__)
 #define UNROLLED _Pragma("unroll")
@@ -86,17 +94,34 @@ static inline Filter choose_filter(int most_bits) {
 static inline Filter choose_filter(int most_bits) { return filter_baseline; }
 #endif
 
-/* The products of a direction with the targets of some panels. */
+/* The products of a direction with the first `used` features of some panels. */
 KERNEL void project_panels(const float *panels, ptrdiff_t n_panels, ptrdiff_t width,
-                           const float *direction, float *products) {
-    for (ptrdiff_t i = 0; i < n_panels; i++, panels += PANEL, products += PANEL) {
-        float sums[PANEL] = {0};
-        for (ptrdiff_t k = 0; k < width; k++, panels += PANEL) {
-            FOR_EACH_LANE(lane) sums[lane] += direction[k] * panels[lane];
-            FOR_EACH_LANE(lane) sums[LANES + lane] += direction[k] * panels[LANES + lane];
+                           const float *direction, ptrdiff_t used, float *products) {
+    for (ptrdiff_t i = 0; i < n_panels; i++, products += PANEL) {
+        float even[PANEL] = {0}, odd[PANEL] = {0}; /* two sums halve the wait for each */
+        for (ptrdiff_t k = 0; k < used; k += 2, panels += 2 * PANEL) {
+            FOR_EACH_LANE(lane) {
+                even[lane] += direction[k] * panels[lane];
+                even[LANES + lane] += direction[k] * panels[LANES + lane];
+                odd[lane] += direction[k + 1] * panels[PANEL + lane];
+                odd[LANES + lane] += direction[k + 1] * panels[PANEL + LANES + lane];
+            }
         }
-        memcpy(products, sums, sizeof sums);
+        for (int lane = 0; lane < PANEL; lane++) products[lane] = even[lane] + odd[lane];
+        panels += (width + 1 - used) * PANEL;
     }
+}
+
+INLINE float sum_of_8(const float *sums) {
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
+/* Here and below, the width is a multiple of 8. */
+INLINE float dot_floats(const float *a, const float *b, ptrdiff_t width) {
+    float sums[8] = {0};
+    for (ptrdiff_t k = 0; k < width; k += 8)
+        FOR_EACH_OF(8, lane) sums[lane] += a[k + lane] * b[k + lane];
+    return sum_of_8(sums);
 }
 
 KERNEL float lowest_float(const float *values, ptrdiff_t count) {
@@ -111,8 +136,7 @@ KERNEL float lowest_float(const float *values, ptrdiff_t count) {
     return lowest;
 }
 
-/* Write some rows, each plus a shift, side by side, and the square of each result. The
- * width is a multiple of 8. */
+/* Write some rows, each plus a shift, side by side, and the square of each result. */
 KERNEL void shift_rows(const float *rows, const int *chosen, ptrdiff_t count, ptrdiff_t width,
                        const float *RESTRICT shift, float *RESTRICT shifted, float *squares) {
     for (ptrdiff_t i = 0; i < count; i++, shifted += width) {
@@ -124,7 +148,6 @@ KERNEL void shift_rows(const float *rows, const int *chosen, ptrdiff_t count, pt
                 shifted[k + lane] = x;
                 sums[lane] += x * x;
             }
-        squares[i] = ((sums[0] + sums[4]) + (sums[1] + sums[5]))
-                     + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
+        squares[i] = sum_of_8(sums);
     }
 }

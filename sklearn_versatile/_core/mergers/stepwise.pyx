@@ -88,7 +88,8 @@ cdef class Stepwise:
         return node
 
     cdef bint has_lost_neighbour(self, Py_ssize_t node) noexcept nogil:
-        return self.forest.parents[self.nearest[node].node] != NONE
+        cdef Py_ssize_t other = self.nearest[node].node
+        return other == node or self.forest.parents[other] != NONE
 
     cdef bint front_holds(self) except -1 nogil:
         """Tell whether the first in the queue is current; if not, see to it."""

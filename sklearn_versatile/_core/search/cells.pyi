@@ -19,5 +19,6 @@ def search_cells(
     stretch: float,
     lists: Lists,
     team: Team,
+    is_dense: bool,
     most_bits: int = 512,
 ) -> None: ...

@@ -29,12 +29,18 @@ from ..sources.source import check_indices
 cdef extern from "tile_loops.h" nogil:
     enum: PANEL
     enum: QUERY_GROUP
+    ctypedef struct Limits:
+        const float* of_queries
+        const float* of_targets
+        const float* halves
     ctypedef void (*Filter)(
-        const float*, Py_ssize_t, const float*, Py_ssize_t, const float*, uint32_t*
+        const float*, Py_ssize_t, const float*, Py_ssize_t, const Limits*, uint32_t*
     ) noexcept nogil
     Filter choose_filter(int most_bits)
     int lowest_bit(uint64_t)
-    void project_panels(const float*, Py_ssize_t, Py_ssize_t, const float*, float*)
+    void project_panels(
+        const float*, Py_ssize_t, Py_ssize_t, const float*, Py_ssize_t, float*
+    )
     float lowest_float(const float*, Py_ssize_t)
     void shift_rows(
         const float*, const int*, Py_ssize_t, Py_ssize_t, const float*, float*, float*
@@ -46,12 +52,15 @@ cdef extern from "exact_loops.h" nogil:
         Py_ssize_t n_features
         int is_single
         const double* maps
+    void expect_row(const Rows*, Py_ssize_t)
     void read_point(const Rows*, Py_ssize_t, double*)
     double gap_to_row(const double*, const Rows*, Py_ssize_t)
 
 cdef enum:
     MOST = 256  # points in a cell
     FEWEST_FOR_PLANE = 4  # queries
+    PLANE_FEATURES = 16  # more cost more to read than they exclude, among neighbours
+    BANDS_A_THREAD = 8
     MIXED = -2
 
 cdef double UNIT = 2.0**-24
@@ -101,12 +110,12 @@ cdef class Cells:
         return self.starts[cell + 1] - self.starts[cell]
 
     cdef void project(
-        self, Py_ssize_t cell, const float* direction, float* products
+        self, Py_ssize_t cell, const float* direction, Py_ssize_t used, float* products
     ) noexcept nogil:
         project_panels(
             &self.panels[self.first_panels[cell], 0, 0],
             self.first_panels[cell + 1] - self.first_panels[cell], self.width, direction,
-            products,
+            used, products,
         )
 
 
@@ -125,7 +134,8 @@ cdef struct Block:
     Py_ssize_t n_active
     int active[MOST]
     double slack  # by which a gap to these targets may seem too long
-    float squares[MOST]
+    bint is_mirrored  # whether the targets take the pairs too
+    float halves[MOST + QUERY_GROUP]  # of their squares, less the doubt
     float thresholds[MOST + QUERY_GROUP]
 
 
@@ -137,6 +147,7 @@ cdef class CellSearch:
     cdef Formula formula
     cdef Filter filter
     cdef double stretch, doubt
+    cdef Py_ssize_t n_bands, round
     cdef const Py_ssize_t[::1] query_at, asking, cell_tags
     # For each thread
     cdef double[:, ::1] points
@@ -170,6 +181,29 @@ cdef class CellSearch:
         self.team.advance(thread, <double>block.count / self.lists.n_queries)
         return self.team.tick(thread, count * self.targets.width)
 
+    cdef int search_bands(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+        """Use each tile for both of its sides, where few could be excluded.
+
+        Bands of cells meet as in a tournament, so no two threads fill the same lists.
+        """
+        cdef Py_ssize_t n = self.targets.count, last = self.n_bands - 1, own, other, a, b
+        cdef Py_ssize_t cell
+        cdef Block block
+        own = other = task
+        if self.round >= 0:
+            own = (self.round + task) % last
+            other = (self.round + last - task) % last if task else last
+        for a in range(own * n // self.n_bands, (own + 1) * n // self.n_bands):
+            self.load(&block, a, thread)
+            for b in range(other * n // self.n_bands, (other + 1) * n // self.n_bands):
+                if (own != other or b <= a) and not self.lists.is_full():
+                    # Its own cell comes first, so that its lists have limits.
+                    cell = a + own * n // self.n_bands - b if own == other else b
+                    block.is_mirrored = cell != a
+                    self.visit(&block, Entry(self.gap_of_centres(a, cell), cell))
+        self.team.advance(thread, (1.0 + (own != other)) / self.n_bands**2)
+        return 0
+
     cdef void load(self, Block* block, Py_ssize_t cell, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t width = self.targets.width, d = self.targets.rows.n_features
         cdef Py_ssize_t start = self.of_queries.starts[cell], place, query, i = 0, k
@@ -197,12 +231,12 @@ cdef class CellSearch:
             i += 1
         block.count = i
         for i in range(block.count):
-            self.renew_reach(block, i)
-        block.longest = INFINITY
+            block.reaches[i] = self.reach_of(block.lists[i])
+        block.longest, block.is_mirrored = INFINITY, False
 
-    cdef inline void renew_reach(self, Block* block, Py_ssize_t i) noexcept nogil:
-        cdef double gap = to_squared_gap(self.formula, self.lists.limits[block.lists[i]])
-        block.reaches[i] = sqrt(gap) * self.stretch if gap >= 0 else -INFINITY
+    cdef inline double reach_of(self, Py_ssize_t own) noexcept nogil:
+        cdef double gap = to_squared_gap(self.formula, self.lists.limits[own])
+        return sqrt(gap) * self.stretch if gap >= 0 else -INFINITY
 
     cdef inline double gap_of_centres(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
         cdef Rows centres = Rows(&self.targets.centres[0, 0], self.targets.width, 0, NULL)
@@ -237,10 +271,10 @@ cdef class CellSearch:
             return self.team.tick(block.thread, 32 * width)
         shift_rows(
             block.sketches, block.active, block.n_active, width, block.shift,
-            block.shifted, block.squares,
+            block.shifted, block.halves,
         )
         for k in range(block.n_active):
-            block.squares[k] = block.squares[k] if is_tame else NAN
+            block.halves[k] = <float>(block.halves[k] * (0.5 - self.doubt) if is_tame else NAN)
             self.renew_threshold(block, k)
         for k in range((self.targets.size_of(cell.index) + PANEL - 1) // PANEL):
             self.pass_panel(block, cell.index, k * PANEL)
@@ -253,19 +287,24 @@ cdef class CellSearch:
     cdef void choose_active(self, Block* block, Entry cell, bint is_tame) noexcept nogil:
         """Keep the queries that come near enough to the targets, along the centres' line."""
         cdef Py_ssize_t count = 0, i, tag = self.cell_tags[cell.index]
+        cdef Py_ssize_t used = self.targets.width
         cdef float products[MOST]
-        cdef double start = -INFINITY, per_length = 0, radii
+        cdef float* direction = block.shifted
+        cdef double start = -INFINITY, per_length = 0, length = 0, radii
         cdef bint has_plane = is_tame and block.count >= FEWEST_FOR_PLANE
-        has_plane &= cell.value > 1 / LONGEST
+        used = used if self.lists.n_pools else min(used, PLANE_FEATURES)
+        for i in range(used):
+            direction[i] = -block.shift[i]
+            length += <double>direction[i] * direction[i]
+        length = sqrt(length)
+        has_plane &= length > 1 / LONGEST and not block.is_mirrored
         if has_plane:
-            for i in range(self.targets.width):
-                block.shifted[i] = -block.shift[i]
-            self.targets.project(cell.index, block.shifted, products)
-            per_length = 1 / cell.value
+            self.targets.project(cell.index, direction, used, products)
+            per_length = 1 / length
             radii = self.of_queries.radii[block.cell] + self.targets.radii[cell.index]
-            start = cell.value - block.slack - self.doubt * (radii + cell.value)
+            start = length - block.slack - self.doubt * (radii + length)
             start += lowest_float(products, self.targets.size_of(cell.index)) * per_length
-            self.of_queries.project(block.cell, block.shifted, products)
+            self.of_queries.project(block.cell, direction, used, products)
         for i in range(block.count):
             block.active[count] = i
             count += self.lists.query_tags[block.queries[i]] != tag and not (
@@ -274,15 +313,15 @@ cdef class CellSearch:
             )
         block.n_active = count
 
+    cdef inline float limit_for(self, double reach, double half) noexcept nogil:
+        if reach < 0:
+            return -INFINITY
+        half = reach * reach * (0.5 + self.doubt) + UNDERFLOW - half
+        return <float>(half if reach < LONGEST else NAN)
+
     cdef inline void renew_threshold(self, Block* block, Py_ssize_t k) noexcept nogil:
         cdef double reach = block.reaches[block.active[k]] + block.slack
-        cdef double threshold = (
-            reach * reach * (0.5 + self.doubt) + UNDERFLOW
-            - block.squares[k] * (0.5 - self.doubt)
-        )
-        block.thresholds[k] = (
-            -INFINITY if reach < 0 else <float>threshold if reach < LONGEST else NAN
-        )
+        block.thresholds[k] = self.limit_for(reach, block.halves[k])
 
     cdef void pass_panel(
         self, Block* block, Py_ssize_t cell, Py_ssize_t begin
@@ -290,14 +329,31 @@ cdef class CellSearch:
         cdef uint32_t passed[MOST + QUERY_GROUP]
         cdef Py_ssize_t count = min(self.targets.size_of(cell) - begin, PANEL), k
         cdef uint32_t filled = <uint32_t>((<uint64_t>1 << count) - 1)
+        cdef Py_ssize_t first = self.targets.starts[cell] + begin, n_lucky = 0
+        cdef float of_targets[PANEL]
+        cdef Limits limits = Limits(&block.thresholds[0], NULL, &block.halves[0])
+        if block.is_mirrored:
+            limits.of_targets = of_targets
+            for k in range(PANEL):
+                of_targets[k] = self.limit_for(
+                    self.reach_of(first + min(k, count - 1)) + block.slack, 0
+                )
         self.filter(
             block.shifted, block.n_active,
             &self.targets.panels[self.targets.first_panels[cell] + begin // PANEL, 0, 0],
-            self.targets.width, block.thresholds, passed,
+            self.targets.width, &limits, passed,
         )
+        cdef int lucky[MOST]
+        cdef uint32_t wanted = 0
         for k in range(block.n_active):
-            if passed[k] & filled:
-                self.measure(block, k, self.targets.starts[cell] + begin, passed[k] & filled)
+            passed[k] &= filled
+            wanted, lucky[n_lucky] = wanted | passed[k], k
+            n_lucky += passed[k] != 0
+        while wanted:
+            expect_row(&self.targets.rows, self.targets.row_of[first + lowest_bit(wanted)])
+            wanted &= wanted - 1
+        for k in range(n_lucky):
+            self.measure(block, lucky[k], first, passed[lucky[k]])
 
     cdef void measure(
         self, Block* block, Py_ssize_t k, Py_ssize_t first, uint32_t passed
@@ -306,7 +362,7 @@ cdef class CellSearch:
         cdef Py_ssize_t tag = self.lists.query_tags[block.queries[i]]
         cdef const double* point = block.points + i * self.targets.rows.n_features
         cdef double limit = self.lists.limits[own], gap
-        cdef double highest = to_squared_gap(self.formula, limit)
+        cdef double highest = to_squared_gap(self.formula, INFINITY if block.is_mirrored else limit)
         while passed:
             target, passed = first + lowest_bit(passed), passed & (passed - 1)
             if self.lists.target_tags[target] != tag:
@@ -314,8 +370,10 @@ cdef class CellSearch:
                 if gap <= highest:
                     gap = to_distance(self.formula, gap, 0)
                     self.lists.offer(own, block.queries[i], target, gap)
+                    if block.is_mirrored:
+                        self.lists.offer(target, target, own, gap)
         if self.lists.n_pools or self.lists.limits[own] != limit:
-            self.renew_reach(block, i)
+            block.reaches[i] = self.reach_of(block.lists[i])
             self.renew_threshold(block, k)
 
 
@@ -323,13 +381,18 @@ cdef int search_from(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 no
     return (<CellSearch>job).search_from(task, thread)
 
 
+cdef int search_bands(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
+    return (<CellSearch>job).search_bands(task, thread)
+
+
 def search_cells(
     Cells of_queries, query_at, Cells targets, formula, double stretch, Lists lists,
-    Team team, int most_bits=512,
+    Team team, bint is_dense, int most_bits=512,
 ):
     """``query_at`` has the query of each point of its cells, or -1.
 
-    A gap between sketches is at most ``stretch`` times the true one.
+    A gap between sketches is at most ``stretch`` times the true one. ``is_dense``
+    says that most cells would be visited.
     """
     cdef CellSearch job = CellSearch()
     cdef Py_ssize_t width = targets.width, d = targets.rows.n_features
@@ -353,8 +416,18 @@ def search_cells(
     job.points = np.empty((team.n_threads, min(lists.n_queries, MOST) * d))
     job.floats = np.zeros((team.n_threads, (2 * MOST + QUERY_GROUP + 1) * width), "f4")
     job.queues = np.empty((team.n_threads, targets.count), "f8, intp")
+    cdef double work = 1e4 * lists.n_queries
+    is_everyone = of_queries is targets and np.array_equal(query_at, np.arange(len(query_at)))
+    if not (is_dense and is_everyone and not lists.n_pools):
+        with nogil:
+            team.run(search_from, <void*>job, job.asking.shape[0], work)
+        return
+    job.n_bands, job.round = BANDS_A_THREAD * team.n_threads, -1
     with nogil:
-        team.run(search_from, <void*>job, job.asking.shape[0], 1e4 * lists.n_queries)
+        team.run(search_bands, <void*>job, job.n_bands, work)
+        while job.round + 2 < job.n_bands:
+            job.round += 1
+            team.run(search_bands, <void*>job, job.n_bands // 2, work)
 
 
 cdef Filter BEST_FILTER = choose_filter(512)

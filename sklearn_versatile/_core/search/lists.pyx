@@ -125,7 +125,7 @@ cdef class Lists:
 
         A list's first k ascend, and its ties follow. This can be done once.
         """
-        cdef Py_ssize_t n = self.n_lists, size = n * self.k, own, k, count = 0
+        cdef Py_ssize_t n = self.n_lists, size = n * self.k, own, k, query, count = 0
         for own in range(n):
             if self.is_full():  # they are not whole
                 self.clear(&self.spills[own])
@@ -146,8 +146,9 @@ cdef class Lists:
                 for k in range(self.k + self.spills[own].size):
                     entry = heap[k] if k < self.k else self.spills[own].entries[k - self.k]
                     if entry.index != NONE and (k < self.k or -entry.value <= limit):
-                        queries[count] = entry.index // self.n_targets
-                        targets[count] = entry.index % self.n_targets
+                        query = entry.index // self.n_targets if self.n_pools else own
+                        queries[count] = query
+                        targets[count] = entry.index - query * self.n_targets
                         distances[count] = -entry.value
                         count += 1
                 self.clear(&self.spills[own])

@@ -9,13 +9,17 @@ A cluster lives at the *home* of the child that had the most edges, and has a he
 its neighbours there. Their keys are the values that they would have to a cluster of
 one fixed weight, so the cluster's own growth leaves them in order. A neighbour's
 merges can only raise its key, which is therefore renewed when it reaches the top.
+
+An edge itself is in a table at the lower of its two homes. Homes that are near in
+number thus share memory, so samples should come in an order that keeps neighbours close.
 """
 
 import numpy as np
 
 cimport cython
-from libc.math cimport NAN, fabs, isinf, isnan
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.math cimport NAN, isinf, isnan
+from libc.stdint cimport int64_t, uint32_t
 
 from ..heap cimport HEAP_BRANCHES, Entry, heap_pop, heap_push, heap_replace
 from ..rules.linkage cimport Linkage, Terms
@@ -30,22 +34,29 @@ from .store cimport Merge, Nearest, Store, note_pair
 from ..rules.scale import OutOfRange
 
 
-cdef extern from "pair_map.h" nogil:
+cdef extern from "edge_table.h" nogil:
     # The tally counts an edge's pairs. If weighted, it is the last step that changed it.
     ctypedef struct Edge:
-        uint64_t key
         double mean, weight
-        int64_t tally
-    void expect_edge(const Edge*, size_t, uint64_t)
-    Edge* find_edge(Edge*, size_t, uint64_t)
-    void remove_edge(Edge*, size_t, Edge*)
+        uint32_t tally, key
+    ctypedef struct Table:
+        Edge* cells
+        uint32_t size, count
+        int is_own
+    uint32_t cells_for(Py_ssize_t)
+    void expect_edge(const Table*, uint32_t)
+    Edge* find_edge(const Table*, uint32_t)
+    Edge* add_edge(Table*, Edge)
+    void remove_edge(Table*, Edge*)
+    void drop_table(Table*)
 
 cdef enum:
-    LOOKAHEAD = 16  # edges that are on their way from memory
+    LOOKAHEAD = 12  # edges that are on their way from memory
 
 cdef struct Home:
     Py_ssize_t node, seen_in, size
     double weight
+    Table table
 
 
 @cython.final
@@ -54,10 +65,11 @@ cdef class Edges(Store):
 
     cdef Adjacency heaps
     cdef Edge[::1] cells
-    cdef Home[::1] homes
+    cdef Home* homes
     cdef Py_ssize_t[::1] roots, home_of
     cdef Py_ssize_t step, n_searches
     cdef double fill, fixed_weight, least_weight
+    cdef bint has_plain_mean
     cdef double doubt  # in a key, beyond its own rounding; 0 if keys are sure
 
     def __init__(
@@ -66,33 +78,49 @@ cdef class Edges(Store):
     ):
         super().__init__(weights, scale, linkage, team)
         cdef Py_ssize_t n = self.n_samples, count = ends.shape[1], k, a, b
+        cdef Edge edge
         cdef double[::1] values = np.array(proximities, dtype=np.float64)
-        if values.shape[0] != count or count >= 2**31:
+        if values.shape[0] != count or max(n, count) >= 2**30:
             raise ValueError(f"There are {len(values)} values for {count} edges.")
         self.heaps, self.step = Adjacency(n, ends), 2
         self.roots, self.home_of = np.arange(n, dtype=np.intp), np.empty(2 * n, np.intp)
-        self.homes = np.empty(n, "intp, intp, intp, f8")
-        # Two more let a prefetch look past the last cell.
-        self.cells = np.zeros(3 * count // 2 + 3, "u8, f8, f8, i8")[:3 * count // 2 + 1]
+        self.cells = np.zeros(cells_for(count) + n, "f8, f8, u4, u4")
+        self.homes = <Home*>calloc(n, sizeof(Home))
+        if not self.homes:
+            raise MemoryError
         if count > 0:
             scale.encode(&values[0], count)
         self.set_fill(fill, np.asarray(values))
         with nogil:
-            for k in range(n):
-                self.homes[k], self.home_of[k] = Home(k, 0, 1, self.weights[k]), k
+            self.lay_out(ends)
             for k in range(count):
-                if k + LOOKAHEAD < count:
-                    self.expect(ends[0, k + LOOKAHEAD], ends[1, k + LOOKAHEAD])
                 a, b = ends[0, k], ends[1, k]
-                self.edge(a, b)[0] = Edge(
-                    self.name(a, b), values[k], self.weights[a] * self.weights[b], 1
-                )
-                self.enter(a, b)
-                self.enter(b, a)
+                edge = Edge(values[k], self.weights[a] * self.weights[b], 1, max(a, b))
+                self.table(a, b).count += 1
+                self.edge(a, b)[0] = edge
+                self.enter(a, b, &edge)
+                self.enter(b, a, &edge)
                 team.monitor.tick(50)
 
+    def __dealloc__(self):
+        cdef Py_ssize_t k
+        for k in range(self.n_samples if self.homes else 0):
+            drop_table(&self.homes[k].table)
+        free(self.homes)
+
+    cdef void lay_out(self, const Py_ssize_t[:, :] ends) noexcept nogil:
+        cdef Edge* cells = &self.cells[0]
+        cdef Py_ssize_t k
+        cdef uint32_t size
+        for k in range(ends.shape[1]):
+            self.table(ends[0, k], ends[1, k]).count += 1
+        for k in range(self.n_samples):
+            size, self.home_of[k] = cells_for(self.homes[k].table.count), k
+            self.homes[k] = Home(k, 0, 1, self.weights[k], Table(cells, size, 0, False))
+            cells += size
+
     cdef int set_fill(self, fill, values) except -1:
-        self.fill = NAN
+        self.fill, self.has_plain_mean = NAN, type(self.linkage) is Linkage
         if fill is None:
             return 0
         weights = np.asarray(self.weights)[:self.n_samples]
@@ -110,14 +138,14 @@ cdef class Edges(Store):
 
     # Edges, by their two homes
 
-    cdef inline uint64_t name(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        return <uint64_t>min(a, b) * self.n_samples + max(a, b)
+    cdef inline Table* table(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+        return &self.homes[min(a, b)].table
 
     cdef inline Edge* edge(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        return find_edge(&self.cells[0], self.cells.shape[0], self.name(a, b))
+        return find_edge(self.table(a, b), max(a, b))
 
     cdef inline void expect(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        expect_edge(&self.cells[0], self.cells.shape[0], self.name(a, b))
+        expect_edge(self.table(a, b), max(a, b))
 
     cdef inline Py_ssize_t far_end(self, const Entry* entry) noexcept nogil:
         return find_root(&self.roots[0], entry.index)
@@ -125,6 +153,8 @@ cdef class Edges(Store):
     cdef inline double dilute(
         self, double mean, double present, double absent
     ) noexcept nogil:
+        if self.fill == 0 and self.has_plain_mean:  # the same, without a call
+            return present / (present + absent) * mean
         if not isnan(self.fill):
             self.linkage.fold(
                 &mean, &self.fill, 1, present, absent, Terms(NULL, NULL, NULL)
@@ -139,8 +169,7 @@ cdef class Edges(Store):
         cdef double absent = self.homes[a].weight * self.homes[b].weight - edge.weight
         return self.dilute(edge.mean, edge.weight, max(absent, self.least_weight**2))
 
-    cdef double key(self, Py_ssize_t home, Py_ssize_t other) noexcept nogil:
-        cdef Edge* edge = self.edge(home, other)
+    cdef inline double key(self, const Edge* edge, Py_ssize_t other) noexcept nogil:
         cdef double whole = self.fixed_weight * self.homes[other].weight
         return self.dilute(edge.mean, edge.weight, whole - edge.weight)
 
@@ -150,10 +179,11 @@ cdef class Edges(Store):
         cdef double key = self.dilute(value, weight, self.fixed_weight - weight)
         return key if isinf(key) else key + noise_of(key) + self.doubt
 
-    cdef int enter(self, Py_ssize_t home, Py_ssize_t other) except -1 nogil:
+    cdef int enter(self, Py_ssize_t home, Py_ssize_t other, Edge* edge) except -1 nogil:
         cdef List* heap = &self.heaps.of[home]
-        self.heaps.reserve(heap, heap.size + 1)
-        heap_push(heap.entries, heap.size, Entry(self.key(home, other), other))
+        if heap.size >= max(heap.capacity, -heap.capacity):
+            self.heaps.reserve(heap, heap.size + 1)
+        heap_push(heap.entries, heap.size, Entry(self.key(edge, other), other))
         heap.size += 1
         return 0
 
@@ -168,7 +198,7 @@ cdef class Edges(Store):
         while heap.size > 0:
             other = self.far_end(heap.entries)
             if other != home:
-                key = self.key(home, other)
+                key = self.key(self.edge(home, other), other)
                 if key <= heap.entries[0].value:
                     return other
                 # Neighbours that have merged leave several entries, and one will do.
@@ -269,7 +299,8 @@ cdef class Edges(Store):
         for k in range(count):
             if self.home_of[children[k]] != own:
                 self.hand_over(self.home_of[children[k]], own)
-        self.homes[own], self.home_of[node] = Home(node, 0, size, merge.weight), own
+        self.homes[own] = Home(node, 0, size, merge.weight, self.homes[own].table)
+        self.home_of[node] = own
         return 0
 
     cdef void remove_inner(
@@ -295,7 +326,7 @@ cdef class Edges(Store):
                         self.homes[other].node,
                     )
                     merge.pairs += edge.weight
-                    remove_edge(&self.cells[0], self.cells.shape[0], edge)
+                    remove_edge(self.table(home, other), edge)
         heap.size = count
 
     cdef int hand_over(self, Py_ssize_t home, Py_ssize_t own) except -1 nogil:
@@ -312,15 +343,19 @@ cdef class Edges(Store):
             if not edge.key:  # an earlier entry stood for it too
                 continue
             moved = edge[0]
-            remove_edge(&self.cells[0], self.cells.shape[0], edge)
-            edge, moved.key = self.edge(own, other), self.name(own, other)
+            remove_edge(self.table(home, other), edge)
+            edge, moved.key = self.edge(own, other), max(own, other)
             if edge.key:
                 self.fold(edge, &moved)
             else:
-                edge[0] = moved
-            self.enter(own, other)
+                edge = add_edge(self.table(own, other), moved)
+            if not edge:
+                with gil:
+                    raise MemoryError("The edges of the graph do not fit in memory.")
+            self.enter(own, other, edge)
         self.team.tick(0, 50 * heap.size)
         self.heaps.drop(heap)
+        drop_table(&self.homes[home].table)
         self.roots[home] = own
         return 0
 

@@ -7,40 +7,36 @@ so they only say which centres are worth measuring.
 
 import numpy as np
 
-cimport cython
+from libc.float cimport FLT_MAX
 from libc.math cimport INFINITY, NAN
 
-from ..rules.linkage cimport ward_factor
 from ..sources.source cimport NONE
 from .centres cimport SearchedCentres, beyond, enough_for
-from .searches cimport find_at_most, find_lowest
 from .store cimport Nearest, offer
 
-cdef enum:
-    N_ROWS = 128
 
-# What is known of the cluster at each place.
+cdef extern from "centre_loops.h" nogil:
+    float bound_values(
+        const float*, const float*, const float*, float, float, Py_ssize_t, float*
+    )
+    Py_ssize_t find_bounds_up_to(const float*, Py_ssize_t, float, Py_ssize_t*, Py_ssize_t)
+    void mix_rows(float*, const float*, Py_ssize_t, float)
+
+# What is known of the cluster at each place, among the shrunk points.
 cdef enum:
     LENGTH  # squared
     DOUBT  # the most error of a product with it
-    WEIGHT
-    SPREAD
-    TURN  # the value at which it will be wanted
+    BASE  # its share of a bound: its length and its spread, less its doubt
+    FRESH_BASE  # the same, for products that no merge has combined
+    LIGHTNESS  # a bound is divided by the sum of two
+    N_FACTS
 
 cdef double EPSILON = 2.0**-24
 cdef double UNDERFLOW = 1e-30
 
 
-@cython.final
 cdef class ScannedCentres(SearchedCentres):
     """The clusters fill the first *places*, and some have a *row* of products."""
-
-    cdef Py_ssize_t n_clusters
-    cdef Py_ssize_t[::1] node_at, place_of, row_of, neighbours, in_rows, found
-    cdef double[::1] origin, bounds, point
-    cdef float[:, ::1] points, products
-    cdef double shrink  # brings the points near 1
-    cdef double[:, ::1] facts
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
@@ -48,101 +44,111 @@ cdef class ScannedCentres(SearchedCentres):
         low, high = np.min(self.X, axis=0), np.max(self.X, axis=0)
         # A mean can round to outside its column's range, which would not shrink to 1.
         self.n_clusters, self.origin = n, np.clip(np.mean(self.X, axis=0), low, high)
+        self.shrink = 1 / ((high - low).max() or 1)
         self.node_at, self.found = np.empty((2, n), dtype=np.intp)
         self.place_of, self.row_of, self.neighbours = np.full((3, 2 * n), NONE, np.intp)
-        self.in_rows = np.empty(0, dtype=np.intp)
+        self.in_rows, self.point = np.empty(0, dtype=np.intp), np.empty(self.n_features)
         self.points = np.empty((n, self.n_features), dtype=np.float32)
-        self.products = np.zeros((N_ROWS, n), dtype=np.float32)
-        self.point = np.empty(self.n_features)
-        self.shrink = 1 / ((high - low).max() or 1)
-        self.bounds, self.facts = np.empty(n), np.empty((5, n))
+        # An odd number of cache lines spreads a column over all sets of the cache.
+        self.products = np.zeros((N_ROWS, (n // 16 + 1 | 1) * 16), dtype=np.float32)
+        self.facts, self.bounds = np.empty((N_FACTS, n), "f4"), np.empty(n, "f4")
+        self.turns = np.empty(n)
         for k in range(n):
             self.settle(k, k, 0)
-        np.asarray(self.facts)[TURN] = np.arange(-n, 0)
+            self.turns[k] = k - n
 
     cdef void settle(
         self, Py_ssize_t node, Py_ssize_t place, double error
     ) noexcept nogil:
-        cdef double length = 0
+        cdef double length = 0, doubt, spread
         cdef Py_ssize_t k
         self.node_at[place], self.place_of[node] = node, place
         self.locate(node, &self.origin[0], &self.point[0])
         for k in range(self.n_features):
             self.points[place, k] = <float>(self.point[k] * self.shrink)
-            length += self.point[k] * self.point[k]
-        self.facts[LENGTH, place] = length
-        self.facts[DOUBT, place] = max(error, self.doubt_of(length))
-        self.facts[WEIGHT, place] = self.weights[node]
-        self.facts[SPREAD, place] = self.centres[node].spread * (1 - EPSILON)
-        self.facts[TURN, place] = -INFINITY
+            length += (self.point[k] * self.shrink) ** 2
+        doubt = (self.n_features + 8) * EPSILON * length + UNDERFLOW
+        spread = self.centres[node].spread * self.shrink**2
+        self.facts[LENGTH, place], self.facts[DOUBT, place] = length, max(error, doubt)
+        # A bound's own three operations round too.
+        length = (length + spread) * (1 - 8 * EPSILON)
+        self.facts[BASE, place] = length - max(error, doubt)
+        self.facts[FRESH_BASE, place] = length - doubt
+        self.facts[LIGHTNESS, place] = 0.5 / (self.weights[node] if self.is_ward else 1)
+        self.turns[place] = -INFINITY
 
-    cdef inline double doubt_of(self, double length) noexcept nogil:
-        return (self.n_features + 8) * EPSILON * length + UNDERFLOW / self.shrink**2
-
-    cdef int refill(self, Py_ssize_t node) except -1 with gil:
+    cdef int refill(self, Py_ssize_t node, Py_ssize_t most) except -1 with gil:
         """Give rows to a node, to those next in turn, and to their neighbours."""
         count, node_at = self.n_clusters, np.asarray(self.node_at)
         row_of, place_of = np.asarray(self.row_of), np.asarray(self.place_of)
-        turns, points = np.asarray(self.facts)[TURN, :count], np.asarray(self.points)
-        soon = np.argpartition(turns, min(N_ROWS, count) - 1)[:N_ROWS]
+        turns, points = np.asarray(self.turns)[:count], np.asarray(self.points)
+        soon = np.argpartition(turns, min(most, count) - 1)[:most]
+        soon = soon[turns[soon] < INFINITY]
         soon = node_at[soon[np.argsort(turns[soon])]]
         pairs = np.column_stack([soon, np.asarray(self.neighbours)[soon]])
         wanted = np.append(node, pairs).tolist()
         alive = [k for k in dict.fromkeys(wanted) if k != NONE and place_of[k] != NONE]
-        row_of[np.asarray(self.in_rows)] = NONE
-        self.in_rows = nodes = np.array(alive[:N_ROWS], dtype=np.intp)
-        row_of[nodes] = np.arange(len(nodes))
+        self.drop_rows()
+        self.in_rows = nodes = np.array(alive[:most], dtype=np.intp)
+        row_of[nodes], self.n_rows = np.arange(len(nodes)), len(nodes)
         out = np.asarray(self.products)[:len(nodes), :count]
         np.matmul(points[place_of[nodes]], points[:count].T, out=out)
-        cdef Py_ssize_t place
-        for place in range(self.n_clusters):
-            self.facts[DOUBT, place] = self.doubt_of(self.facts[LENGTH, place])
+        facts = np.asarray(self.facts)[:, :count]
+        facts[BASE] = facts[FRESH_BASE]
+        facts[DOUBT] = (self.n_features + 8) * EPSILON * facts[LENGTH] + UNDERFLOW
         return 0
 
-    cdef int find_bounds(self, Py_ssize_t node) except -1 nogil:
-        """Put a bound under a node's value to the cluster at each place."""
-        if self.row_of[node] == NONE:
-            self.refill(node)
-        cdef Py_ssize_t place = self.place_of[node], k
-        cdef const float* products = &self.products[self.row_of[node], 0]
-        cdef const double* lengths = &self.facts[LENGTH, 0]
-        cdef const double* errors = &self.facts[DOUBT, 0]
-        cdef const double* weights = &self.facts[WEIGHT, 0]
-        cdef const double* spreads = &self.facts[SPREAD, 0]
-        cdef double* bounds = &self.bounds[0]
-        cdef double own = lengths[place] - errors[place] - 2 * self.most_noise
-        cdef double weight = weights[place]
-        cdef double twice = 2 / self.shrink**2
-        for k in range(self.n_clusters):
-            bounds[k] = own + lengths[k] - errors[k] - twice * products[k]
-        for k in range(self.n_clusters if self.is_ward else 0):
-            bounds[k] *= ward_factor(weight, weights[k])
-        for k in range(self.n_clusters if self.linkage.is_mean else 0):
-            bounds[k] += spreads[place] + spreads[k]
-            bounds[k] = self.unit * bounds[k] - self.least_value
-        bounds[place] = NAN
-        return self.team.tick(0, 20 * self.n_clusters)
+    cdef void drop_rows(self) noexcept nogil:
+        while self.n_rows > 0:
+            self.n_rows -= 1
+            self.row_of[self.in_rows[self.n_rows]] = NONE
 
-    cdef Py_ssize_t find_places(self, double limit) noexcept nogil:
-        return find_at_most(
-            &self.bounds[0], 0, self.n_clusters, limit, &self.found[0], self.n_clusters
+    cdef float find_bounds(self, Py_ssize_t node) except? -1 nogil:
+        """Bound a node's value to the cluster at each place, and return the lowest."""
+        if self.row_of[node] == NONE:
+            self.refill(node, N_ROWS)
+        cdef Py_ssize_t place = self.place_of[node]
+        cdef float base = self.facts[BASE, place], lowest
+        self.facts[BASE, place] = NAN
+        lowest = bound_values(
+            &self.products[self.row_of[node], 0], &self.facts[BASE, 0],
+            &self.facts[LIGHTNESS, 0], base - 3 * self.most_noise * self.shrink**2,
+            self.facts[LIGHTNESS, place], self.n_clusters, &self.bounds[0],
+        )
+        self.facts[BASE, place] = base
+        self.team.tick(0, 10 * self.n_clusters)
+        return lowest
+
+    cdef float highest_bound(self, double value) noexcept nogil:
+        """A cluster with a higher bound than this is beyond the value."""
+        value = (value + self.least_value) / self.unit * self.shrink**2
+        return <float>min(value * (1 + 8 * EPSILON) + UNDERFLOW, FLT_MAX)
+
+    cdef double lowest_value(self, float bound) noexcept nogil:
+        cdef double value = (bound - UNDERFLOW) * (1 - 8 * EPSILON) / self.shrink**2
+        return value * self.unit - self.least_value
+
+    cdef Py_ssize_t find_places(self, float limit, Py_ssize_t most) noexcept nogil:
+        return find_bounds_up_to(
+            &self.bounds[0], self.n_clusters, limit, &self.found[0], most
         )
 
     cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
         cdef Py_ssize_t k, other
-        self.find_bounds(node)
         nearest[0] = Nearest(NONE, INFINITY, INFINITY)
-        k = find_lowest(&self.bounds[0], self.n_clusters)
-        if k != NONE:
-            nearest.runner_up = beyond(self.between(node, self.node_at[k]))
-        for k in range(self.find_places(nearest.runner_up)):
+        if self.find_places(self.find_bounds(node), 1):
+            nearest.runner_up = beyond(self.between(node, self.node_at[self.found[0]]))
+        cdef float limit = self.highest_bound(nearest.runner_up)
+        for k in range(self.find_places(limit, self.n_clusters)):
             other = self.node_at[self.found[k]]
-            if self.bounds[self.found[k]] <= beyond(nearest.value):
+            if self.bounds[self.found[k]] <= limit:
                 offer(nearest, other, self.between(node, other))
+                limit = self.highest_bound(beyond(nearest.value))
                 if nearest.value == 0:
+                    nearest.runner_up = 0
                     break
         nearest.runner_up = enough_for(nearest)
-        self.facts[TURN, self.place_of[node]] = nearest.value
+        self.turns[self.place_of[node]] = nearest.value
         self.neighbours[node] = nearest.node
         return 0
 
@@ -153,8 +159,8 @@ cdef class ScannedCentres(SearchedCentres):
         if not self.is_claimed[node]:
             self.claim(node, NONE, 0)
         self.find_bounds(node)
-        self.facts[TURN, self.place_of[node]] = INFINITY
-        for k in range(self.find_places(limit)):
+        self.turns[self.place_of[node]] = INFINITY
+        for k in range(self.find_places(self.highest_bound(limit), self.n_clusters)):
             other = self.node_at[self.found[k]]
             if not self.is_claimed[other]:
                 found[count], values[count] = other, self.between(node, other)
@@ -180,11 +186,12 @@ cdef class ScannedCentres(SearchedCentres):
             error += 4 * EPSILON * length
             if other_row == NONE:
                 row = NONE
-            for k in range(self.n_clusters if row != NONE else 0):
-                self.products[row, k] += share * (
-                    self.products[other_row, k] - self.products[row, k]
+            if row != NONE:
+                mix_rows(
+                    &self.products[row, 0], &self.products[other_row, 0], self.n_clusters,
+                    share,
                 )
-            for k in range(self.in_rows.shape[0]):
+            for k in range(self.n_rows):
                 self.products[k, place] += share * (
                     self.products[k, other] - self.products[k, place]
                 )
@@ -201,10 +208,10 @@ cdef class ScannedCentres(SearchedCentres):
         cdef Py_ssize_t place = self.place_of[node], last = self.n_clusters - 1, k
         self.node_at[place], self.n_clusters = self.node_at[last], last
         self.place_of[self.node_at[place]] = place
-        self.place_of[node] = NONE
+        self.place_of[node], self.turns[place] = NONE, self.turns[last]
         for k in range(self.n_features):
             self.points[place, k] = self.points[last, k]
         for k in range(self.facts.shape[0]):
             self.facts[k, place] = self.facts[k, last]
-        for k in range(self.in_rows.shape[0]):
+        for k in range(self.n_rows):
             self.products[k, place] = self.products[k, last]

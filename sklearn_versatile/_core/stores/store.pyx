@@ -49,7 +49,10 @@ cdef class Store:
     cdef int nearest_of_all(
         self, const Py_ssize_t* nodes, Py_ssize_t count, Nearest* by_node
     ) except -1 nogil:
-        """The same for several nodes, at the start of a step."""
+        """The same for several nodes, at the start of a step.
+
+        A node may be given itself, with a bound under its lowest value.
+        """
         cdef Py_ssize_t k
         for k in range(count):
             self.nearest_known(nodes[k], &by_node[nodes[k]])

@@ -1,0 +1,5 @@
+from ..._utils.typing import Floats, Indices
+
+def sort_links(
+    first: Indices, second: Indices, values: Floats, n: int
+) -> tuple[Indices, Floats, Floats]: ...

@@ -1,0 +1,76 @@
+"""From pairs in any order and direction to links, each once."""
+
+import numpy as np
+
+from libc.stdlib cimport qsort
+
+from ..heap cimport Entry
+
+from ..sources.source import check_pairs
+
+cdef enum:
+    MOST_INSERTED = 32
+
+
+def sort_links(
+    const Py_ssize_t[:] first, const Py_ssize_t[:] second, const double[:] values,
+    Py_ssize_t n,
+):
+    """Return the ends of the links in order, and each one's lowest and highest value.
+
+    The lower end comes first. A pair of a sample with itself is left out.
+    """
+    cdef Py_ssize_t m = values.shape[0], k, i, low, count = 0
+    check_pairs(first, second, n)
+    if first.shape[0] != m:
+        raise ValueError("Each pair needs a value.")
+    cdef Py_ssize_t[::1] starts = np.zeros(n + 1, dtype=np.intp)
+    cdef Entry[::1] entries = np.empty(m + 1, "f8, intp")
+    with nogil:
+        for k in range(m):
+            starts[min(first[k], second[k])] += 1
+        for low in range(n):
+            starts[low + 1] += starts[low]
+        for k in range(m):
+            low = min(first[k], second[k])
+            starts[low] -= 1
+            entries[starts[low]] = Entry(values[k], max(first[k], second[k]))
+        for low in range(n):
+            sort_by_index(&entries[starts[low]], starts[low + 1] - starts[low])
+            i = low
+            for k in range(starts[low], starts[low + 1]):
+                count, i = count + (entries[k].index != i), entries[k].index
+    cdef Py_ssize_t[:, ::1] ends = np.empty((2, count), dtype=np.intp)
+    cdef double[::1] lowest = np.empty(count), highest = np.empty(count)
+    cdef double value
+    with nogil:
+        count = -1
+        for low in range(n):
+            i = low
+            for k in range(starts[low], starts[low + 1]):
+                value = entries[k].value
+                if entries[k].index != i:
+                    count, i = count + 1, entries[k].index
+                    ends[0, count], ends[1, count] = low, i
+                    lowest[count] = highest[count] = value
+                elif i != low:
+                    lowest[count] = min(lowest[count], value)
+                    highest[count] = max(highest[count], value)
+    return np.asarray(ends), np.asarray(lowest), np.asarray(highest)
+
+
+cdef void sort_by_index(Entry* entries, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t k, place
+    cdef Entry entry
+    if count > MOST_INSERTED:
+        qsort(entries, count, sizeof(Entry), lowest_index_first)
+        return
+    for k in range(1, count):
+        entry, place = entries[k], k
+        while place > 0 and entries[place - 1].index > entry.index:
+            entries[place], place = entries[place - 1], place - 1
+        entries[place] = entry
+
+
+cdef int lowest_index_first(const void* a, const void* b) noexcept nogil:
+    return ((<Entry*>a).index > (<Entry*>b).index) - ((<Entry*>a).index < (<Entry*>b).index)
