@@ -24,8 +24,7 @@ def eager_threads(monkeypatch):
     monkeypatch.setattr(threads, "_count_cores", lambda: 8)
 
 
-@pytest.fixture(scope="module")
-def client():
+def _local_cluster():
     """A Dask cluster of two processes on this machine."""
     from dask.distributed import Client, LocalCluster
 
@@ -39,3 +38,8 @@ def client():
     )
     with cluster, Client(cluster) as client:
         yield client
+
+
+client = pytest.fixture(_local_cluster, scope="module", name="client")
+# For a test that kills workers, since Dask does not always bring them back.
+own_client = pytest.fixture(_local_cluster, name="own_client")

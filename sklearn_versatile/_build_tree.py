@@ -19,6 +19,7 @@ def build_tree(
     beta: float = -0.25,
     metric: Metric = "euclidean",
     metric_params: MetricParams = None,
+    fill_value: float | None = None,
     sample_weight: Data = None,
     connectivity: Data = None,
     ties: str = "merge",
@@ -35,7 +36,7 @@ def build_tree(
     Parameters
     ----------
     X : array-like or sparse matrix
-        Features of shape (n_samples, n_features), or a square or condensed
+        Features of shape (n_samples, n_features), or a square, condensed or sparse
         precomputed matrix.
     p : float, default=1.0
         The power of the mean, from ``-inf`` (single) to ``inf`` (complete).
@@ -49,6 +50,9 @@ def build_tree(
         A metric, ``"precomputed"`` or ``"precomputed_similarity"``.
     metric_params : dict, default=None
         Keyword arguments of the metric.
+    fill_value : float, default=None
+        The value of each pair that a sparse precomputed matrix lacks. For distances
+        it must be given, and may be ``inf``. For similarities, None is 0.
     sample_weight : array-like of shape (n_samples,), default=None
         The size with which each sample starts, as if its row were repeated. A sample
         of weight 0 takes no part, and gets the label of the nearest that does.
@@ -87,7 +91,7 @@ def build_tree(
         digits=digits,
     )
     resources = check_resources(n_jobs, max_memory)
-    data = read_input(X, metric, metric_params, sample_weight)
+    data = read_input(X, metric, metric_params, sample_weight, fill_value)
     data = data.with_graph(connectivity, X)
     with progress_bar(verbose, "Merging") as on_progress:
         grown = grow_tree(Job(data, checked, resources, on_progress))

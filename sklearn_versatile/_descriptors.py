@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core.passes.pair_sums import sum_pairs
 from ._core.rules.ties import NOISE_TOLERANCE
-from ._core.team import Team
-from ._fidelity import Frame, compare
+from ._fidelity.passes import measure_fidelity
 from ._input.dataset import read_input
 from ._input.proximities import Proximities
-from ._tree.data import TreeData, meet_from
+from ._tree.data import TreeData
 from ._tree.matching import check_match
 from ._tree.multidendrogram import Multidendrogram, data_of
 from ._tree.weightless import drop_weightless
@@ -52,12 +50,14 @@ def describe(
     *,
     metric: Metric = "euclidean",
     metric_params: MetricParams = None,
+    fill_value: float | None = None,
     n_jobs: int | None = None,
 ) -> Descriptors:
     """Compare a tree with the data that it was built from.
 
-    This takes one pass over all pairs of samples, in linear memory. A pair counts by
-    the product of the tree's ``leaf_weights``.
+    This takes one pass over all pairs of samples, or those that a sparse matrix
+    stores, in linear memory. A pair counts by the product of the tree's
+    ``leaf_weights``.
 
     Parameters
     ----------
@@ -69,6 +69,10 @@ def describe(
         As in :func:`build_tree`.
     metric_params : dict, default=None
         Keyword arguments of the metric.
+    fill_value : float, default=None
+        The value of each pair that a sparse precomputed matrix lacks. For distances
+        it must be given, and may be ``inf``. For similarities, None is 0. With ``inf``,
+        only the stored pairs count.
     n_jobs : int, default=None
         The number of threads. None is 1, and -1 is all cores.
 
@@ -85,11 +89,11 @@ def describe(
     0.7151
     """
     whole, weights = data_of(tree), tree.leaf_weights
-    data = read_input(X, metric, metric_params)
+    data = read_input(X, metric, metric_params, None, fill_value)
     check_match(whole, data.proximities)
     if weights is not None:  # they bear on a metric's fitted parameters too
         with muted():
-            data = read_input(X, metric, metric_params, weights)
+            data = read_input(X, metric, metric_params, weights, fill_value)
     return compute_descriptors(
         drop_weightless(whole).tree, data.proximities, check_n_jobs(n_jobs)
     )
@@ -104,7 +108,7 @@ def compute_descriptors(
     if tree.n_merges == 0:
         return Descriptors(*[math.nan] * 8)._replace(chaining=0.0)
     with start_team(n_threads, on_progress) as team, np.errstate(all="ignore"):
-        values = _fidelity(tree, proximities, team) | _shape(tree)
+        values = measure_fidelity(tree, proximities, team) | _shape(tree)
     return Descriptors(**{name: float(value) for name, value in values.items()})
 
 
@@ -117,29 +121,6 @@ def normalised_balance(tree: TreeData) -> float:
     excess = _balance(tree, tree.sizes) - of_chain
     # A multiway merge of very unequal children can be less balanced than a chain.
     return 0.0 if abs(excess) < NOISE_TOLERANCE else float(excess / (1 - of_chain))
-
-
-def _fidelity(tree: TreeData, proximities: Proximities, team: Team) -> dict[str, float]:
-    n, meetings = tree.n_leaves, tree.meeting_nodes
-    weights = tree.masses[:n] / tree.masses[:n].max()
-    # The heaviest sample's pairs count for so much that their means are never far off.
-    heaviest = int(weights.argmax())
-    nodes = np.delete(
-        meet_from(meetings, tree.starts[heaviest])[tree.starts[:n]], heaviest
-    )
-    frame = Frame.of_row(
-        proximities.row(heaviest),
-        tree.heights[nodes - n],
-        np.delete(weights, heaviest),
-        (proximities.largest_seen, np.abs(tree.heights).max()),
-    )
-    weights, heights = weights[tree.leaf_order], tree.heights[meetings - n]
-    run_ends = tree.starts[meetings] + tree.sizes[meetings]
-    sums = sum_pairs(
-        proximities.source(), tree.leaf_order, weights, heights, run_ends, frame, team
-    )
-    totals = np.cumsum(weights[:0:-1])[::-1]
-    return compare(sums, np.array([frame]), totals, weights[:-1], tree.heights)
 
 
 def _shape(tree: TreeData) -> dict[str, float]:

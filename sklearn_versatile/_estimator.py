@@ -1,6 +1,7 @@
 """The estimator that looks at all pairs, or along a given graph."""
 
 from ._agglomeration.allocation import check_resources
+from ._agglomeration.filled import check_stored_pairs
 from ._agglomeration.graph import check_graph
 from ._agglomeration.merging import Job
 from ._agglomeration.method import Method, check_method
@@ -47,6 +48,10 @@ class VersatileAgglomerativeClustering(TreeClusterer):
         ``"precomputed_similarity"``, similarities in [0, 1].
     metric_params : dict, default=None
         Keyword arguments of the metric.
+    fill_value : float, default=None
+        The value of each pair that a sparse precomputed matrix lacks. For distances
+        it must be given, and may be ``inf``. For similarities, None is 0. Such a
+        matrix takes unweighted versatile linkage only. A stored zero is a value.
     connectivity : array-like, sparse matrix or callable, default=None
         An n by n matrix, or a function of X that gives one. Clusters then merge only
         along its nonzero entries, in either direction.
@@ -100,7 +105,8 @@ class VersatileAgglomerativeClustering(TreeClusterer):
     n_leaves_ : int
         The number of samples.
     n_connected_components_ : int
-        The number of components of ``connectivity``, or 1 without it.
+        The number of clusters that bridges join: the components of ``connectivity``,
+        or those that an infinite ``fill_value`` leaves. Otherwise 1.
     n_features_in_ : int
         The number of features, or of samples for a precomputed matrix.
     feature_names_in_ : ndarray of shape (``n_features_in_``,)
@@ -139,6 +145,7 @@ class VersatileAgglomerativeClustering(TreeClusterer):
         beta: float = -0.25,
         metric: Metric = "euclidean",
         metric_params: MetricParams = None,
+        fill_value: float | None = None,
         connectivity: Data = None,
         distance_threshold: float | None = None,
         min_cluster_size: MinSize = None,
@@ -157,6 +164,7 @@ class VersatileAgglomerativeClustering(TreeClusterer):
         self.beta = beta
         self.metric = metric
         self.metric_params = metric_params
+        self.fill_value = fill_value
         self.connectivity = connectivity
         self.distance_threshold = distance_threshold
         self.min_cluster_size = min_cluster_size
@@ -179,12 +187,16 @@ class VersatileAgglomerativeClustering(TreeClusterer):
             digits=self.digits,
         )
 
+    def _fill_value(self) -> float | None:
+        return self.fill_value
+
     def _read(self, X: Data, sample_weight: Data) -> Dataset:
         return super()._read(X, sample_weight).with_graph(self.connectivity, X)
 
     def _plan(self, data: Dataset, method: Method) -> Plan:
         check_flag("compute_descriptors", self.compute_descriptors)
         assign_outliers = check_flag("assign_outliers", self.assign_outliers)
+        check_stored_pairs(data, method)
         check_graph(data, method)
         rule = check_cut(
             self.n_clusters, self.distance_threshold, self.min_cluster_size, data.sizes

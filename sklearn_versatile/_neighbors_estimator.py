@@ -1,5 +1,6 @@
 """The estimator that looks at each sample's nearest neighbours."""
 
+import math
 from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
@@ -50,7 +51,8 @@ class VersatileNeighborsClustering(TreeClusterer):
         that many cores. Otherwise it is 5, or 1 if no cluster has 5.
     metric : str or callable, default="euclidean"
         Any distance that :class:`VersatileAgglomerativeClustering` takes, such as
-        ``"cosine"`` or ``"precomputed"``.
+        ``"cosine"`` or ``"precomputed"``. A precomputed matrix may be a sparse graph,
+        whose stored pairs are then the only candidates for links.
     metric_params : dict, default=None
         Keyword arguments of the metric.
     assign_outliers : bool, default=True
@@ -79,8 +81,8 @@ class VersatileNeighborsClustering(TreeClusterer):
     tree_ : Multidendrogram
         The whole tree. It can be cut at any count or resolution without a refit.
     descriptors_ : Descriptors
-        The measures of the tree, over all pairs. After a fit on features, they are
-        computed when they are first read.
+        The measures of the tree, over all pairs, or those of a sparse graph. After a
+        fit on features, they are computed when they are first read.
     children_ : ndarray of shape (n_samples - 1, 2)
         The tree as binary merges, as in ``AgglomerativeClustering``.
     distances_ : ndarray of shape (n_samples - 1,)
@@ -88,7 +90,7 @@ class VersatileNeighborsClustering(TreeClusterer):
     n_leaves_ : int
         The number of samples.
     n_connected_components_ : int
-        The number of components of the graph, which is 1 once it has been connected.
+        The number of components of the graph. It is 1, unless X is a sparse graph.
     n_features_in_ : int
         The number of features, or of samples for a precomputed matrix.
     feature_names_in_ : ndarray of shape (``n_features_in_``,)
@@ -154,6 +156,9 @@ class VersatileNeighborsClustering(TreeClusterer):
             )
         return method
 
+    def _fill_value(self) -> float:
+        return math.inf
+
     def _plan(self, data: Dataset, method: Method) -> NeighborsPlan:
         return NeighborsPlan(
             Job(data, method, check_resources(self.n_jobs, self.max_memory)),
@@ -191,7 +196,8 @@ class VersatileNeighborsClustering(TreeClusterer):
 
         Its ``n_neighbors`` nearest and their ties vote for their labels, each with its
         weight times its distance to the power ``p``. The label -1 counts too, and of
-        tied labels the lowest wins. The training rows get ``labels_``.
+        tied labels the lowest wins. The training rows get ``labels_``, and a sparse
+        row with no entry gets -1.
 
         Parameters
         ----------

@@ -365,7 +365,7 @@ def assert_merges_closest_pairs(tree, D, **params):
         pair = [frozenset(tree.leaves(c).tolist()) for c in tree.children(node)]
         h, tied = state.tied_pairs()
         assert tuple(sorted(map(state.clusters.index, pair))) in tied
-        assert math.isclose(height, h, rel_tol=1e-10, abs_tol=1e-13)
+        assert math.isclose(state.sign * height, h, rel_tol=1e-10, abs_tol=1e-13)
         state.merge_clusters(pair)
 
 

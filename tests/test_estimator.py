@@ -43,6 +43,7 @@ def expected_failures(estimator):
         Clustering(method="ward"),
         Clustering(p=-8, min_cluster_size="auto"),
         Clustering(metric="precomputed"),
+        Clustering(metric="precomputed", fill_value=1e3),
     ],
     expected_failed_checks=expected_failures,
 )

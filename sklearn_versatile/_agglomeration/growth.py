@@ -11,10 +11,12 @@ from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.stores.rows import Rows
 from .._input.dataset import Dataset
+from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error
 from .allocation import allocator_for
+from .filled import check_stored_pairs, grow_on_stored_pairs
 from .graph import grow_on_graph
 from .head_start import Start, find_head_start
 from .merging import Grown, Job, finish, merge_in_range, run_merger
@@ -28,7 +30,9 @@ def grow_tree(job: Job) -> Grown:
         exact = job.data.proximities.to_the_last_digit()
         job = job._replace(data=replace(job.data, proximities=exact))
     data = job.data
-    facts = Facts(data.n_samples, has_graph=data.edges is not None)
+    check_stored_pairs(data, job.method)
+    is_sparse_matrix = isinstance(data.proximities, StoredPairs)
+    facts = Facts(data.n_samples, data.edges is not None, is_sparse_matrix)
     with job.start_team() as team:
         if data.edges is None and (points := varying_points(data.proximities)):
             index = cache(lambda: KdTree(points.rows.copy(), team))
@@ -45,7 +49,8 @@ def grow_tree(job: Job) -> Grown:
             index.cache_clear()
         else:
             route = choose_route(job.method, facts)
-    return (grow_on_rows if route.store == "rows" else grow_on_graph)(job, route)
+    runs = {"rows": grow_on_rows, "filled edges": grow_on_stored_pairs}
+    return runs.get(route.store, grow_on_graph)(job, route)
 
 
 def whole_tree(grown: Grown, data: Dataset) -> TreeData:

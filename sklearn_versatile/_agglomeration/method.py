@@ -60,6 +60,11 @@ class Method(NamedTuple):
         return is_plain_ward or self.family == "centroid"
 
     @property
+    def is_plain_mean(self) -> bool:
+        """Whether a distance is a mean over the pairs of samples, however they merged."""
+        return self.family == "versatile" and not self.weighted
+
+    @property
     def is_extreme(self) -> bool:
         """Whether every value is one of the input's, as in single linkage."""
         return math.isinf(self.parameter)
@@ -91,7 +96,7 @@ class Method(NamedTuple):
         raise self.out_of_range(fill)
 
     def out_of_range(self, fill: float | None = None) -> ValueError:
-        if fill == math.inf:
+        if fill == math.inf and self.parameter < 0:
             return ValueError(
                 f"At p={self.parameter:g} the heights overflow float64: a height is a "
                 "mean distance over the share of linked pairs to the power 1 / |p|. "

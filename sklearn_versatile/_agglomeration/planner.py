@@ -9,6 +9,7 @@ from .method import Method
 
 StoreName = Literal[
     "edges",
+    "filled edges",
     "linked centres",
     "spanning tree",
     "indexed centres",
@@ -25,6 +26,7 @@ class Facts(NamedTuple):
 
     n_samples: int
     has_graph: bool = False
+    is_sparse_matrix: bool = False
     # The rest is for dense points of a Euclidean space, in the safe range.
     formula: str | None = None
     n_features: int = 0
@@ -53,6 +55,8 @@ def choose_route(method: Method, facts: Facts) -> Route:
         if method.weighted:
             return Route("edges", False, "weighted edges depend on the merges' order")
         return Route("edges", True, "a mean of edges brings no clusters closer")
+    if facts.is_sparse_matrix:
+        return Route("filled edges", True, "absent pairs all count alike")
     if facts.formula is not None and (route := _route_for_points(method, facts)):
         return route
     if is_mean:

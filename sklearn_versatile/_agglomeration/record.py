@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.passes.layout import pass_lowest_up
 from .._core.rules.scale import Scale
-from .._utils.typing import Floats, Indices
+from .._utils.typing import Floats, Indices, Mask
 
 
 class Record(NamedTuple):
@@ -46,6 +46,19 @@ class Record(NamedTuple):
         """The clusters that are left, in the order of their first rows."""
         roots = np.flatnonzero(self.parents < 0)
         return roots[np.argsort(self.first_rows[roots])]
+
+    def without(self, merges: Mask) -> "Record":
+        """Undo some merges, which must include all that lie above them."""
+        is_kept = np.append(np.ones(len(self.parents) - len(merges), bool), ~merges)
+        nodes = np.append(np.where(is_kept, is_kept.cumsum(dtype=np.intp) - 1, -1), -1)
+        return Record(
+            nodes[self.parents[is_kept]],
+            self.first_rows[is_kept],
+            self.levels[~merges],
+            self.tops[~merges],
+            nodes[self.witnesses[:, ~merges]],
+            self.terms[:, ~merges],
+        )
 
     def followed_by(self, later: "Record") -> "Record":
         """Add the merges of a record whose samples are these roots."""

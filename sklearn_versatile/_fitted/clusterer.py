@@ -16,8 +16,9 @@ from .._descriptors import Descriptors, compute_descriptors
 from .._input.dataset import Dataset, read_input
 from .._input.labels import align_new_rows
 from .._input.matrix.precomputed import new_proximities, read_new_rows
+from .._input.matrix.sparse import check_fill
 from .._input.metrics.features import check_features, is_spatial
-from .._input.metrics.names import is_precomputed, takes_nan
+from .._input.metrics.names import SIMILARITY, is_precomputed, takes_nan
 from .._input.proximities import Proximities, Visitors
 from .._tree.cut_rules import MinSize
 from .._tree.cuts import label_leaves
@@ -49,8 +50,13 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def _method(self) -> Method:
         """Check the parameters that define the tree."""
 
+    @abstractmethod
+    def _fill_value(self) -> float | None:
+        """Return what a pair stands for that a sparse precomputed matrix lacks."""
+
     def _read(self, X: Data, sample_weight: Data) -> Dataset:
-        return read_input(X, self.metric, self.metric_params, sample_weight)
+        metric, params, fill = self.metric, self.metric_params, self._fill_value()
+        return read_input(X, metric, params, sample_weight, fill)
 
     @abstractmethod
     def _plan(self, data: Dataset, method: Method) -> Plan:
@@ -62,8 +68,8 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         Parameters
         ----------
         X : array-like or sparse matrix
-            Features of shape (n_samples, n_features), or a square, triangular or
-            condensed precomputed matrix.
+            Features of shape (n_samples, n_features), or a square, triangular,
+            condensed or sparse precomputed matrix.
         y : Ignored
             Present for the sake of pipelines.
         sample_weight : array-like of shape (n_samples,), default=None
@@ -95,7 +101,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         data, (cores, min_size) = plan.job.data, labelling.cut[:2]
         tree, labels = whole_tree(grown, data), data.for_all_rows(labelling.labels)
         linkage = to_linkage(tree, keep_order=False)
-        training = remember(data.proximities, grown, cores)
+        training = remember(data.proximities, grown, cores, self._fill_value())
         descriptors = Deferred[Descriptors](getattr(self, "compute_descriptors", True))
         if training["X"] is None:  # a matrix is not kept, so they cannot wait
             descriptors.get(lambda: self._describe(grown.tree, data.proximities))
@@ -189,7 +195,8 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         if self._training["X"] is not None:
             return new_features(self._training, self._read_new_features(X))
         tree = data_of(self.tree_)
-        matrix = read_new_rows(X, tree.similarity)
+        fill = check_fill(self._training.get("fill_value"), tree.similarity)
+        matrix = read_new_rows(X, tree.similarity, fill)
         names = None if tree.leaf_names is None else tree.leaf_names.tolist()
         if (order := align_new_rows(X, names)) is None:
             validate_data(self, X, skip_check_array=True, reset=False)
@@ -201,7 +208,8 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         precomputed = is_precomputed(self.metric)
         tags.input_tags.pairwise = tags.input_tags.positive_only = precomputed
-        tags.input_tags.sparse = not precomputed
+        needs_fill = precomputed and str(self.metric).lower() != SIMILARITY
+        tags.input_tags.sparse = not needs_fill or self._fill_value() is not None
         tags.input_tags.allow_nan = takes_nan(self.metric)
         return tags
 

@@ -7,9 +7,10 @@ from typing import TypeVar
 import numpy as np
 
 from .._agglomeration.merging import Grown
-from .._core.passes.replay import replay
+from .._core.passes.replay import fold_runs, replay
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
+from .._input.entries import Entries, run_starts
 from .._input.proximities import Visitors
 from .._tree.cuts import label_leaves, label_nodes
 from .._utils.memory import BLOCK_VALUES
@@ -25,6 +26,8 @@ def nearest_cores(
     """Give each visitor the number of its nearest core; the lowest, on a tie."""
     if len(cores) <= 1:
         return np.full(visitors.n_samples, len(cores) - 1, dtype=np.intp)
+    if visitors.entries is not None and grown.method.is_plain_mean:
+        return _nearest_by_entries(grown, cores, visitors.entries)
     tree = grown.tree
     in_core = label_nodes(tree, label_leaves(tree, cores)) >= 0
     nodes = tree.children[in_core[tree.parents[tree.children]]]
@@ -41,6 +44,38 @@ def nearest_cores(
         return first_lowest(rows[row_of[cores]], scale)
 
     return np.concatenate(for_each_block(choose, grown, visitors, n_threads))
+
+
+def _nearest_by_entries(grown: Grown, cores: Indices, entries: Entries) -> Indices:
+    """The same, in a time that follows the stored values."""
+    tree, method = grown.tree, grown.method._replace(digits=None)
+    labels = label_leaves(tree, cores)[entries.columns]
+    order = np.lexsort((labels, entries.rows))
+    if len(order := order[labels[order] >= 0]) == 0:
+        return np.zeros(entries.shape[0], dtype=np.intp)
+    rows, labels = entries.rows[order], labels[order]
+    starts = run_starts(rows, labels)
+    weights = tree.masses[entries.columns[order]].astype(float)
+    # Each run of one visitor and one core ends with the fill, if any pair is absent.
+    nodes, stops = cores[labels[starts]], np.append(starts[1:], len(order))
+    lacks = stops - starts < tree.sizes[nodes]
+    absent = tree.masses[nodes] - np.add.reduceat(weights, starts)
+    absent = np.maximum(absent, tree.masses[: tree.n_leaves].min())
+    weights = np.insert(weights, stops[lacks], absent[lacks])
+    firsts = starts + lacks.cumsum(dtype=np.intp) - lacks
+
+    def find_keys(scale: Scale, linkage: Linkage) -> Floats:
+        scale.encode_in_place(values := entries.values[order])
+        values = np.insert(values, stops[lacks], scale.encode_fill(entries.fill))
+        return scale.keys(fold_runs(values, weights, firsts, linkage))
+
+    keys = method.in_range(grown.unit_exponent, find_keys, entries.fill)
+    keys[np.isnan(keys)] = np.inf  # the geometric mean of 0 and infinity
+    shape = entries.shape[0], len(cores)
+    to_cores = Entries(
+        rows[starts], labels[starts], keys, shape, method.sign * entries.fill
+    )
+    return to_cores.first_nearest(sign=1)
 
 
 def first_lowest(values: Floats, scale: Scale, allowed: Mask | bool = True) -> Indices:

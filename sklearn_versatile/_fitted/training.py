@@ -28,9 +28,13 @@ class Training(TypedDict):
     metric_params: dict[str, Any]
     # Of a matrix with weights, by which to know it again. Older pickles lack it.
     first_row: NotRequired[Floats]
+    # Of a matrix, for sparse new rows. Older pickles lack it.
+    fill_value: NotRequired[float | None]
 
 
-def remember(proximities: Proximities, grown: Grown, cores: Indices) -> Training:
+def remember(
+    proximities: Proximities, grown: Grown, cores: Indices, fill_value: float | None
+) -> Training:
     training = Training(
         method=grown.method._asdict(),
         terms=grown.terms,
@@ -44,9 +48,15 @@ def remember(proximities: Proximities, grown: Grown, cores: Indices) -> Training
         training["X"] = proximities.X.copy()
         training["metric"] = proximities.metric
         training["metric_params"] = proximities.metric_params
-    elif grown.tree.leaf_weights is not None:
-        training["first_row"] = proximities.row(0)
+        return training
+    training["fill_value"] = fill_value
+    if grown.tree.leaf_weights is not None:
+        training["first_row"] = _first_row(proximities)
     return training
+
+
+def _first_row(proximities: Proximities) -> Floats:
+    return np.nan_to_num(proximities.row(0), posinf=-1)
 
 
 def has_same_rows(training: Training, given: Proximities, tolerance: float) -> bool:
@@ -54,7 +64,7 @@ def has_same_rows(training: Training, given: Proximities, tolerance: float) -> b
     if isinstance(given, FeatureProximities):
         known, rows = training["X"], given.X
     elif training["X"] is None and "first_row" in training:
-        known, rows = training["first_row"], given.row(0)
+        known, rows = training["first_row"], _first_row(given)
     else:
         return training["X"] is None
     if known is None or known.shape != rows.shape:

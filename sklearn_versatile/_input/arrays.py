@@ -48,7 +48,7 @@ def refuse_inexact_integers(values: Any, X: Data = None) -> None:
     if values.dtype.kind in "iu" and values.dtype.itemsize == 8 and values.size:
         for find in (values.argmin, values.argmax):
             index = tuple(map(int, np.unravel_index(find(), values.shape)))
-            _check_integer(values[index], index, X)
+            check_exact_integer(values[index], index, X)
 
 
 def stored_values(X: Any) -> NDArray[Any]:
@@ -130,7 +130,7 @@ def _check_polars_columns(X: Data) -> None:
             _refuse_value(column[row], (row, k), X)
         if column.dtype.is_integer():
             for row in (column.arg_min(), column.arg_max()):
-                _check_integer(column[row], (row, k), X)
+                check_exact_integer(column[row], (row, k), X)
 
 
 def _pandas_to_array(X: Data) -> NDArray[Any]:
@@ -141,7 +141,7 @@ def _pandas_to_array(X: Data) -> NDArray[Any]:
         for k, dtype in enumerate(X.dtypes):
             if dtype.kind in "iu" and (column := X.iloc[:, k]).notna().any():
                 for row in (column.argmin(), column.argmax()):
-                    _check_integer(column.iloc[row], (int(row), k), X)
+                    check_exact_integer(column.iloc[row], (int(row), k), X)
         if all(dtype.kind == "b" for dtype in dtypes) and X.notna().all(axis=None):
             return np.asarray(X.to_numpy(bool))
         single = all(dtype.type is np.float32 for dtype in dtypes)
@@ -163,7 +163,7 @@ def _to_float(value: Any, index: tuple[int, ...], X: Data) -> float:
     if isinstance(value, (str, bytes, *_TIMES)) or _is_complex(value):
         _refuse_value(value, index, X)
     if isinstance(value, Integral):
-        _check_integer(value, index, X)
+        check_exact_integer(value, index, X)
     try:
         return float(value)
     except OverflowError as error:
@@ -181,7 +181,7 @@ def _is_complex(value: object) -> bool:
     return isinstance(value, Complex) and not isinstance(value, Real)
 
 
-def _check_integer(value: Any, index: tuple[int, ...], X: Data) -> None:
+def check_exact_integer(value: Any, index: tuple[int, ...], X: Data) -> None:
     if abs(int(value)) > _LARGEST_EXACT_INTEGER:
         raise ValueError(
             f"X holds the integer {value}{_place(index, X)}, and float64 cannot tell "

@@ -12,6 +12,8 @@ from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
 from .graph import read_edges
 from .labels import row_labels
 from .matrix.precomputed import read_matrix
+from .matrix.sparse import check_fill
+from .matrix.stored_pairs import StoredPairs
 from .metrics.features import (
     FeatureProximities,
     check_features,
@@ -56,6 +58,8 @@ class Dataset:
                 "With connectivity, every sample_weight must be above zero, since a "
                 "sample may link others. Drop those samples from X and from the graph."
             )
+        if isinstance(self.proximities, StoredPairs):
+            self.proximities.require_finite_fill("With connectivity, a sparse X")
         if isinstance(self.proximities, FeatureProximities):
             X = self.proximities.X
             X = X.astype(np.float64) if X.dtype == np.float32 else X
@@ -64,12 +68,17 @@ class Dataset:
 
 
 def read_input(
-    X: Data, metric: Metric, metric_params: MetricParams, sample_weight: Data = None
+    X: Data,
+    metric: Metric,
+    metric_params: MetricParams,
+    sample_weight: Data = None,
+    fill_value: float | None = None,
 ) -> Dataset:
     """Check the input of every public entry point. It is never changed."""
     proximities: Proximities
     if (metric := canonical_metric(metric)) in PRECOMPUTED:
-        proximities = read_matrix(X, similarity=metric == SIMILARITY)
+        similarity = metric == SIMILARITY
+        proximities = read_matrix(X, similarity, check_fill(fill_value, similarity))
         weights = check_weights(sample_weight, proximities.n_samples, X)
     else:
         features = check_features(X, metric, is_spatial(metric, metric_params))
@@ -90,6 +99,10 @@ def _find_hosts(
     """Return each row's place in ``kept``: its own, or that of the first nearest."""
     hosts = np.empty(proximities.n_samples, dtype=np.intp)
     hosts[kept] = np.arange(len(kept))
+    if isinstance(proximities, StoredPairs):
+        entries = proximities.entries(weightless).with_columns(kept)
+        hosts[weightless] = entries.first_nearest(proximities.sign)
+        return hosts
     visitors, step = proximities.visitors(kept), BLOCK_VALUES // len(kept) + 1
     for begin in range(0, len(weightless), step):
         rows = weightless[begin : begin + step]

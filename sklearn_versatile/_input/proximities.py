@@ -10,6 +10,7 @@ from scipy import sparse
 from .._core.sources.features import in_safe_range
 from .._core.sources.source import Source
 from .._utils.typing import Features, Floats, Indices
+from .entries import Entries
 from .metrics.space import Space
 
 
@@ -32,6 +33,15 @@ class Visitors(NamedTuple):
     # Gives a new array, with a row for each of some leaves, for a range of visitors.
     proximities: Callable[[Indices, slice], Floats]
     suits_threads: bool = True
+    # Of sparse visitors, with a row for each, for work that need not read every leaf.
+    entries: Entries | None = None
+
+    @classmethod
+    def of_entries(cls, entries: Entries) -> "Visitors":
+        def filled(leaves: Indices, part: slice) -> Floats:
+            return np.ascontiguousarray(entries.block(part, leaves).T)
+
+        return cls(entries.shape[0], filled, entries=entries)
 
 
 class Proximities(ABC):

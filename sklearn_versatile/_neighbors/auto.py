@@ -12,7 +12,7 @@ from .._core.passes.layout import find_best_splits, pass_sums_up
 from .._core.passes.overlaps import find_overlaps
 from .._core.rules.ties import lowest_tied
 from .._tree.cuts import cluster_roots, label_leaves
-from .._tree.data import TreeData
+from .._tree.data import Meetings, TreeData
 from .._tree.modularity import TOLERANCE, find_modular_splits
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices
@@ -26,9 +26,10 @@ _FEWEST_FOR_MEDIAN = 4
 
 
 def choose_clusters(tree: TreeData, graph: Graph) -> Indices:
-    is_split = find_modular_splits(tree, resolution=1)
+    is_bridge = np.append(np.zeros(tree.n_leaves, dtype=bool), tree.is_bridge)
+    is_split = find_modular_splits(tree, resolution=1) | is_bridge
     pieces = cluster_roots(tree, ~is_split)
-    if len(pieces) == 1:
+    if len(pieces) == graph.n_parts:
         return pieces
     borders, depths, n_links = _measure_borders(tree, graph, pieces)
     # A lone link is a gap between groups, and tells nothing of what is inside them.
@@ -38,6 +39,7 @@ def choose_clusters(tree: TreeData, graph: Graph) -> Indices:
     # A cluster forfeits the depths of the merges inside it, of either sign.
     worths = np.zeros(tree.n_nodes)
     worths[borders] = -depths
+    worths[is_bridge] = -1  # no link crosses it
     pass_sums_up(tree.parents, worths)
     is_split &= find_best_splits(tree.parents, worths, tree.n_leaves, TOLERANCE)
     return cluster_roots(tree, ~is_split)
@@ -63,7 +65,8 @@ def _measure_borders(
     )
     usual_overlaps = _means(np.append(overlaps, overlaps[crossing]), owners, twice)
 
-    meetings = _meeting_nodes(tree, pieces, sides.min(axis=0), sides.max(axis=0))
+    between_pieces = tree.meeting_nodes[tree.starts[pieces[1:]] - 1]
+    meetings = Meetings(between_pieces).between(*sides)
     borders, border_of, n_links = np.unique(meetings, False, True, True)
     dimension = dimensions[sides].mean(axis=0)
     # The smaller piece counts for more, or a cloud's sparse fringe would break off.
@@ -89,7 +92,7 @@ def _dimensions(graph: Graph, logs: Floats, piece_of: Indices, count: int) -> Fl
         inside = np.flatnonzero(lengths < limits[end])
         n_inside += np.bincount(end := end[inside], minlength=n)
         sums -= np.bincount(end, logs[inside], n)
-    sums += n_inside * np.log(graph.radii)
+    sums += n_inside * np.log(np.where(n_inside > 0, graph.radii, 1))
     return (np.bincount(piece_of, n_inside, count) + 1) / (
         np.bincount(piece_of, sums, count) + 1
     )
@@ -97,27 +100,16 @@ def _dimensions(graph: Graph, logs: Floats, piece_of: Indices, count: int) -> Fl
 
 def _means(values: Floats, groups: Indices, weights: Floats | None = None) -> Floats:
     terms = values if weights is None else values * weights
-    return np.bincount(groups, terms) / np.bincount(groups, weights)
+    with np.errstate(invalid="ignore"):  # a point without links is a piece too
+        return np.bincount(groups, terms) / np.bincount(groups, weights)
 
 
 def _power_means(
     logs: Floats, groups: Indices, powers: Floats, weights: Floats | None = None
 ) -> Floats:
     """Return the logarithm of each group's mean, at its own negative power."""
-    lowest = np.full(len(powers), np.inf)
+    lowest = np.full(groups.max() + 1, np.inf)
     np.minimum.at(lowest, groups, logs)
     terms = np.exp(powers[groups] * (logs - lowest[groups]))
-    return np.asarray(lowest + np.log(_means(terms, groups, weights)) / powers)
-
-
-def _meeting_nodes(
-    tree: TreeData, pieces: Indices, left: Indices, right: Indices
-) -> Indices:
-    """Two pieces meet at the latest of the merges that lie between them."""
-    latest = tree.meeting_nodes[tree.starts[pieces[1:]] - 1]
-    meetings, span = np.empty_like(left), 1
-    while len(latest):  # it covers the ``span`` merges from each place on
-        fits = np.flatnonzero(right - left >= span)
-        meetings[fits] = np.maximum(latest[left[fits]], latest[right[fits] - span])
-        latest, span = np.maximum(latest[:-span], latest[span:]), 2 * span
-    return meetings
+    means = _means(terms, groups, weights)
+    return np.asarray(lowest + np.log(means) / powers[: len(means)])

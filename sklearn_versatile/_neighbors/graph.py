@@ -9,9 +9,11 @@ import numpy as np
 from .._agglomeration.merging import Job
 from .._core.mergers.kruskal import merge_in_order
 from .._core.passes.links import sort_links
+from .._core.search.lists import Lists
 from .._core.team import Team
 from .._input.arrays import stored_values
 from .._input.graph import find_components, name_pairs
+from .._input.matrix.stored_pairs import StoredPairs
 from .._input.metrics.features import FeatureProximities
 from .._search.crossings import find_crossings
 from .._search.pairs import Allowance, Pairs
@@ -40,11 +42,16 @@ class Graph(NamedTuple):
     weights: Floats  # of the points
     radii: Floats  # the distance of each to its k-th neighbour
     links: Links
+    # Only a sparse matrix can leave several components, to be bridged above its values.
+    n_parts: int = 1
+    longest: float = 0.0
 
 
 @freed_on_error()
 def find_graphs(job: Job, counts: Collection[int]) -> dict[int, Graph]:
     """Return the graph for each of some numbers of neighbours, from one search."""
+    if isinstance(job.data.proximities, StoredPairs):
+        return _among_stored_pairs(job, job.data.proximities, counts)
     with job.start_team() as team:
         asker, listed, allowance = _list_neighbors(job, max(counts), team)
         points, n = asker.search.points, asker.search.points.n_points
@@ -60,8 +67,34 @@ def find_graphs(job: Job, counts: Collection[int]) -> dict[int, Graph]:
                     found = find_crossings(asker, groups, allowance)
                     crossings = Links.of(found, n)
                 links = _connect(links, groups, crossings)
-            radii = pairs.kth(k) if n > 1 else np.zeros(1)
+            radii = pairs.kth(k, n)
             graphs[k] = Graph(points, weights, radii, links)
+    return graphs
+
+
+def _among_stored_pairs(
+    job: Job, stored: StoredPairs, counts: Collection[int]
+) -> dict[int, Graph]:
+    """A point's candidates are its stored pairs, in either direction."""
+    of_sample = find_components(stored.ends[:, stored.values == 0], stored.n_samples)
+    points = PointSet.of_samples(stored.n_samples).renumbered(of_sample)
+    n, weights = points.n_points, np.bincount(of_sample, job.data.sizes)
+    known = Links.of(Pairs(*of_sample[stored.ends], stored.values), n)
+    n_parts = find_components(known.ends, n).max() + 1
+    tags, graphs = np.arange(n, dtype=np.intp), {}
+    for count in counts:
+        k = min(count, np.bincount(known.ends.ravel()).max(initial=1))
+        allowance = Allowance.of(n, k, job.resources.max_memory)
+        lists = Lists(tags, tags, k, allowance.n_pairs)
+        for ends in known.ends, known.ends[::-1]:
+            lists.offer_pairs(ends[0], ends[1], known.lengths)
+        links = Links.of(pairs := allowance.drain(lists), n)
+        groups = find_components(links.ends, n)
+        cross = np.not_equal(*groups[known.ends])
+        crossings = Links(known.ends[:, cross], known.lengths[cross])
+        links, radii = _connect(links, groups, crossings), pairs.kth(k, n)
+        longest = stored.values.max(initial=0)
+        graphs[count] = Graph(points, weights, radii, links, n_parts, longest)
     return graphs
 
 
@@ -70,9 +103,7 @@ def _list_neighbors(job: Job, k: int, team: Team) -> tuple[Asker, Pairs, Allowan
     proximities, beside = job.data.proximities, _BYTES_A_SAMPLE * job.data.n_samples
     if isinstance(proximities, FeatureProximities):
         points = DistinctRows(proximities.X).points
-        beside += (
-            3 * stored_values(proximities.X).nbytes
-        )  # the index, and the fit's copy
+        beside += 3 * stored_values(proximities.X).nbytes  # the index, and a copy
     else:
         points = PointSet.of_samples(proximities.n_samples)
     while True:

@@ -4,20 +4,15 @@ import math
 
 import numpy as np
 
-from .._agglomeration.merging import (
-    Grown,
-    Job,
-    assemble,
-    find_heights,
-    merge_in_range,
-    run_merger,
-)
+from .._agglomeration.filled import close_forest
+from .._agglomeration.merging import Grown, Job, merge_in_range, run_merger
 from .._agglomeration.record import Record
 from .._core.mergers.forest import Forest
+from .._core.passes.links import find_links
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
-from .._input.graph import name_pairs, number_by_first
+from .._input.graph import number_by_first
 from .._utils.memory import freed_on_error
 from .._utils.typing import Floats, Indices
 from .graph import Graph
@@ -29,36 +24,29 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
     unit, of_sample = method.unit_exponent(lengths), graph.points.of_sample
     # A record lists the clusters that it leaves by their first rows.
     order = number_by_first(of_sample)
-    fill = None if method.is_extreme else math.inf
+
+    def exact(rows: Indices) -> Floats:
+        first, second = of_sample[rows]
+        return find_links(ends, lengths, first, second, math.nan)
 
     def grow(scale: Scale, linkage: Linkage, by_chain: bool) -> Grown:
         stage = Record.of_groups(order[of_sample], scale, method.break_ties)
         with job.start_team() as team:
-            store = Edges(ends, lengths, fill, graph.weights, scale, linkage, team)
-            forest = Forest(store, order)
-            record, steps = run_merger(forest, method, scale, by_chain, stages=[stage])
-        are_points = (record.witnesses < len(stage.parents)).all(axis=0)
-        witnesses = of_sample[record.first_rows[record.witnesses[:, are_points]]]
-        exact = np.full(len(steps), np.nan)
-        exact[are_points] = _lengths(graph, witnesses)
-        heights = find_heights(record, steps, method, scale, exact)
-        tree, (_, _, merge_links) = assemble(record, heights, method, job.data.weights)
+            store = Edges(ends, lengths, math.inf, graph.weights, scale, linkage, team)
+            merged = run_merger(
+                Forest(store, order), method, scale, by_chain, graph.n_parts, [stage]
+            )
+        del store
+        tree, (_, _, merge_links) = close_forest(
+            *merged, job, scale, exact, math.inf, graph.longest
+        )
         tree = tree.annotated(
             merge_links=merge_links.copy(),
             leaf_links=_leaf_links(graph, job.data.sizes),
         )
         return Grown(tree, np.empty((0, tree.n_merges)), unit, method)
 
-    return merge_in_range(method, unit, grow, True, fill)
-
-
-def _lengths(graph: Graph, pairs: Indices) -> Floats:
-    """Return the length of the link between each pair of points, or NaN."""
-    n = len(graph.weights)
-    names = np.append(name_pairs(*graph.links.ends, n), n * n)
-    places = names.searchsorted(wanted := name_pairs(*pairs, n))
-    lengths = np.append(graph.links.lengths, np.nan)
-    return np.where(names[places] == wanted, lengths[places], np.nan)
+    return merge_in_range(method, unit, grow, True, math.inf)
 
 
 def _leaf_links(graph: Graph, sizes: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._agglomeration.allocation import Resources
+from .._core.passes.links import sort_links
 from .._core.search.lists import Lists
 from .._core.team import Team
 from .._fitted.training import new_features, recall_features
@@ -16,6 +17,7 @@ from .._search.pairs import Allowance
 from .._search.points import DistinctRows, PointSet
 from .._search.scan import scan
 from .._search.search import choose_search
+from .._tree.cuts import OUTLIER
 from .._utils.memory import default_budget
 from .._utils.threads import start_team
 from .._utils.typing import Features, Floats, Indices
@@ -44,7 +46,15 @@ class Voters:
 
     def label_visitors(self, visitors: Visitors, resources: Resources) -> Indices:
         def fill(lists: Lists, team: Team) -> None:
-            scan(visitors, np.arange(visitors.n_samples), self.points, lists, team)
+            if (entries := visitors.entries) is None:
+                scan(visitors, np.arange(visitors.n_samples), self.points, lists, team)
+                return
+            # A point is as near as the nearest of its samples.
+            count, points = visitors.n_samples, self.points.of_sample[entries.columns]
+            ends, distances, _ = sort_links(
+                entries.rows, count + points, entries.values, count + len(self.labels)
+            )
+            lists.offer_pairs(ends[0], ends[1] - count, distances)
 
         return self._label(visitors.n_samples, fill, resources)
 
@@ -80,4 +90,8 @@ class Voters:
         with start_team(resources.n_threads) as team:
             fill(lists, team)
         p = self.training["method"]["parameter"]
-        return vote(allowance.drain(lists), self.labels, self.weights, p)[1]
+        labels = np.full(count, OUTLIER, dtype=np.intp)  # a sparse row can be empty
+        if len((pairs := allowance.drain(lists)).queries):
+            voters, chosen = vote(pairs, self.labels, self.weights, p)
+            labels[voters] = chosen
+        return labels

@@ -1,9 +1,11 @@
 """The public function."""
 
 import numpy as np
+from scipy import sparse
 
 from .._core.rules.ties import lowest_tied
 from .._input.dataset import read_input
+from .._input.metrics.names import is_precomputed
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._tree.matching import check_match
@@ -58,6 +60,11 @@ def order_leaves(
     >>> order_leaves(build_tree(X), X).leaf_order
     array([1, 0, 3, 2])
     """
+    if sparse.issparse(X) and is_precomputed(metric):
+        raise ValueError(
+            "order_leaves needs n by n arrays, so it takes no sparse precomputed "
+            f"matrix. If one fits, fill in X and pass it dense. {_REMEDY}"
+        )
     given, proximities = data_of(tree), read_input(X, metric, metric_params).proximities
     check_match(given, proximities)
     if (n := given.n_leaves) < 3:

@@ -39,12 +39,13 @@ class Pairs(NamedTuple):
         """Shorten whole lists to their k nearest, with the ties of the last."""
         return self.where(self.distances <= highest_tied(self.kth(k))[self.queries])
 
-    def kth(self, k: int) -> Floats:
-        """Return each query's k-th distance, or its last."""
-        counts = np.bincount(self.queries)
-        return self.distances[
-            counts.cumsum(dtype=np.intp) - counts + np.minimum(counts, k) - 1
-        ]
+    def kth(self, k: int, n_queries: int = 0) -> Floats:
+        """Return each query's k-th distance, or its last, or 0 if it has none."""
+        counts = np.bincount(self.queries, minlength=n_queries)
+        places = counts.cumsum(dtype=np.intp) - counts + np.minimum(counts, k) - 1
+        distances = np.zeros(len(counts))
+        distances[counts > 0] = self.distances[places[counts > 0]]
+        return distances
 
 
 class Allowance(NamedTuple):

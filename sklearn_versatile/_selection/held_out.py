@@ -10,7 +10,7 @@ from .._core.passes.replay import replay
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.rules.ties import lowest_tied
-from .._fidelity import Frame, compare
+from .._fidelity.sums import Frame, compare
 from .._fitted.prediction import first_lowest, for_each_block
 from .._input.proximities import Visitors
 from .._input.weights import check_weights
@@ -93,6 +93,11 @@ def _fidelity(estimator: Any, X: Data, sample_weight: Data) -> dict[str, float]:
             'scoring="adjusted_rand_score".'
         )
     visitors = clusterer._read_visitors(transform(heads, X))
+    if visitors.entries is not None and visitors.entries.fill == np.inf:
+        raise ValueError(
+            "A held-out scorer needs a finite value for every pair of a new and a "
+            "fitted sample. Give a finite fill_value, or use ccc_scorer."
+        )
     weights = check_weights(sample_weight, visitors.n_samples, X)
     weights = np.ones(visitors.n_samples) if weights is None else weights
     placement, n_threads = _Placement(grown, visitors), check_n_jobs(clusterer.n_jobs)

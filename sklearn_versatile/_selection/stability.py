@@ -167,7 +167,8 @@ def _weights_of_fit(estimator: Any, X: Data) -> Floats | None:
     try:
         with muted():
             rows, training = transform(heads, X), clusterer._training
-            data = read_input(rows, clusterer.metric, clusterer.metric_params, weights)
+            metric, params = clusterer.metric, clusterer.metric_params
+            data = read_input(rows, metric, params, weights, clusterer._fill_value())
     except ValueError:
         return None
     # A transformer's second answer can differ a little from its first.

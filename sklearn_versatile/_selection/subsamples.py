@@ -13,9 +13,11 @@ from .._core.rules.ties import rank_with_ties
 from .._input.dataset import Dataset
 from .._input.graph import distinct_edges, to_matrix
 from .._input.matrix.precomputed import read_matrix
+from .._input.matrix.sparse import check_fill
 from .._input.metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
 from .._utils.scalars import is_integer
 from .._utils.typing import Data, Indices
+from .._utils.warnings import muted
 from .pipelines import split_pipeline
 
 
@@ -29,7 +31,9 @@ def subsampler(model: Any, X: Data) -> Callable[[Indices], Data]:
                 "Stability needs the square matrix among the samples; X has the shape "
                 f"{shape}. In a search, use cv=FullDataSplit()."
             )
-        return read_matrix(X, similarity=metric == SIMILARITY).submatrix
+        fill = check_fill(clusterer._fill_value(), metric == SIMILARITY)
+        with muted():  # the fit on all samples warns
+            return read_matrix(X, metric == SIMILARITY, fill).submatrix
     # A transformer can make the matrix out of features, or out of another matrix.
     is_matrix = metric in PRECOMPUTED and _is_symmetric(X)
     pairwise = is_matrix or get_tags(model).input_tags.pairwise
@@ -51,6 +55,8 @@ def _take(X: Data, samples: Indices, pairwise: bool) -> Data:
 def _is_symmetric(X: Data) -> bool:
     if len(shape := getattr(X, "shape", ())) != 2 or len(set(shape)) > 1:
         return False
+    if sparse.issparse(X):
+        return bool((X != X.T).nnz == 0)
     matrix = np.asarray(X)
     return matrix.dtype.kind in "biuf" and np.allclose(matrix, matrix.T)
 

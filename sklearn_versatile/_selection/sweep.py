@@ -143,7 +143,7 @@ def _needs(
     for name, value in params.items():
         owner, _, own_name = name.rpartition("__")
         if parts[owner] is clusterer:
-            if own_name in ("metric", "metric_params", "connectivity"):
+            if own_name in ("metric", "metric_params", "fill_value", "connectivity"):
                 of_reading.add((name, _identity(value)))
         else:
             # A step can also be replaced whole, the clusterer included.

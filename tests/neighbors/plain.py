@@ -34,7 +34,7 @@ class PlainGraph:
     """``D`` may be infinite where a pair is unknown."""
 
     def __init__(self, D, k, sample_weight=None):
-        self.k = k
+        self.k, self.longest = k, np.max(D, where=np.isfinite(D), initial=0)
         n, self.point_of = connected_components(np.equal(D, 0), directed=False)
         self.members = [np.flatnonzero(self.point_of == x) for x in range(n)]
         self.weights = np.bincount(self.point_of, sample_weight).astype(float)
@@ -73,7 +73,7 @@ class PlainGraph:
                 values[i, j] = self.distance(A, B, p)
             if (h := values.min()) == np.inf:  # the bridge
                 seen = [height for height, _ in nodes.values()]
-                h = 2 * max([*seen, self.D[np.inf > self.D].max(initial=0)]) or 1
+                h = 2 * max([*seen, self.longest]) or 1
                 values[:] = h
             count, of = connected_components(values <= h * (1 + TOLERANCE), False)
             groups = [np.flatnonzero(of == c) for c in range(count)]

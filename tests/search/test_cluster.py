@@ -60,7 +60,7 @@ def test_ties_are_refused_there_too(client):
 
 
 @pytest.mark.parametrize("n_deaths", [1, 2])
-def test_workers_that_die_midway(n_deaths, client, tmp_path):
+def test_workers_that_die_midway(n_deaths, own_client, tmp_path):
     caller, calls = os.getpid(), []
 
     def fatal_manhattan(a, b):
@@ -76,6 +76,5 @@ def test_workers_that_die_midway(n_deaths, client, tmp_path):
 
     with joblib.parallel_config(backend="dask"):
         tree = Clustering(metric=fatal_manhattan).fit(X[:200]).tree_
-    client.wait_for_workers(2)
     assert list(tmp_path.iterdir())
     assert tree == Clustering(metric="cityblock").fit(X[:200]).tree_

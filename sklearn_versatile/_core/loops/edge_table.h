@@ -1,5 +1,5 @@
 /* A small hash table of edges, with linear probing. It is never full. */
-#include <stdlib.h>
+#include <string.h>
 
 #include "platform.h"
 
@@ -12,7 +12,6 @@ typedef struct {
 typedef struct {
     Edge *cells;
     uint32_t size, count;
-    int is_own; /* whether the cells are its to free */
 } Table;
 
 INLINE uint32_t cells_for(ptrdiff_t count) { return (uint32_t)(count + count / 2 + 1); }
@@ -40,25 +39,15 @@ INLINE Edge *find_edge(const Table *table, uint32_t key) {
     return table->cells + at;
 }
 
-static inline void drop_table(Table *table) {
-    if (table->is_own) free(table->cells);
-    table->is_own = 0;
+INLINE int is_crowded(const Table *table) {
+    return table->count + table->count / 5 + 2 > table->size;
 }
 
-/* Add an edge whose key is new. Return its cell, or NULL if there is no memory. */
-static inline Edge *add_edge(Table *table, Edge edge) {
-    if (table->count + table->count / 4 + 2 > table->size) {
-        Table grown = {NULL, cells_for(2 * (ptrdiff_t)table->count + 2), table->count, 1};
-        if (!(grown.cells = (Edge *)calloc(grown.size, sizeof(Edge)))) return NULL;
-        for (Edge *old = table->cells; old < table->cells + table->size; old++)
-            if (old->key) *find_edge(&grown, old->key) = *old;
-        drop_table(table);
-        *table = grown;
-    }
-    Edge *cell = find_edge(table, edge.key);
-    *cell = edge;
-    table->count++;
-    return cell;
+/* Fill new cells with the edges of another table, which may have none yet. */
+static inline void fill_table(Table *table, const Table *old) {
+    memset(table->cells, 0, table->size * sizeof(Edge));
+    for (uint32_t at = 0; at < old->size; at++)
+        if (old->cells[at].key) *find_edge(table, old->cells[at].key) = old->cells[at];
 }
 
 /* Empty a cell, and close the gap that it leaves in a run. */

@@ -69,20 +69,21 @@ cdef class Chain:
                 self.go_on_from(self.last_merged)
         return 0
 
-    cdef bint find_another_part(self) noexcept nogil:
-        """Go on to the next sample that has not merged, if there is one."""
-        while self.n_passed < self.forest.n_samples:
-            self.last_merged = self.n_passed
+    cdef bint find_another_part(self) except -1 nogil:
+        """Go on from the first cluster that still has a neighbour, if there is one."""
+        while self.n_passed < self.forest.n_samples + self.forest.n_merges:
+            if self.forest.parents[self.n_passed] == NONE:
+                self.go_on_from(self.n_passed)
+                if self.depth > 0:
+                    return True
             self.n_passed += 1
-            if self.forest.parents[self.last_merged] == NONE:
-                return True
         return False
 
     cdef int go_on_from(self, Py_ssize_t node) except -1 nogil:
         """Start a walk from a node, unless the walk on top is at least as low."""
         cdef double level, limit
         self.store.lowest(node, &level)
-        if isnan(level):  # it is a whole component of a graph
+        if isnan(level):  # in a graph, it has no neighbour left
             return 0
         limit = self.tie_limit(level)
         if self.depth == 0 or limit < self.walks[self.depth - 1].level:

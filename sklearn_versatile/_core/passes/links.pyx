@@ -59,6 +59,29 @@ def sort_links(
     return np.asarray(ends), np.asarray(lowest), np.asarray(highest)
 
 
+def find_links(
+    const Py_ssize_t[:, :] ends, const double[:] values, const Py_ssize_t[:] first,
+    const Py_ssize_t[:] second, double absent,
+):
+    """Return the value of each of some pairs, among links that are in order."""
+    cdef Py_ssize_t m = values.shape[0], k, a, b, low, high, middle
+    if (ends.shape[0], ends.shape[1], len(first)) != (2, m, len(second)):
+        raise ValueError("Each link and each pair needs two ends.")
+    cdef double[::1] found = np.full(first.shape[0], absent)
+    with nogil:
+        for k in range(first.shape[0]):
+            a, b, low, high = min(first[k], second[k]), max(first[k], second[k]), 0, m
+            while low < high:
+                middle = (low + high) // 2
+                if ends[0, middle] < a or (ends[0, middle] == a and ends[1, middle] < b):
+                    low = middle + 1
+                else:
+                    high = middle
+            if low < m and ends[0, low] == a and ends[1, low] == b:
+                found[k] = values[low]
+    return np.asarray(found)
+
+
 cdef void sort_by_index(Entry* entries, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t k, place
     cdef Entry entry
@@ -73,4 +96,5 @@ cdef void sort_by_index(Entry* entries, Py_ssize_t count) noexcept nogil:
 
 
 cdef int lowest_index_first(const void* a, const void* b) noexcept nogil:
-    return ((<Entry*>a).index > (<Entry*>b).index) - ((<Entry*>a).index < (<Entry*>b).index)
+    cdef Py_ssize_t lead = (<Entry*>a).index - (<Entry*>b).index
+    return (lead > 0) - (lead < 0)

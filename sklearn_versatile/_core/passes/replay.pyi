@@ -10,3 +10,6 @@ def replay(
     leaf_weights: Floats,
     linkage: Linkage,
 ) -> None: ...
+def fold_runs(
+    values: Floats, weights: Floats, starts: Indices, linkage: Linkage
+) -> Floats: ...

@@ -59,3 +59,25 @@ def replay(
                 )
                 if linkage.weighted:
                     weights[parent] = 1
+
+
+def fold_runs(
+    const double[::1] values, const double[::1] weights, const Py_ssize_t[::1] starts,
+    Linkage linkage,
+):
+    """Return the weighted mean of each run of working values."""
+    cdef Py_ssize_t count = starts.shape[0], run, k
+    cdef double[::1] means = np.empty(count)
+    cdef double weight
+    cdef Terms none = Terms(NULL, NULL, NULL)
+    if not linkage.is_mean:
+        raise ValueError("Only a mean can do without terms.")
+    with nogil:
+        for run in range(count):
+            means[run], weight = values[starts[run]], weights[starts[run]]
+            for k in range(
+                starts[run] + 1, starts[run + 1] if run + 1 < count else values.shape[0]
+            ):
+                linkage.fold(&means[run], &values[k], 1, weight, weights[k], none)
+                weight += weights[k]
+    return np.asarray(means)

@@ -10,7 +10,7 @@ cdef class Scale:
 
     cdef int encode(self, double* proximities, Py_ssize_t count) except -1 nogil
     cdef int encode_squares(self, double* squares, Py_ssize_t count) except -1 nogil
-    cdef double encode_fill(self, double proximity) except? -1
+    cpdef double encode_fill(self, double proximity) except? -1
     cdef void transform(
         self, double* values, Py_ssize_t count, int degree
     ) noexcept nogil

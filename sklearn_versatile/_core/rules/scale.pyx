@@ -90,7 +90,7 @@ cdef class Scale:
         self.transform(squares, count, 2)
         return 0
 
-    cdef double encode_fill(self, double proximity) except? -1:
+    cpdef double encode_fill(self, double proximity) except? -1:
         """The same for one proximity, which may be infinite."""
         if not isinf(proximity):
             self.encode(&proximity, 1)

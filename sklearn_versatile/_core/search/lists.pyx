@@ -120,6 +120,20 @@ cdef class Lists:
                 query = first_query + j
                 self.offer(self.list_of(query, 0), query, first_target + i, block[i, j])
 
+    def offer_pairs(
+        self, const Py_ssize_t[:] queries, const Py_ssize_t[:] targets,
+        const double[:] distances,
+    ):
+        """Offer single pairs, none of them twice."""
+        cdef Py_ssize_t k, query
+        check_indices(queries, self.n_queries)
+        check_indices(targets, self.n_targets)
+        if not queries.shape[0] == targets.shape[0] == distances.shape[0]:
+            raise ValueError("Each pair needs two ends and a distance.")
+        for k in range(queries.shape[0]):
+            query = queries[k]
+            self.offer(self.list_of(query, 0), query, targets[k], distances[k])
+
     def drain(self):
         """Return the queries, targets and distances of all pairs, list by list.
 

@@ -1,6 +1,7 @@
 cimport cython
 
 from ..heap cimport Entry
+from .arena cimport Arena
 
 cdef struct List:
     Entry* entries
@@ -10,8 +11,7 @@ cdef struct List:
 @cython.final
 cdef class Adjacency:
     cdef List* of
-    cdef Py_ssize_t n_lists
-    cdef Entry[::1] first_entries
+    cdef Arena arena
 
     cdef int reserve(self, List* own, Py_ssize_t size) except -1 nogil
     cdef void drop(self, List* own) noexcept nogil

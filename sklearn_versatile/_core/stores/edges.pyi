@@ -4,6 +4,8 @@ from ..rules.scale import Scale
 from ..team import Team
 from .store import Store
 
+READS_A_HUB_EDGE: int
+
 class Edges(Store):
     def __init__(
         self,

@@ -25,6 +25,29 @@ class Form(Enum):
     NEARLY_SYMMETRIC = auto()
 
 
+def require_rows(matrix: Any) -> None:
+    if matrix.ndim != 2:
+        raise ValueError(
+            f"Expected a 2-D precomputed matrix; X has the shape {matrix.shape}. "
+            "Reshape your data to one row a sample."
+        )
+    for size, unit in zip(matrix.shape, ("sample(s)", "feature(s)"), strict=True):
+        if size == 0:
+            raise ValueError(
+                f"Found array with 0 {unit} (shape={matrix.shape}) while a minimum "
+                "of 1 is required."
+            )
+
+
+def require_square(matrix: Any) -> None:
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(
+            f"A precomputed matrix must be square or condensed; X has the shape "
+            f"{matrix.shape}. If its rows are features, name a metric such as "
+            "'euclidean'."
+        )
+
+
 def check_condensed(vector: NDArray[Any], similarity: bool) -> tuple[int, float]:
     """Return the number of samples and the largest entry."""
     n = (1 + math.isqrt(1 + 8 * len(vector))) // 2
@@ -34,7 +57,7 @@ def check_condensed(vector: NDArray[Any], similarity: bool) -> tuple[int, float]
             f"samples give {n * (n - 1) // 2} and {n + 1} give {n * (n + 1) // 2}. "
             "Pass the result of scipy.spatial.distance.pdist, or a square matrix."
         )
-    limits = _Limits(vector, similarity)
+    limits = Limits(vector, similarity)
     for begin in range(0, len(vector), _TILE**2):
         piece = vector[begin : begin + _TILE**2]
         if not limits.admit(piece):
@@ -47,7 +70,7 @@ def check_condensed(vector: NDArray[Any], similarity: bool) -> tuple[int, float]
 
 def check_entries(matrix: NDArray[Any], similarity: bool) -> None:
     """Check that every entry of a rectangular matrix is in range."""
-    limits = _Limits(matrix, similarity)
+    limits = Limits(matrix, similarity)
     for row, values in enumerate(matrix):
         if not limits.admit(values):
             column = int(limits.violated_by(values).argmax())
@@ -61,7 +84,7 @@ def check_square(
 
     A ``note`` about the labels is the likelier remedy for any fault.
     """
-    limits = _Limits(matrix, similarity, note)
+    limits = Limits(matrix, similarity, note)
     form, blank = _find_form(matrix)
     agree = True
     for upper, lower in _mirrored_tiles(matrix):
@@ -100,7 +123,7 @@ def looks_like_distances(X: Floats) -> bool:
         return False
 
 
-class _Limits:
+class Limits:
     """The range of valid entries, widened by noise."""
 
     def __init__(self, matrix: NDArray[Any], similarity: bool, note: str = "") -> None:
@@ -186,7 +209,7 @@ def _find_first(
     raise RuntimeError("X changed while it was being checked.")
 
 
-def _check_diagonal(diagonal: Floats, limits: _Limits) -> None:
+def _check_diagonal(diagonal: Floats, limits: Limits) -> None:
     valid = np.abs(diagonal) <= limits.noise.near_zero
     if limits.similarity:
         valid |= np.abs(diagonal - 1) <= limits.noise.relative

@@ -13,9 +13,20 @@ from ..._core.sources.source import Source
 from ..._utils.condensed import condensed_row_starts
 from ..._utils.typing import Data, Floats, Indices
 from ..arrays import require_finite, to_numbers
+from ..entries import Entries
 from ..labels import align_square
 from ..proximities import Proximities, Visitors
-from .checks import FILL_IN, Form, check_condensed, check_entries, check_square
+from .checks import (
+    FILL_IN,
+    Form,
+    check_condensed,
+    check_entries,
+    check_square,
+    require_rows,
+    require_square,
+)
+from .sparse import read_sparse, read_sparse_rows
+from .stored_pairs import StoredPairs
 
 # The types that the core reads in place.
 _NATIVE_TYPES = "dfbB?hHiIlLqQ"
@@ -73,21 +84,21 @@ class MatrixProximities(Proximities):
         )
 
 
-def read_matrix(X: Data, similarity: bool) -> MatrixProximities:
-    """Check a square, triangular or condensed matrix."""
-    matrix, (names, order, note) = _to_dense(X), align_square(X)
+def read_matrix(
+    X: Data, similarity: bool, fill: float | None
+) -> MatrixProximities | StoredPairs:
+    """Check a square, triangular, condensed or sparse matrix."""
+    if sparse.issparse(X):
+        return read_sparse(X, similarity, fill)
+    matrix, (names, order, note) = to_numbers(X), align_square(X)
     if matrix.ndim == 1:
         form = Form.CONDENSED
         n_samples, largest = check_condensed(matrix, similarity)
     else:
-        _require_rows(matrix)
+        require_rows(matrix)
         if matrix.shape[0] != matrix.shape[1]:
             require_finite(matrix, FILL_IN)
-            raise ValueError(
-                f"A precomputed matrix must be square or condensed; X has the shape "
-                f"{matrix.shape}. If its rows are features, name a metric such as "
-                "'euclidean'."
-            )
+            require_square(matrix)
         if order is not None:
             matrix = matrix[:, order]
         n_samples = len(matrix)
@@ -100,44 +111,27 @@ def read_matrix(X: Data, similarity: bool) -> MatrixProximities:
     )
 
 
-def read_new_rows(X: Data, similarity: bool) -> NDArray[Any]:
+def read_new_rows(
+    X: Data, similarity: bool, fill: float | None
+) -> NDArray[Any] | Entries:
     """Check the proximities of new samples, one a row, to the training samples."""
-    matrix = _to_dense(X)
-    _require_rows(matrix)
+    if sparse.issparse(X):
+        return read_sparse_rows(X, similarity, fill)
+    matrix = to_numbers(X)
+    require_rows(matrix)
     check_entries(matrix, similarity)
     return matrix
 
 
 def new_proximities(
-    matrix: NDArray[Any], columns: Indices, similarity: bool
+    matrix: NDArray[Any] | Entries, columns: Indices, similarity: bool
 ) -> Visitors:
     """Return the rows of a checked matrix as visitors to some of its columns."""
+    if isinstance(matrix, Entries):
+        return Visitors.of_entries(matrix.with_columns(columns))
 
     def without_noise(leaves: Indices, part: slice) -> Floats:
         values = np.ascontiguousarray(matrix[part].T[columns[leaves]], dtype=np.float64)
         return np.clip(values, 0, 1 if similarity else None, out=values)
 
     return Visitors(len(matrix), without_noise)
-
-
-def _to_dense(X: Data) -> NDArray[Any]:
-    if sparse.issparse(X):
-        raise ValueError(
-            "A sparse precomputed matrix is not supported, since an absent entry "
-            "could mean zero or unknown. If it means zero, pass X.toarray()."
-        )
-    return to_numbers(X)
-
-
-def _require_rows(matrix: NDArray[Any]) -> None:
-    if matrix.ndim != 2:
-        raise ValueError(
-            f"Expected a 2-D precomputed matrix; X has the shape {matrix.shape}. "
-            "Reshape your data to one row a sample."
-        )
-    for size, unit in zip(matrix.shape, ("sample(s)", "feature(s)"), strict=True):
-        if size == 0:
-            raise ValueError(
-                f"Found array with 0 {unit} (shape={matrix.shape}) while a minimum "
-                "of 1 is required."
-            )

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ._core.rules.ties import NOISE_TOLERANCE
-from ._utils.typing import Floats
+from .._core.rules.ties import NOISE_TOLERANCE
+from .._utils.typing import Floats
 
 
 class Frame(NamedTuple):

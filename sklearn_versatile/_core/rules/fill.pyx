@@ -1,0 +1,48 @@
+"""How the pairs that no edge joins count in the mean between two clusters.
+
+They are either left out, or count with a *fill* that is no nearer than any edge. The
+mean of the edges is then *diluted* with it, so a cluster that grows moves away from all
+of its neighbours. A neighbour's *key* is the value that it would have to a cluster of one
+fixed weight, and that growth leaves the keys in order.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport NAN, isinf
+
+from .scale cimport Scale
+from .ties cimport noise_of
+
+from .scale import OutOfRange
+
+
+@cython.final
+cdef class Fill:
+    """``values`` are those of the edges, and ``weights`` those of the samples."""
+
+    def __init__(self, proximity, values, weights, Scale scale, Linkage linkage):
+        self.linkage, self.has_plain_mean = linkage, type(linkage) is Linkage
+        self.fixed_weight, self.least_weight = 2 * weights.sum(), weights.min() ** 2
+        self.value = NAN if proximity is None else scale.encode_fill(proximity)
+        if proximity is None:
+            return
+        self.is_finite = not isinf(proximity)
+        cdef double nearer = 0 if isinf(self.value) else -1 - 2 * abs(self.value)
+        self.absorbs = self.dilute(nearer, 1, 1) >= self.value
+        if self.absorbs:
+            return
+        self.doubt = noise_of(scale.power == 0)
+        if not isinf(self.value):
+            self.doubt += noise_of(self.value)
+        if self.value == 0 and scale.power not in (0, 1):
+            least_share = self.least_weight / self.fixed_weight**2
+            if ((np.abs(values) < 1e-300 / least_share) & (values != 0)).any():
+                raise OutOfRange
+
+    cdef double highest_key(self, double value, double weight) noexcept nogil:
+        """No neighbour within a value of a cluster of this weight has a higher key."""
+        if self.absorbs:  # then the values themselves are the keys
+            return value
+        cdef double key = self.dilute(value, weight, self.fixed_weight - weight)
+        return key if isinf(key) else key + noise_of(key) + self.doubt

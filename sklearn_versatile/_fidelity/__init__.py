@@ -1,0 +1,1 @@
+"""How well the heights of a tree stand for the proximities."""

@@ -1,0 +1,168 @@
+"""Sparse precomputed matrices: how they are read, in any of SciPy's formats."""
+
+import copy
+import math
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.passes.links import sort_links
+from ..._utils.scalars import check_real
+from ..._utils.typing import Floats, Indices, Mask
+from ..._utils.warnings import warn_caller
+from ..arrays import check_exact_integer
+from ..entries import Entries
+from .checks import Limits, require_rows, require_square
+from .stored_pairs import StoredPairs
+
+_GIVE_A_FILL = (
+    "Set fill_value to the distance of an absent pair, such as 1 or the cut-off of "
+    "the search, or to numpy.inf. If absent means zero, pass X.toarray()."
+)
+
+
+def check_fill(fill_value: float | None, similarity: bool) -> float | None:
+    """Return the proximity of an absent pair, if it is known."""
+    if fill_value is None:
+        return 0.0 if similarity else None
+    return check_real("fill_value", fill_value, 0, 1 if similarity else math.inf)
+
+
+def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
+    """Check a square matrix. A pair may be stored in either direction, or in both."""
+    require_rows(X)
+    listed, n = _list_entries(X), X.shape[0]
+    if X.shape[1] != n:
+        _check_range(listed, similarity, math.inf)
+        require_square(X)
+    listed = listed.where(listed.rows != listed.columns)
+    limits = _check_range(listed, similarity, fill)
+    if fill is None:
+        _refuse_no_fill(listed, n)
+    ends, values = _merge_repeats(listed, n, limits)
+    if not similarity and len(values) and (values == 1).all():
+        warn_caller(
+            "Every stored value of X is 1, as in an adjacency matrix, but they are "
+            "read as distances. Store the distances (mode='distance' in scikit-learn), "
+            "or use metric='precomputed_similarity' if 1 means linked."
+        )
+    if not (kept := values > fill if similarity else values < fill).all():
+        ends, values = ends[:, kept], values[kept]
+    return StoredPairs(ends, values, fill, n, n, similarity)
+
+
+def read_sparse_rows(X: Any, similarity: bool, fill: float | None) -> Entries:
+    """Check the proximities of new samples, one a row, to the training samples."""
+    require_rows(X)
+    listed, n_rows = _list_entries(X), X.shape[0]
+    limits = _check_range(listed, similarity, fill)
+    if fill is None:
+        raise ValueError(
+            "X is sparse, and the estimator was fitted without a fill_value. "
+            + _GIVE_A_FILL
+        )
+    (rows, columns), values = _merge_repeats(listed, sum(X.shape), limits, n_rows)
+    kept = values > fill if similarity else values < fill
+    return Entries(rows[kept], columns[kept] - n_rows, values[kept], X.shape, fill)
+
+
+class _Listed(NamedTuple):
+    """Entries as the caller has them. The arrays may be the caller's own."""
+
+    rows: NDArray[Any]
+    columns: NDArray[Any]
+    values: NDArray[Any]
+
+    def where(self, kept: Mask | Indices) -> "_Listed":
+        return _Listed(*(part[kept] for part in self))
+
+    def first(self, faults: Mask) -> tuple[int, int, Any]:
+        """Return the row, column and value of the first fault, row by row."""
+        rows, columns, values = self.where(faults)
+        k = np.lexsort((columns, rows))[0]
+        return int(rows[k]), int(columns[k]), values[k]
+
+
+def _list_entries(X: Any) -> _Listed:
+    if X.dtype.kind not in "biuf":
+        kind = "Complex data not supported. " if X.dtype.kind == "c" else ""
+        raise ValueError(f"{kind}X has the dtype {X.dtype}. Convert it to floats.")
+    # Unlike the other conversions, this neither sorts X nor adds up repeats. It
+    # does note flags on the object.
+    coo = copy.copy(X).tocoo(copy=False)
+    listed = _Listed(coo.row, coo.col, coo.data)
+    if X.format in ("bsr", "dia"):  # they pad their blocks with zeros
+        listed = listed.where(listed.values != 0)
+    if X.dtype.kind in "iu" and len(listed.values):
+        row, column, largest = listed.first(listed.values == listed.values.max())
+        check_exact_integer(largest, (row, column), None)
+    return listed
+
+
+def _check_range(listed: _Listed, similarity: bool, fill: float | None) -> Limits:
+    limits, values = Limits(_as_measured(listed.values), similarity), listed.values
+    if not limits.admit(values):
+        faults = limits.violated_by(values)
+        if fill == math.inf and not similarity:
+            faults &= values != fill
+        if faults.any():
+            limits.refuse(*listed.first(faults))
+    if fill is not None:
+        # As float32, 0.3 lies beyond a fill of 0.3.
+        bound = fill * (1 + (-1 if similarity else 1) * limits.noise.relative)
+        values = np.maximum(values, 0, dtype=np.float64)
+        if (faults := values < bound if similarity else values > bound).any():
+            row, column, value = listed.first(faults)
+            side, remedy = ("below", "Lower") if similarity else ("above", "Raise")
+            raise ValueError(
+                f"X[{row}, {column}] is {value}, which is {side} fill_value={fill:g}. "
+                f"An absent pair cannot be nearer than a stored one. {remedy} "
+                "fill_value, or drop the entries beyond it."
+            )
+    return limits
+
+
+def _as_measured(values: NDArray[Any]) -> NDArray[Any]:
+    """Searches work in float32, and their results are often widened afterwards."""
+    if values.dtype == np.float64:
+        with np.errstate(over="ignore"):
+            narrow = values.astype(np.float32)
+        if np.array_equal(narrow, values) and (narrow != np.floor(narrow)).any():
+            return narrow
+    return values
+
+
+def _merge_repeats(
+    listed: _Listed, n: int, limits: Limits, first_column: int = 0
+) -> tuple[Indices, Floats]:
+    """Return each pair once. Its values may differ by noise, and then their mean."""
+    values = np.clip(listed.values, 0, 1 if limits.similarity else None, dtype=float)
+    columns = np.add(listed.columns, first_column, dtype=np.intp)
+    ends, lowest, highest = sort_links(listed.rows.astype(np.intp), columns, values, n)
+    del values, columns
+    noisy = np.flatnonzero(lowest != highest)
+    low, high = lowest[noisy], highest[noisy]
+    for k in noisy[limits.noise.differ(low, high) | np.isinf(high)][:1]:
+        i, j = ends[0, k], ends[1, k] - first_column
+        raise ValueError(
+            f"X has two different values for the pair ({i}, {j}), at X[{i}, {j}] or "
+            f"X[{j}, {i}]: {lowest[k]} and {highest[k]}. Store one value for each "
+            "pair, such as the nearer or the mean. X.maximum(X.T) keeps the larger."
+        )
+    lowest[noisy] += (high - low) / 2
+    return ends, lowest
+
+
+def _refuse_no_fill(listed: _Listed, n: int) -> NoReturn:
+    rows, columns = listed.rows.astype(np.intp), listed.columns.astype(np.intp)
+    ends = sort_links(rows, columns, np.zeros(len(rows)), n)[0]
+    is_short = np.bincount(ends[0], minlength=n) < np.arange(n)[::-1]
+    absent = ""
+    for i in np.flatnonzero(is_short)[:1]:
+        j = np.setdiff1d(np.arange(i + 1, n), ends[1, ends[0] == i])[0]
+        absent = f", first X[{i}, {j}],"
+    raise ValueError(
+        f"A sparse precomputed matrix of distances needs fill_value, since an absent "
+        f"entry{absent} could mean zero or far. {_GIVE_A_FILL}"
+    )
