@@ -5,7 +5,9 @@ from . import _core, _moved  # noqa: F401
 from ._build_tree import build_tree
 from ._descriptors import Descriptors, describe
 from ._estimator import VersatileAgglomerativeClustering
+from ._explorer.explorer import TreeExplorer
 from ._feature_agglomeration import VersatileFeatureAgglomeration
+from ._medoids import medoids
 from ._neighbors_estimator import VersatileNeighborsClustering
 from ._ordering.order_leaves import order_leaves
 from ._plot.multidendrogram import MultidendrogramDisplay
@@ -28,6 +30,7 @@ __all__ = [
     "Stability",
     "SweepDisplay",
     "TiedCutWarning",
+    "TreeExplorer",
     "VersatileAgglomerativeClustering",
     "VersatileFeatureAgglomeration",
     "VersatileNeighborsClustering",
@@ -36,6 +39,7 @@ __all__ = [
     "describe",
     "held_out_ccc_scorer",
     "held_out_neg_mae_scorer",
+    "medoids",
     "neg_mae_scorer",
     "ntb_scorer",
     "order_leaves",

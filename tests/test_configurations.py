@@ -13,6 +13,7 @@ from scipy import sparse
 
 from sklearn_versatile import VersatileNeighborsClustering, build_tree, describe
 from sklearn_versatile._agglomeration import growth, head_start, planner
+from sklearn_versatile._core.stores import edges
 from sklearn_versatile._search import cells, sketches
 from sklearn_versatile._utils.warnings import muted
 
@@ -60,6 +61,7 @@ class Draw:
         monkeypatch.setattr(head_start, "_FEWEST_FOR_LISTS", fewest)
         monkeypatch.setattr(planner, "_FEWEST_FOR_SEARCH", fewest)
         monkeypatch.setattr(sketches, "_LEAST_WORK", fewest)
+        monkeypatch.setattr(edges, "READS_A_HUB_EDGE", self.pick(0, 1, 2, 24))
         monkeypatch.setattr(cells, "LARGEST_CELL", self.pick(5, 256))
         share = self.pick(0, 1)
         monkeypatch.setattr(

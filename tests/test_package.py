@@ -14,7 +14,7 @@ def test_the_public_names():
     assert names == {
         *("VersatileAgglomerativeClustering", "TiedCutWarning", "FullDataSplit"),
         *("build_tree", "Multidendrogram", "describe", "Descriptors", "sweep"),
-        *("order_leaves", "VersatileNeighborsClustering"),
+        *("order_leaves", "VersatileNeighborsClustering", "medoids", "TreeExplorer"),
         *("ccc_scorer", "neg_mae_scorer", "sdr_scorer", "ntb_scorer"),
         *("MultidendrogramDisplay", "SweepDisplay", "VersatileFeatureAgglomeration"),
         *("stability", "Stability", "stability_scorer"),
@@ -29,6 +29,7 @@ def test_no_extra_is_needed_until_it_is_used():
         from sklearn_versatile import *
 
         model = VersatileAgglomerativeClustering().fit([[0], [1], [5]])
+        assert TreeExplorer.from_estimator(model).to_html()
         for draw in (
             lambda: MultidendrogramDisplay.from_estimator(model),
             lambda: SweepDisplay(sweep(model, [[0], [1]], {"p": [1]})).plot(),

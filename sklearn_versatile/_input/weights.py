@@ -39,16 +39,16 @@ def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats
             f"sample_weight[{k}] is {weights[k]:g}, outside the range from {low:g} to "
             f"{high:g}. Rescale the weights, and set negligible ones to 0."
         )
-    _refuse_other_order(sample_weight, X)
+    refuse_other_order(sample_weight, X, "sample_weight")
     return weights
 
 
-def _refuse_other_order(series: Data, X: Data) -> None:
+def refuse_other_order(series: Data, X: Data, name: str) -> None:
     has_labels = hasattr(series, "iloc") and not is_default_index(series.index)
     if has_labels and is_pandas_frame(X):
         own, given = list(X.index), list(series.index)
         if own != given and set(own) == set(given):
             raise ValueError(
-                "sample_weight has the labels of X in another order. Align it with "
-                "sample_weight.loc[X.index]."
+                f"{name} has the labels of X in another order. Align it with "
+                f"{name}.loc[X.index]."
             )

@@ -1,14 +1,12 @@
-"""Strips of known groups beside the leaves of a tree."""
+"""Groupings of known groups beside the leaves of a tree."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._input.labels import is_pandas_frame
 from .._tree.data import TreeData
-from .._tree.names import by_leaf
-from .._utils.typing import Floats, Indices
+from .._tree.groupings import Grouping, read_groupings
+from .._utils.typing import Floats
 from .style import LITERAL
 from .tree_geometry import Geometry
 
@@ -32,57 +30,17 @@ _BOX_STYLE: dict[str, Any] = {
 }
 
 
-class Strip(NamedTuple):
-    name: str
-    groups: list[str]
-    codes: Indices  # each leaf's place in groups, or -1 if it is missing
+def read_strips(tree: TreeData, given: Any) -> list[Grouping]:
+    for strip in (strips := read_groupings(tree, given)):
+        if len(strip.groups) > _MOST_GROUPS:
+            raise ValueError(
+                f"leaf_groups has {len(strip.groups)} distinct values, and no more than "
+                f"{_MOST_GROUPS} colours can be told apart. Pool or bin them."
+            )
+    return strips
 
 
-def read_strips(tree: TreeData, given: Any) -> list[Strip]:
-    """Take one group a sample, or a table or dict with a column for each strip."""
-    if given is None:
-        return []
-    if is_pandas_frame(given):
-        columns = given.items()
-    elif hasattr(given, "columns"):
-        columns = [(column.name, column) for column in given]
-    elif isinstance(given, Mapping) and all(map(_is_column, given.values())):
-        columns = given.items()
-    elif not isinstance(given, Mapping) and np.ndim(given) == 2:
-        columns = enumerate(np.array(given, dtype=object).T)
-    else:
-        columns = [(getattr(given, "name", None) or "", given)]
-    return [
-        _read_strip(str(name), by_leaf(tree, column, "leaf_groups"))
-        for name, column in columns
-    ]
-
-
-def _is_column(value: object) -> bool:
-    return isinstance(value, Mapping) or np.ndim(value) == 1  # type: ignore[arg-type]
-
-
-def _read_strip(name: str, values: list[Any]) -> Strip:
-    known = dict.fromkeys(value for value in values if not _is_missing(value))
-    if len(known) > _MOST_GROUPS:
-        raise ValueError(
-            f"leaf_groups has {len(known)} distinct values, and no more than "
-            f"{_MOST_GROUPS} colours can be told apart. Pool or bin them."
-        )
-    try:
-        groups = sorted(known)
-    except TypeError:
-        groups = list(known)
-    places = {group: k for k, group in enumerate(groups)}
-    codes = [-1 if _is_missing(value) else places[value] for value in values]
-    return Strip(name, [str(group) for group in groups], np.array(codes, dtype=np.intp))
-
-
-def _is_missing(value: Any) -> bool:
-    return value is None or type(value).__name__ == "NAType" or bool(value != value)
-
-
-def shares_at_tips(tree: TreeData, geometry: Geometry, strip: Strip) -> Floats:
+def shares_at_tips(tree: TreeData, geometry: Geometry, strip: Grouping) -> Floats:
     """Return the share of each group among the samples of each tip."""
     tips = np.full(tree.n_leaves, len(geometry.tips) - 1)  # the last takes what is left
     for k, tip in enumerate(geometry.tips[:-1]):
@@ -101,7 +59,7 @@ def draw_strips(
     ax: "Axes",
     tree: TreeData,
     geometry: Geometry,
-    strips: list[Strip],
+    strips: list[Grouping],
     colors: Floats,
     side: str,
 ) -> None:

@@ -19,13 +19,19 @@ def import_pyplot(display: type) -> ModuleType:
     return import_extra("matplotlib.pyplot", "plot", display.__name__)
 
 
+def color_cycle() -> list[Any]:
+    from matplotlib import rcParams
+
+    return list(rcParams["axes.prop_cycle"].by_key().get("color", []))
+
+
 def distinct_colors(count: int, greys: bool = True) -> Floats:
     """Return RGBA rows: the colour cycle, and then hues that never repeat."""
-    from matplotlib import rcParams
     from matplotlib.colors import to_rgb, to_rgba_array
 
-    cycle = rcParams["axes.prop_cycle"].by_key().get("color", [])
-    colors = [color for color in cycle if greys or np.ptp(to_rgb(color))][:count]
+    colors = [color for color in color_cycle() if greys or np.ptp(to_rgb(color))][
+        :count
+    ]
     for k in range(count - len(colors)):
         lightness = 0.28 + 0.27 * (k * 2**0.5 % 1)
         colors.append(colorsys.hls_to_rgb(k * _GOLDEN_RATIO % 1, lightness, 0.75))

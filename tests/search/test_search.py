@@ -145,7 +145,7 @@ def test_boxes(name):
 @pytest.mark.parametrize("name", ["cloud", "large offset", "all scales", "counts"])
 def test_postings(name, metric):
     X, rng = hard_inputs(300)[name], np.random.default_rng(0)
-    X = X * (rng.random(X.shape) < 0.02)
+    X = 1.0 * X * (rng.random(X.shape) < 0.02)
     X[range(len(X)), rng.integers(250, size=len(X))] = np.abs(X).max(axis=1) + 1e-30
     X[:N, 250:] = 0
     check_search(X, metric, search.PostingSearch, sparse.csr_array)

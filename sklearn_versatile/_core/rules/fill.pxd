@@ -11,6 +11,7 @@ cdef class Fill:
     cdef bint is_finite  # as a proximity; only then can a band reach it
     cdef bint absorbs  # whether one absent pair makes a mean equal to it
     cdef bint has_plain_mean
+    cdef bint is_nothing  # 0 in a plain mean
     cdef double least_weight, fixed_weight  # of a pair; of a cluster, for keys
     cdef double doubt  # in a key, beyond its own rounding; 0 if keys are sure
 
@@ -30,7 +31,7 @@ cdef class Fill:
     cdef inline double dilute(
         self, double mean, double present, double absent
     ) noexcept nogil:
-        if self.value == 0 and self.has_plain_mean:
+        if self.is_nothing:
             return present / (present + absent) * mean
         if self.absorbs:
             return self.value

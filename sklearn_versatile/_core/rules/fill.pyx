@@ -27,6 +27,7 @@ cdef class Fill:
         self.value = NAN if proximity is None else scale.encode_fill(proximity)
         if proximity is None:
             return
+        self.is_nothing = self.value == 0 and self.has_plain_mean
         self.is_finite = not isinf(proximity)
         cdef double nearer = 0 if isinf(self.value) else -1 - 2 * abs(self.value)
         self.absorbs = self.dilute(nearer, 1, 1) >= self.value

@@ -59,6 +59,8 @@ cdef class EdgeLists:
         if self.is_whole(home, edge):
             return edge.mean
         cdef double whole = self.homes[home].weight * self.homes[edge.key].weight
+        if self.fill.is_nothing:  # the same in short, since this is the inner loop
+            return min(edge.weight / whole, 1) * edge.mean
         cdef double absent = max(whole - edge.weight, self.fill.least_weight)
         return self.fill.dilute(edge.mean, edge.weight, absent)
 

@@ -58,24 +58,26 @@ cdef class EdgeLists:
     cdef void tidy(self, uint32_t home) noexcept nogil:
         """Leave one edge to each neighbour, under its present home."""
         cdef Edge* cells = self.of[home].cells
+        cdef Home* homes = self.homes
         cdef uint32_t size = self.of[home].count, count = 0, k, other, place
         for k in range(min(size, <uint32_t>LOOKAHEAD)):
-            PREFETCH(&self.homes[cells[k].key])
+            PREFETCH(&homes[cells[k].key])
+        # Without branches, which would be a coin's toss. Two steps mostly reach the root.
         for k in range(size):
             if k + LOOKAHEAD < size:
-                PREFETCH(&self.homes[cells[k + LOOKAHEAD].key])
-            other = self.homes[cells[k].key].root
-            PREFETCH(&self.homes[other])
+                PREFETCH(&homes[cells[k + LOOKAHEAD].key])
+            other = homes[homes[cells[k].key].root].root
+            homes[cells[k].key].root = other
             cells[k].key = other
         for k in range(size):
             other = self.root(cells[k].key)
-            place = self.homes[other].place
-            if place < count and cells[place].key == other:
+            place = min(homes[other].place, count)
+            if (place != count) & (cells[place].key == other):
                 self.fold(&cells[place], &cells[k])
-            elif other != home:
-                cells[count], self.homes[other].place = cells[k], count
+            else:
+                cells[count], homes[other].place = cells[k], count
                 cells[count].key = other
-                count += 1
+                count += other != home
         self.of[home].count = count
 
     cdef void fold(self, Edge* edge, const Edge* parallel) noexcept nogil:
