@@ -21,7 +21,7 @@ from .helpers import LINE, distances
 
 
 def expected_failures(estimator):
-    if estimator.method == "flexible" or estimator.weighted:
+    if estimator.method == "flexible":
         checks = (
             f"check_sample_weight_equivalence_on_{kind}_data"
             for kind in ("dense", "sparse")

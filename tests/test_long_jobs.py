@@ -2,16 +2,19 @@
 
 import contextlib
 import os
+import struct
 import sys
 import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 from sklearn_versatile import build_tree
+from sklearn_versatile._utils import headroom
 from sklearn_versatile._utils import memory as _memory
 
 from .helpers import LINE, SOME_METHODS, peak_memory, run_python
@@ -19,7 +22,7 @@ from .helpers import LINE, SOME_METHODS, peak_memory, run_python
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits")
 
 
-@on_linux
+@pytest.mark.skipif(sys.platform == "win32", reason="sends itself a signal")
 @pytest.mark.parametrize(
     "job",
     [
@@ -32,6 +35,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limi
         "VersatileNeighborsClustering(n_jobs=2).fit(X[:, :8])",
         "VersatileNeighborsClustering(metric='canberra', n_jobs=2).fit(X)",
         "describe(flat, X, n_jobs=2)",
+        "medoids(X, np.zeros(n), n_jobs=2)",
         "sweep(model, X, {'p': [0, 1]}, n_jobs=2)",
         "stability(model, X[:4000], n_resamples=999, n_jobs=2)",
     ],
@@ -134,14 +138,28 @@ def test_threads_cannot_together_take_more_than_there_is(monkeypatch):
         assert 80e6 < peak_memory(lambda: list(pool.map(take, range(4)))) < 100e6
 
 
-@pytest.mark.skipif(not os.path.exists("/bin/ps"), reason="needs ps")
-@pytest.mark.address_space
-def test_without_proc_the_current_use_counts_and_not_the_peak(tmp_path, monkeypatch):
-    monkeypatch.setattr(_memory, "_ROOT", tmp_path)
-    block = np.ones(40 * 10**6)
-    during = _memory.available_memory()
-    del block
-    assert _memory.available_memory() > during + 200e6
+def test_the_structures_of_macos_and_windows():
+    def proc_pidinfo(pid, flavour, _, buffer, size):
+        assert (pid, flavour, size) == (os.getpid(), 4, len(buffer))
+        struct.pack_into("=6Q12i", buffer, 0, 9 * 2**40, 5 * 2**30, *range(16))
+        return size
+
+    def fill_status(buffer):
+        assert struct.unpack_from("=I", buffer)[0] == len(buffer)
+        struct.pack_into(
+            "=2I7Q", buffer, 0, 64, 50, 2**35, 2**33, 2**36, 2**32, 0, 0, 0
+        )
+        return 1
+
+    system = SimpleNamespace(
+        proc_pidinfo=proc_pidinfo, GlobalMemoryStatusEx=fill_status
+    )
+    assert headroom._resident_on_macos(system) == 5 * 2**30
+    assert list(headroom._windows_headroom(system)) == [2**33, 2**32]
+
+
+def test_this_system_tells_its_memory():
+    assert 1e7 < headroom.find_headroom() < 1e15
 
 
 def test_the_cophenetic_matrix_is_guarded(monkeypatch):
@@ -190,6 +208,6 @@ def test_system_and_container_limits(files, gigabytes, tmp_path, monkeypatch):
     for name, text in (files | {"proc/meminfo": "MemAvailable: 8000000 kB"}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    monkeypatch.setattr(_memory, "_ROOT", tmp_path)
-    monkeypatch.setattr(_memory, "_rlimit_headroom", list)
+    monkeypatch.setattr(headroom, "_ROOT", tmp_path)
+    monkeypatch.setattr(headroom, "_rlimit_headroom", list)
     assert _memory.available_memory() == round(gigabytes * 1e9) - _memory._RESERVE

@@ -11,6 +11,7 @@ from .._core.search.partition import MOST_SPLIT_FEATURES, lay_out, partition
 from .._core.team import Team
 from .._input.metrics.space import Space
 from .._utils.memory import CACHED_VALUES
+from .._utils.products import product
 from .._utils.typing import Floats, Indices
 from .sketches import Sketcher
 
@@ -58,7 +59,7 @@ def _rough_sketches(
     for begin in range(0, len(rows), step):
         points = sketcher.centred(space.take(rows[begin : begin + step]))
         if sketcher.axes is not None:
-            points = points @ sketcher.axes[:, :width]
+            points = product(points, sketcher.axes[:, :width])
         leading = points[:, :width].clip(-LONGEST_SKETCH, LONGEST_SKETCH)
         rough[begin : begin + step, : leading.shape[1]] = leading
     return rough

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._input.metrics.space import Space
 from .._utils.memory import CACHED_VALUES
+from .._utils.products import product
 from .._utils.typing import Floats, Indices
 
 _WIDTHS = 8, 16, 24, 32, 48, 64, 96, 128
@@ -76,7 +77,7 @@ class Sketcher(NamedTuple):
         if self.axes is None:
             return 4 * float(np.finfo(float).eps)
         d, m = self.axes.shape
-        skew = np.linalg.norm(self.axes.T @ self.axes - np.eye(m))
+        skew = np.linalg.norm(product(self.axes.T, self.axes) - np.eye(m))
         return float(4 * (skew + (d + m) * m * np.finfo(float).eps))
 
     def centred(self, points: Floats) -> Floats:
@@ -92,8 +93,10 @@ class Sketcher(NamedTuple):
         if self.axes is None:
             sketches[:, : centred.shape[1]] = centred
         else:
-            sketches[:, 1 : self.axes.shape[1] + 1] = leading = centred @ self.axes
-            sketches[:, 0] = row_lengths(centred - leading @ self.axes.T)
+            sketches[:, 1 : self.axes.shape[1] + 1] = leading = product(
+                centred, self.axes
+            )
+            sketches[:, 0] = row_lengths(centred - product(leading, self.axes.T))
         return sketches
 
 
@@ -107,13 +110,15 @@ def _principal_axes(sample: Floats, count: int) -> Floats:
     basis = np.eye(count)
     if sample.shape[1] > count:
         start = np.resize(sample[:count], (count, sample.shape[1]))
-        basis = np.linalg.qr(sample.T @ (sample @ start.T))[0]
-    reduced = sample @ basis
-    return np.asarray(basis @ np.linalg.eigh(reduced.T @ reduced)[1][:, ::-1])
+        basis = np.linalg.qr(product(sample.T, product(sample, start.T)))[0]
+    reduced = product(sample, basis)
+    axes = np.linalg.eigh(product(reduced.T, reduced))[1]
+    return np.asarray(product(basis, axes[:, ::-1]))
 
 
 def _squared_gaps(a: Floats, b: Floats) -> Floats:
-    return np.add.outer(row_lengths(a) ** 2, row_lengths(b) ** 2) - 2 * a @ b.T
+    sizes = np.add.outer(row_lengths(a) ** 2, row_lengths(b) ** 2)
+    return np.asarray(sizes - 2 * product(a, b.T))
 
 
 def _squared_reaches(

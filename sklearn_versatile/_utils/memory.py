@@ -2,23 +2,20 @@
 
 import math
 import os
-import subprocess
-import sys
 import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import numpy as np
 
+from .headroom import find_headroom
 from .typing import Floats
 
 # The values in a block of distances, where a job works through them in blocks.
 BLOCK_VALUES = 2**20
 # The same, where several steps on a block should find it in the processor's cache.
 CACHED_VALUES = 2**17
-_ROOT = Path("/")
 # Asking takes longer than using this much.
 _NEGLIGIBLE = 16 * 2**20
 # Left for the interpreter, other threads and the work that follows.
@@ -26,18 +23,6 @@ _RESERVE = 96 * 2**20
 _VALUES_A_PAGE = 512
 # With room for so many threads to ask for the same, none can take what another has.
 _AMPLE = 64
-
-# A control group's files of limits and of usage, and what the system can reclaim.
-_CGROUP_V2 = (
-    ("memory.max", "memory.high"),
-    "memory.current",
-    ("inactive_file", "active_file", "slab_reclaimable"),
-)
-_CGROUP_V1 = (
-    ("memory.limit_in_bytes",),
-    "memory.usage_in_bytes",
-    ("total_inactive_file", "total_active_file"),
-)
 
 
 class _Turnstile:
@@ -58,8 +43,7 @@ _turnstile = _Turnstile()
 
 def available_memory() -> float:
     """Return the bytes that this process can still use, or inf if unknown."""
-    headrooms = [*_system_headroom(), *_cgroup_headroom(), *_rlimit_headroom()]
-    return max(min(headrooms, default=math.inf) - _RESERVE, 0)
+    return max(find_headroom() - _RESERVE, 0)
 
 
 def default_budget(n_samples: int) -> float:
@@ -106,72 +90,6 @@ def format_bytes(n_bytes: float) -> str:
     if n_bytes < 1e6:
         return f"{n_bytes:,.0f} bytes"
     return f"{n_bytes / 1e9:,.1f} GB" if n_bytes >= 1e9 else f"{n_bytes / 1e6:.0f} MB"
-
-
-def _read(path: Path) -> str:
-    try:
-        return path.read_text(errors="replace")
-    except OSError:
-        return ""
-
-
-def _read_sizes(path: Path) -> dict[str, int]:
-    """Read lines such as ``MemAvailable: 12 kB`` or ``inactive_file 12`` as bytes."""
-    rows = (line.split() for line in _read(path).splitlines())
-    return {
-        row[0].rstrip(":"): int(row[1]) * (1024 if row[-1] == "kB" else 1)
-        for row in rows
-        if len(row) > 1 and row[1].isdigit()
-    }
-
-
-def _system_headroom() -> Iterator[int]:
-    sizes = _read_sizes(_ROOT / "proc/meminfo")
-    if "MemAvailable" in sizes:
-        yield sizes["MemAvailable"]
-    elif sys.platform != "win32":  # Windows refuses what it cannot provide
-        # macOS has no cheap figure for free memory.
-        yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") - _resident()
-
-
-def _resident() -> int:
-    """Return the bytes in use now, where ``getrusage`` knows only the peak."""
-    command = ["/bin/ps", "-o", "rss=", "-p", str(os.getpid())]
-    try:
-        return 1024 * int(subprocess.check_output(command, timeout=5))
-    except (OSError, ValueError, subprocess.SubprocessError):
-        return 0
-
-
-def _cgroup_headroom() -> Iterator[int]:
-    for line in _read(_ROOT / "proc/self/cgroup").splitlines():
-        _, controllers, group = line.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        limit_files, usage_file, reclaimable = _CGROUP_V1 if controllers else _CGROUP_V2
-        relative = Path(group.lstrip("/"))
-        # Every enclosing group can set a limit; a container may see only the top.
-        for level in (relative, *relative.parents):
-            folder = _ROOT / "sys/fs/cgroup" / controllers / level
-            limits = [_read(folder / name).strip() for name in limit_files]
-            usage = _read(folder / usage_file).strip()
-            for limit in limits:
-                if limit.isdigit() and usage.isdigit():
-                    sizes = _read_sizes(folder / "memory.stat")
-                    spare = sum(sizes.get(kind, 0) for kind in reclaimable)
-                    yield int(limit) - int(usage) + spare
-
-
-def _rlimit_headroom() -> Iterator[int]:
-    if sys.platform != "win32":
-        import resource
-
-        sizes = _read_sizes(_ROOT / "proc/self/status")
-        limits = {"VmSize": resource.RLIMIT_AS, "VmData": resource.RLIMIT_DATA}
-        for field, kind in limits.items():
-            limit, _ = resource.getrlimit(kind)
-            if limit != resource.RLIM_INFINITY:
-                yield limit - sizes.get(field, 0)
 
 
 @contextmanager

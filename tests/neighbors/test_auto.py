@@ -7,7 +7,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from sklearn_versatile import VersatileNeighborsClustering as Clustering
 from sklearn_versatile._core.passes.overlaps import find_overlaps
-from sklearn_versatile._neighbors.auto import _meeting_nodes
+from sklearn_versatile._tree.data import Meetings
 from sklearn_versatile._tree.multidendrogram import data_of
 from sklearn_versatile._utils.threads import start_team
 
@@ -58,7 +58,7 @@ def test_overlaps():
 def test_meeting_nodes():
     tree = Clustering().fit(np.random.default_rng(0).normal(size=(37, 2))).tree_
     left, right = np.triu_indices(37, 1)
-    nodes = _meeting_nodes(data_of(tree), tree.leaf_order, left, right)
+    nodes = Meetings(data_of(tree).meeting_nodes).between(left, right)
     for i, j, node in zip(left, right, nodes, strict=True):
         pair = set(tree.leaf_order[[i, j]])
         assert node == min(v for v in range(73) if pair <= set(tree.leaves(v)))

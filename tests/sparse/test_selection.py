@@ -63,7 +63,8 @@ def test_a_transformer_of_neighbours_changes_nothing(n_listed):
     assert_same_nodes(pipeline[-1].tree_, direct.tree_)
     assert_array_equal(pipeline.predict(X), direct.labels_)
     assert_array_equal(pipeline.predict(new), direct.predict(new))
-    assert sv.stability(pipeline, X, n_resamples=2).ari > 0.9
+    scores = [sv.stability(model, X, n_resamples=2).ari for model in (pipeline, direct)]
+    assert scores[0] == scores[1]
 
 
 def test_components_of_a_graph_stay_apart():

@@ -40,9 +40,9 @@ KERNEL ptrdiff_t count_below(const double *x, ptrdiff_t count, double limit) {
     return below;
 }
 
-enum { WORD = 64 };
+enum { MASK_BITS = 64 };
 
-/* Bit i tells whether x[i] is at most `limit`, for up to WORD values. */
+/* Bit i tells whether x[i] is at most `limit`, for up to MASK_BITS values. */
 INLINE uint64_t bits_at_most(const double *x, ptrdiff_t count, double limit) {
     uint64_t bits = 0;
     for (uint64_t i = 0; i < (uint64_t)count; i++) bits |= (uint64_t)(x[i] <= limit) << i;
@@ -54,12 +54,12 @@ INLINE uint64_t bits_at_most(const double *x, ptrdiff_t count, double limit) {
 KERNEL ptrdiff_t find_at_most(const double *x, ptrdiff_t begin, ptrdiff_t end, double limit,
                               ptrdiff_t *found, ptrdiff_t capacity) {
     ptrdiff_t n_found = 0;
-    for (; begin < end && n_found < capacity; begin += WORD) {
-        uint64_t bits = begin + WORD <= end ? bits_at_most(x + begin, WORD, limit)
+    for (; begin < end && n_found < capacity; begin += MASK_BITS) {
+        uint64_t bits = begin + MASK_BITS <= end ? bits_at_most(x + begin, MASK_BITS, limit)
                                             : bits_at_most(x + begin, end - begin, limit);
-        if (bits == UINT64_MAX && n_found + WORD <= capacity) {
-            for (int i = 0; i < WORD; i++) found[n_found + i] = begin + i;
-            n_found += WORD;
+        if (bits == UINT64_MAX && n_found + MASK_BITS <= capacity) {
+            for (int i = 0; i < MASK_BITS; i++) found[n_found + i] = begin + i;
+            n_found += MASK_BITS;
             continue;
         }
         for (; bits && n_found < capacity; bits &= bits - 1)

@@ -92,7 +92,8 @@ cdef class ScannedCentres(SearchedCentres):
         self.in_rows = nodes = np.array(alive[:most], dtype=np.intp)
         row_of[nodes], self.n_rows = np.arange(len(nodes)), len(nodes)
         out = np.asarray(self.products)[:len(nodes), :count]
-        np.matmul(points[place_of[nodes]], points[:count].T, out=out)
+        with np.errstate(all="ignore"):  # Apple's BLAS sets flags without cause
+            np.matmul(points[place_of[nodes]], points[:count].T, out=out)
         facts = np.asarray(self.facts)[:, :count]
         facts[BASE] = facts[FRESH_BASE]
         facts[DOUBT] = (self.n_features + 8) * EPSILON * facts[LENGTH] + UNDERFLOW

@@ -41,6 +41,7 @@ export function showDetails(view) {
   byId("zoom").disabled = node < tree.nTips || node === view.top;
   byId("parent").disabled = node === tree.root;
 
+  byId("selection").scrollTop = 0;
   const typical = tree.typicalOf(node).map((member) => memberItem(view, member));
   byId("contents").replaceChildren(
     ...(isSingle && texts ? [html("p", { class: "whole-text" }, texts[begin])] : []),
@@ -84,7 +85,7 @@ function drawShares(shares, colorOf, nameOf) {
       dot,
       html("bdi", {}, nameOf(code)),
       " ",
-      html("small", {}, percent(share)),
+      html("small", {}, `(${percent(share)})`),
     );
   });
   if (shares.length > items.length) {

@@ -2,7 +2,7 @@
 
 import { byId } from "./dom.js";
 
-const FAINT = 0x24000000, SOLID = 0xf0000000;
+const FAINT = 0x30000000, SOLID = 0xf0000000;
 
 export class EmbeddingMap {
   /**
@@ -29,7 +29,7 @@ export class EmbeddingMap {
     this.image = new ImageData(canvas.width = width, canvas.height = height);
     this.dot = Math.round(devicePixelRatio * Math.min(Math.max(90 / Math.sqrt(x.length), 1), 5));
     const [spanX, spanY] = [x, y].map((values) => values.reduce((a, b) => Math.max(a, b), 1));
-    const scale = Math.min((width - 3 * this.dot) / spanX, (height - 3 * this.dot) / spanY);
+    const scale = Math.min(0.92 * (width - this.dot) / spanX, 0.92 * (height - this.dot) / spanY);
     const left = (width - this.dot - scale * spanX) / 2,
       bottom = (height - this.dot + scale * spanY) / 2;
     for (let k = 0; k < x.length; k++) {

@@ -5,7 +5,7 @@ import { MIXED } from "./cuts.js";
 /** @typedef {import("./tree.js").Tree} Tree */
 /** @typedef {{node: number, rest: number[]}} Row a closed node, or the rest of its children */
 
-const ROWS = 22, CHILDREN_AT_FIRST = 12, CHILDREN_AT_A_TIME = 24;
+const ROWS = 24, CHILDREN_AT_FIRST = 12, CHILDREN_AT_A_TIME = 24;
 
 export class View {
   /**

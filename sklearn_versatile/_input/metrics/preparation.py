@@ -9,6 +9,7 @@ from scipy import sparse
 from sklearn.utils.sparsefuncs import mean_variance_axis
 
 from ..._utils.memory import BLOCK_VALUES
+from ..._utils.products import product
 from ..._utils.typing import Features, Floats, Metric
 from ..arrays import to_numbers
 
@@ -157,7 +158,8 @@ def _inverse_covariance(X: Features, weights: Floats, deviations: Floats) -> Flo
         )
     standard = (X - X[0]) / deviations
     standard -= np.average(standard, 0, weights)
-    correlation = (standard.T * weights) @ standard / _degrees_of_freedom(weights)
+    correlation = product(standard.T * weights, standard) / _degrees_of_freedom(weights)
     # The pseudo-inverse ignores directions in which the data do not vary.
-    inverse = np.linalg.pinv(correlation, 1e-13, hermitian=True)
+    with np.errstate(all="ignore"):  # it ends in a product too
+        inverse = np.linalg.pinv(correlation, 1e-13, hermitian=True)
     return np.asarray(inverse / np.outer(deviations, deviations))

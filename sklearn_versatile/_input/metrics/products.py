@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._core.sources.features import COSINE_FLOOR, squared_gaps
+from ..._utils.products import product
 from ..._utils.typing import Features, Floats, Indices
 from ..arrays import stored_values
 from .blocks import OUT_OF_RANGE, UNDERFLOW, BlockMetric
@@ -54,7 +55,7 @@ class ProductMetric(BlockMetric):
         return careful
 
     def tile(self, rows: Indices, columns: Indices) -> Floats:
-        products = self.scaled[rows] @ self.scaled[columns].T
+        products = product(self.scaled[rows], self.scaled[columns].T)
         squares = products.toarray() if sparse.issparse(products) else products
         sizes = np.add.outer(self.norms[rows], self.norms[columns])
         squares *= -2
