@@ -17,7 +17,7 @@ def k_means(X, count):
 
 
 class GraphPeers:
-    """They share UMAP's graph. With ``exact``, they have exact neighbours and a seed."""
+    """They share UMAP's graph. With ``exact``, it is exact and seeded."""
 
     def __init__(self, X, exact=True):
         self.X, self.exact = X, exact

@@ -1,5 +1,6 @@
 """Times and peak memory."""
 
+import ctypes
 import multiprocessing
 import re
 import statistics
@@ -59,6 +60,7 @@ def run_apart(function, make, n):
 
 def _run_here(function, make, n):
     X = make(n)
+    ctypes.CDLL(None).malloc_trim(0)  # or the job would reuse what making X has freed
     Path("/proc/self/clear_refs").write_text("5")  # resets the high-water mark
     before, start = _high_water_mark(), time.perf_counter()
     function(X)

@@ -7,29 +7,13 @@ import re
 from functools import partial
 from importlib.metadata import version
 
+import explorer
 import numpy as np
+import search
+import sparse_matrices
 import workloads
 from measure import race, run_apart, time_of_a_pass
-
-
-def print_row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def print_header(*cells):
-    print()
-    print_row(*cells)
-    print_row(*["---"] * len(cells))
-
-
-def seconds(value):
-    if value >= 999:
-        return f"{value / 60:.0f} min"
-    return f"{value:.3g} s" if value >= 0.1 else f"{1000 * value:.3g} ms"
-
-
-def megabytes(value):
-    return f"{value / 1e6:,.0f} MB"
+from tables import megabytes, print_header, print_row, seconds, speed_up
 
 
 def beside_peers(works, options):
@@ -44,16 +28,21 @@ def beside_peers(works, options):
         if work.same_result:
             np.testing.assert_allclose(results["ours"], results["peer"], rtol=1e-7)
         ours, peer = times["ours"], times["peer"]
-        decimals = 0 if peer > 20 * ours else 1 if peer > ours else 2
-        ratio = f"**{peer / ours:.{decimals}f}**"
         print_row(
             work.name,
             f"{work.n:,}",
             work.n_jobs,
             seconds(ours),
             f"{work.peer}, {seconds(peer)}",
-            ratio,
+            speed_up(ours, peer),
         )
+
+
+def with_peaks(works, options):
+    beside_peers(works, options)
+    print_header("Work", "Peak")
+    for work in works:
+        print_row(work.name, megabytes(run_apart(work.ours(), work.make, work.n)[1]))
 
 
 def alone(works, _):
@@ -98,6 +87,12 @@ SUITES = {
     "scaling": (at_two_sizes, workloads.SCALING),
     "large": (alone, workloads.LARGE),
     "million": (alone, workloads.MILLION),
+    "wide": (with_peaks, workloads.WIDE),
+    "search": (search.beside_searches, search.WORKS),
+    "images": (search.on_images, []),
+    "sparse": (sparse_matrices.measure, sparse_matrices.WORKS),
+    "sparse-peers": (sparse_matrices.beside_peers, []),
+    "explorer": (explorer.measure, []),
 }
 
 

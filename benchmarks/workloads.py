@@ -65,7 +65,6 @@ HEADLINE = [
     Workload("Ward, places", places, 100_000, *_vector("ward"), False),
     Workload("centroid, places", places, 100_000, *_vector("centroid"), False),
     Workload("Ward, blobs", blobs, 20_000, *_vector("ward")),
-    Workload("Ward, Gaussian", gaussian, 20_000, *_vector("ward")),
     Workload(
         "Ward, blobs of 384 features",
         _wide(blobs, 384),
@@ -73,7 +72,12 @@ HEADLINE = [
         {"method": "ward"},
         *_fastcluster(method="ward"),
     ),
+]
+WIDE = [
+    Workload("single, images", datasets.fashion, 40_000, *_MST, False),
+    Workload("Ward, images", datasets.fashion, 40_000, *_vector("ward")),
     Workload("single, places", places, 200_000, *_MST),
+    Workload("Ward, Gaussian", gaussian, 20_000, *_vector("ward")),
 ]
 GRAPHS = [
     Workload(f"{label}, {name}", make, n, *_higra(method))

@@ -218,7 +218,8 @@ class VersatileNeighborsClustering(TreeClusterer):
             sizes = tree.masses[: tree.n_leaves].astype(float)
             return Voters(self._training, sizes, resources.n_threads)
 
-        voters: Voters = self._voters.get(gather)
+        voters = self._voters.get(gather)
+        assert voters is not None
         if self._training["X"] is None:
             return voters.label_visitors(self._read_visitors(X), resources)
         return voters.label_features(self._read_new_features(X), resources)
@@ -231,4 +232,4 @@ class VersatileNeighborsClustering(TreeClusterer):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if "tree_" in state:
-            self._voters = Deferred(pending=True)
+            self._voters = Deferred[Voters](pending=True)

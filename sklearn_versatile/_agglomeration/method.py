@@ -61,7 +61,7 @@ class Method(NamedTuple):
 
     @property
     def is_plain_mean(self) -> bool:
-        """Whether a distance is a mean over the pairs of samples, however they merged."""
+        """Whether a distance is a mean over pairs of samples, in any order."""
         return self.family == "versatile" and not self.weighted
 
     @property

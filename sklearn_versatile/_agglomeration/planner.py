@@ -43,7 +43,7 @@ class Route(NamedTuple):
 # Up to this many features, a k-d tree's boxes always exclude most points. With more,
 # it must scan at most so large a share of them to beat the other stores.
 _ALWAYS_INDEXED, _MOST_SCANNED = 6, 0.1
-# Fewer samples take less time in rows, or in a plain scan, than a search takes to start.
+# Fewer samples take less time in rows, or in a scan, than a search takes to start.
 _FEWEST_FOR_SEARCH = 2000
 
 

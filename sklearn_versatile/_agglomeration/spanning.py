@@ -138,7 +138,7 @@ class ScanningSpanner:
 def link_singly(
     ends: Indices, lengths: Floats, method: Method
 ) -> tuple[Record, Indices, Scale]:
-    """Merge along the edges of a spanning tree, and leave the bands to ``with_bands``."""
+    """Merge along a spanning tree, and leave the bands to ``with_bands``."""
     scale, _ = next(method.single.rules(0))
     order = np.argsort(
         method.sign * lengths, kind="stable" if method.break_ties else None

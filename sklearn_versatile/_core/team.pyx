@@ -68,7 +68,9 @@ cdef class Team:
         """Return ``function(k)`` for each k up to ``count``."""
         context = function, [None] * count
         with nogil:
-            self.run(call, <void*>context, count, self.least_work if suits_threads else -1)
+            self.run(
+                call, <void*>context, count, self.least_work if suits_threads else -1
+            )
         return context[1]
 
     def report(self, double fraction):

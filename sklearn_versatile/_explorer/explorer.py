@@ -107,7 +107,7 @@ class TreeExplorer:
         features = None if is_precomputed(metric) else X
         if features is None and feature_names is not None:
             raise ValueError("feature_names needs the features. Pass them as X.")
-        self._stored = outline.fields() | {
+        self._stored: dict[str, Any] = outline.fields() | {
             "cut": _first_cut(
                 outline, n_clusters, distance_threshold, resolution, min_cluster_size
             ),
@@ -152,7 +152,8 @@ class TreeExplorer:
         fitted = fitted_clusterer(model)
         training, tree = fitted._training, fitted._recall().tree
         has_features = training["X"] is not None and "metric" not in options
-        X, names = options.get("X"), options.get("feature_names")
+        X: Data = options.get("X")
+        names = options.get("feature_names")
         if has_features:
             options = options | {"X": None, "feature_names": None}
         elif "metric" not in options and (
@@ -211,7 +212,8 @@ class TreeExplorer:
     def _repr_html_(self) -> str:
         # In a frame of its own, it shares no style, name or key with the notebook.
         return (
-            '<div><iframe title="Tree explorer" sandbox="allow-scripts allow-downloads" '
+            '<div><iframe title="Tree explorer" '
+            'sandbox="allow-scripts allow-downloads" '
             f'style="width: 100%; height: {self._height}px; border: 0" '
             f'srcdoc="{html.escape(self.to_html())}"></iframe></div>'
         )

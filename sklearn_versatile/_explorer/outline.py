@@ -116,6 +116,6 @@ class Outline:
 
 
 def spread(size: Any, count: int) -> Indices:
-    """Return so many places, evenly among those of each size. All, if they are equal."""
+    """Return so many places, evenly among those of each size."""
     middles = np.multiply.outer(size, 2 * np.arange(count, dtype=np.int64) + 1)
     return np.asarray(middles // (2 * count), dtype=np.intp)

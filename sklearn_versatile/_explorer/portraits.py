@@ -23,7 +23,7 @@ MOST_DESCRIBED = 5_000
 def _samples(
     outline: Outline, nodes: Indices, counts: Indices, cost: Floats
 ) -> Iterator[tuple[Indices, Indices]]:
-    """Give batches of places in ``nodes``, and for each a row of its members' places."""
+    """Give batches of places in ``nodes``, each with a row of its members' places."""
     counts = np.minimum(counts, outline.n_members[nodes])
     for count in np.unique(counts).tolist():
         chosen = np.flatnonzero(counts == count)

@@ -54,7 +54,7 @@ def compare(
         # The shifts go first, since they are often all the same.
         shifts = shifts * factors
         means = (shifts - shifts[shares.argmax() % len(shifts)]) + means * factors
-        return means - mean(means)
+        return np.asarray(means - mean(means))
 
     x, y = centred(d, d_shift, to_d), centred(u, u_shift, to_u)
     d_mean = mean((d + d_shift) * to_d)

@@ -26,7 +26,7 @@ def read_edges(
     )
     try:
         is_sparse = sparse.issparse(connectivity)
-        matrix = connectivity if is_sparse else to_numbers(connectivity)
+        matrix: Any = connectivity if is_sparse else to_numbers(connectivity)
     except ValueError as error:
         raise ValueError(
             f"connectivity is not a matrix of numbers. {remedy}"
@@ -55,15 +55,15 @@ def read_edges(
 
 
 def _zeros_that_are_lengths(matrix: Any, proximities: Proximities) -> Indices:
-    """A graph of distances stores 0 between equal samples. Elsewhere it clears an edge."""
+    """Between equal samples a stored 0 is a length. Elsewhere it clears an edge."""
     is_zero = (matrix.data == 0) & (matrix.row != matrix.col)
     ends = np.array([matrix.row[is_zero], matrix.col[is_zero]], dtype=np.intp)
     return ends[:, proximities.source().paired(*ends) == float(proximities.similarity)]
 
 
-def name_pairs(a: Indices, b: Indices, n_samples: int) -> Indices:
-    """Number pairs, whatever the order of their ends."""
-    return np.minimum(a, b) * n_samples + np.maximum(a, b)
+def name_pairs(ends: Indices, n_samples: int) -> Indices:
+    """Number pairs whose lower ends come first, so that they keep their order."""
+    return np.asarray(ends[0] * n_samples + ends[1])
 
 
 def distinct_edges(ends: Indices, n_samples: int) -> Indices:
@@ -82,7 +82,7 @@ def to_matrix(ends: Indices, n_samples: int, values: Floats | None = None) -> An
 def find_components(ends: Indices, n_samples: int) -> Indices:
     """Number each sample's component, in the order of their first rows."""
     groups = connected_components(to_matrix(ends, n_samples), directed=False)[1]
-    return number_by_first(groups)[groups]
+    return np.asarray(number_by_first(groups)[groups])
 
 
 def number_by_first(groups: Indices) -> Indices:
@@ -91,4 +91,4 @@ def number_by_first(groups: Indices) -> Indices:
     np.minimum.at(firsts, groups, np.arange(len(groups), dtype=np.intp))
     is_first = np.zeros(len(groups), dtype=bool)
     is_first[firsts] = True
-    return is_first.cumsum(dtype=np.intp)[firsts] - 1
+    return np.asarray(is_first.cumsum(dtype=np.intp)[firsts] - 1)

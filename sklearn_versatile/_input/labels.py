@@ -91,7 +91,7 @@ def align_new_rows(X: Data, names: list[str] | None) -> list[int] | None:
 
 
 def align_graph(graph: Data, names: list[str] | None) -> list[int] | None:
-    """Return the row of each sample in a square frame, or None if labels do not tell."""
+    """Return each sample's row in a square frame, or None if labels do not tell."""
     if names is None or (labels := align_square(graph).names) in (None, names):
         return None
     assert labels is not None

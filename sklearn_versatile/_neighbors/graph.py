@@ -55,7 +55,7 @@ def find_graphs(job: Job, counts: Collection[int]) -> dict[int, Graph]:
     with job.start_team() as team:
         asker, listed, allowance = _list_neighbors(job, max(counts), team)
         points, n = asker.search.points, asker.search.points.n_points
-        weights = np.bincount(points.of_sample, job.data.sizes)
+        weights = points.weigh(job.data.sizes)
         graphs, crossings = {}, None
         for k in sorted(counts):
             pairs = listed.nearest(k) if k < max(counts) else listed
@@ -78,8 +78,9 @@ def _among_stored_pairs(
     """A point's candidates are its stored pairs, in either direction."""
     of_sample = find_components(stored.ends[:, stored.values == 0], stored.n_samples)
     points = PointSet.of_samples(stored.n_samples).renumbered(of_sample)
-    n, weights = points.n_points, np.bincount(of_sample, job.data.sizes)
-    known = Links.of(Pairs(*of_sample[stored.ends], stored.values), n)
+    n, weights = points.n_points, points.weigh(job.data.sizes)
+    first, second = of_sample[stored.ends]
+    known = Links.of(Pairs(first, second, stored.values), n)
     n_parts = find_components(known.ends, n).max() + 1
     tags, graphs = np.arange(n, dtype=np.intp), {}
     for count in counts:
@@ -126,7 +127,7 @@ def _connect(links: Links, groups: Indices, crossings: Links) -> Links:
     ends, lengths = groups[crossings.ends[:, order]], crossings.lengths[order]
     taken = np.sort(order[merge_in_order(ends, lengths, groups.max() + 1, False)[-1]])
     ends = crossings.ends[:, taken]
-    places = name_pairs(*links.ends, n).searchsorted(name_pairs(*ends, n))
+    places = name_pairs(links.ends, n).searchsorted(name_pairs(ends, n))
     return Links(
         np.insert(links.ends, places, ends, axis=1),
         np.insert(links.lengths, places, crossings.lengths[taken]),

@@ -41,7 +41,7 @@ class Voters:
                 )
             self.points = self.search.points
         self.labels = training["labels"][self.points.firsts]
-        self.weights = np.bincount(self.points.of_sample, sizes)
+        self.weights = self.points.weigh(sizes)
         self.tags = np.zeros(len(self.labels), dtype=np.intp)
 
     def label_visitors(self, visitors: Visitors, resources: Resources) -> Indices:
@@ -59,7 +59,7 @@ class Voters:
         return self._label(visitors.n_samples, fill, resources)
 
     def label_features(self, X: Features, resources: Resources) -> Indices:
-        """A row of the fit has its label, even if a metric sets it apart from itself."""
+        """A row of the fit has its label, even if it is not at 0 from itself."""
         training = self.training
         if sparse.issparse(training["X"]):
             X = sparse.csr_array(X)

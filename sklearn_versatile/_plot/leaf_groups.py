@@ -34,8 +34,8 @@ def read_strips(tree: TreeData, given: Any) -> list[Grouping]:
     for strip in (strips := read_groupings(tree, given)):
         if len(strip.groups) > _MOST_GROUPS:
             raise ValueError(
-                f"leaf_groups has {len(strip.groups)} distinct values, and no more than "
-                f"{_MOST_GROUPS} colours can be told apart. Pool or bin them."
+                f"leaf_groups has {len(strip.groups)} distinct values, and no more "
+                f"than {_MOST_GROUPS} colours can be told apart. Pool or bin them."
             )
     return strips
 

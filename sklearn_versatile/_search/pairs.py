@@ -33,7 +33,7 @@ class Pairs(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def where(self, kept: Mask | Indices) -> Self:
-        return type(self)(*(column[kept] for column in self))
+        return type(self)(self.queries[kept], self.targets[kept], self.distances[kept])
 
     def nearest(self, k: int) -> Self:
         """Shorten whole lists to their k nearest, with the ties of the last."""

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._core.search.fingerprints import of_dense, of_entries
 from .._utils.memory import BLOCK_VALUES
-from .._utils.typing import Features, Indices, Mask
+from .._utils.typing import Features, Floats, Indices, Mask
 
 
 class PointSet(NamedTuple):
@@ -29,6 +29,10 @@ class PointSet(NamedTuple):
     def firsts(self) -> Indices:
         """One sample for each point."""
         return self.rows[np.diff(self.of_sample[self.rows], prepend=-1) > 0]
+
+    def weigh(self, sizes: Floats) -> Floats:
+        """Return the sum of the sizes of each point's samples."""
+        return np.asarray(np.bincount(self.of_sample, sizes), dtype=np.float64)
 
     def renumbered(self, numbers: Indices) -> Self:
         """Give each point a new number. Those that get the same become one."""
@@ -74,7 +78,8 @@ def _fingerprints(X: Features) -> NDArray[np.uint64]:
     if not sparse.issparse(X):
         return of_dense(X if X.dtype.kind == "f" else X.astype(np.float32))
     terms = of_entries(X.data.astype(np.float64, copy=False), X.indices)
-    return np.diff(np.append(np.uint64(0), terms.cumsum(dtype=np.uint64))[X.indptr])
+    sums = np.append(np.uint64(0), terms.cumsum(dtype=np.uint64))
+    return np.asarray(np.diff(sums[X.indptr]))
 
 
 def _are_equal(A: Features, of_a: Indices, B: Features, of_b: Indices) -> Mask:

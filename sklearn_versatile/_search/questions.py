@@ -1,4 +1,4 @@
-"""What a search is asked, and who answers: this machine's threads, or a Dask cluster."""
+"""What a search is asked, and who answers: local threads, or a Dask cluster."""
 
 import math
 import sys
@@ -65,7 +65,8 @@ def list_nearest(space: Space, k: int, team: Team) -> Nearest:
     n = len(space.X)
     search = search_in(space, PointSet.of_samples(n), k, team)
     pairs = answer(search, Question(k), np.arange(n, dtype=np.intp), team).pairs
-    return Nearest(search.points.rows, *(part.reshape(n, -1) for part in pairs[1:]))
+    near, distances = pairs.targets.reshape(n, -1), pairs.distances.reshape(n, -1)
+    return Nearest(search.points.rows, near, distances)
 
 
 class Asker:
@@ -136,7 +137,7 @@ def _answer_on_worker(search: _Parcel, question: _Parcel, queries: _Parcel) -> _
 
 
 def _dask_client() -> Any:
-    """Return the client of joblib's backend, if that is Dask and this is not a worker."""
+    """Return the client of joblib's backend, if it is Dask and this is no worker."""
     client = getattr(joblib.parallel.get_active_backend()[0], "client", None)
     distributed = sys.modules.get("distributed")
     if distributed is None or not isinstance(client, distributed.Client):

@@ -40,7 +40,7 @@ class Search(ABC):
     def from_new(
         self, new: Proximities, rows: Indices, lists: Lists, team: Team
     ) -> bool:
-        """Search from some other samples, or return False if their form does not suit."""
+        """Search from other samples, or return False if their form does not suit."""
         return False
 
 

@@ -36,7 +36,7 @@ class Sketcher(NamedTuple):
 
     @classmethod
     def fit(cls, space: Space, rows: Indices, k: int) -> Self:
-        """Suit a search for about k neighbours. Any choice gives the same neighbours."""
+        """Suit a search for about k neighbours. Any choice finds the same ones."""
         n, d = len(rows), space.X.shape[1]
         size = min(max(_SAMPLE_VALUES // d, _FEWEST_SAMPLED), _MOST_SAMPLED)
         sample = space.take(rows[:: n // size + 1])
@@ -101,11 +101,11 @@ class Sketcher(NamedTuple):
 
 
 def row_lengths(rows: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", rows, rows))
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows)))
 
 
 def _principal_axes(sample: Floats, count: int) -> Floats:
-    """Find them roughly, by one step of the power method where there are many features."""
+    """Find them roughly, by one step of the power method if features are many."""
     sample = sample - sample.mean(axis=0)
     basis = np.eye(count)
     if sample.shape[1] > count:

@@ -27,9 +27,9 @@ def split_pipeline(
         estimator = estimator[-1]
     if not isinstance(estimator, TreeClusterer):
         raise TypeError(
-            "Expected a VersatileAgglomerativeClustering or VersatileNeighborsClustering, "
-            f"or a Pipeline that ends in one; got {type(estimator).__name__}. For a "
-            "search, pass its best_estimator_."
+            "Expected a VersatileAgglomerativeClustering or "
+            "VersatileNeighborsClustering, or a Pipeline that ends in one; got "
+            f"{type(estimator).__name__}. For a search, pass its best_estimator_."
         )
     return heads, estimator
 

@@ -159,7 +159,7 @@ def stability_scorer(
 
 
 def _weights_of_fit(estimator: Any, X: Data) -> Floats | None:
-    """Return the weights that the estimator was fitted with, if X has the fit's rows."""
+    """Return the weights of the estimator's fit, if X has the fit's rows."""
     heads, clusterer = split_pipeline(estimator)
     if not hasattr(clusterer, "tree_") or clusterer.tree_.leaf_weights is None:
         return None

@@ -81,7 +81,9 @@ def ranked_graph(data: Dataset) -> Any:
     """Return the edges, with the ranks of their lengths, which SciPy can walk along."""
     assert data.edges is not None
     lengths = data.proximities.sign * data.proximities.source().paired(*data.edges)
-    return to_matrix(data.edges, data.n_samples, 1.0 + rank_with_ties(lengths))
+    return to_matrix(
+        data.edges, data.n_samples, rank_with_ties(lengths).astype(float) + 1
+    )
 
 
 def _contract(graph: Any, samples: Indices) -> Any:

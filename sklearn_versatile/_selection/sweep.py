@@ -123,7 +123,7 @@ def _plan(
 
 def _share_work(plans: list[Plan], verbose: bool) -> list[Plan]:
     """Prepare the plans of one kind on the same data together."""
-    groups: dict[Hashable, list[int]] = {}
+    groups: dict[tuple[type, Dataset], list[int]] = {}
     for k, plan in enumerate(plans):
         groups.setdefault((type(plan), plan.job.data), []).append(k)
     prepared: dict[int, Plan] = {}

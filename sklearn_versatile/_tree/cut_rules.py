@@ -66,8 +66,8 @@ def check_cut(
         ):
             raise NoCoreError(
                 f"min_cluster_size={min_cluster_size!r} is more than the number of "
-                f"samples, or the sum of their weights (n_samples={total:g}). Lower it, "
-                "or give a share."
+                f"samples, or the sum of their weights (n_samples={total:g}). Lower "
+                "it, or give a share."
             )
         return CutRule(count, min_size=min_size)
     raise ValueError(

@@ -46,9 +46,10 @@ class Cut(NamedTuple):
     def require_cores(self) -> None:
         if len(self.cores) == 0:
             raise NoCoreError(
-                f"No cluster of this cut has {self.min_size:g} samples; the largest has "
-                f"{self.largest:g}. Lower min_cluster_size, raise distance_threshold "
-                "or lower resolution, or set assign_outliers=False to get the label -1."
+                f"No cluster of this cut has {self.min_size:g} samples; the largest "
+                f"has {self.largest:g}. Lower min_cluster_size, raise "
+                "distance_threshold or lower resolution, or set assign_outliers=False "
+                "to get the label -1."
             )
 
 
@@ -176,9 +177,9 @@ def _warn_of_fewer(
     plain, size = splits_at(0), used.min_size
     if plain.counts[-1] < wanted:
         warn_caller(
-            f"n_clusters={wanted} is unattainable: samples at distance 0 stay together, "
-            f"which leaves {plain.counts[-1]} distinct points, and the result has "
-            f"{found}. Ask for fewer clusters.",
+            f"n_clusters={wanted} is unattainable: samples at distance 0 stay "
+            f"together, which leaves {plain.counts[-1]} distinct points, and the "
+            f"result has {found}. Ask for fewer clusters.",
             TiedCutWarning,
         )
         return
@@ -186,9 +187,10 @@ def _warn_of_fewer(
         for remedy, splits in [('"auto"', splits_at(None)), ("None", plain)]:
             if splits.count_for(wanted) == wanted:
                 warn_caller(
-                    f"min_cluster_size makes n_clusters={wanted} unattainable: the tree "
-                    f"has no more than {found} clusters of at least {size:g} samples, "
-                    f"so the result has {found}. Set min_cluster_size to {remedy}."
+                    f"min_cluster_size makes n_clusters={wanted} unattainable: the "
+                    f"tree has no more than {found} clusters of at least {size:g} "
+                    f"samples, so the result has {found}. Set min_cluster_size to "
+                    f"{remedy}."
                 )
                 return
     tied = plain if used.counts[-1] < wanted else used
@@ -200,8 +202,8 @@ def _warn_of_fewer(
     warn_caller(
         f"Tied merges make n_clusters={wanted} unattainable{at_size}: the nearest "
         f"attainable counts are {low} and {high}, and the result has {found}. Choose "
-        f'one of them, or use ties="break"{is_sized * " with min_cluster_size=None"} to '
-        f"get exactly {wanted}, which may then depend on the order of the rows.",
+        f'one of them, or use ties="break"{is_sized * " with min_cluster_size=None"} '
+        f"to get exactly {wanted}, which may then depend on the order of the rows.",
         TiedCutWarning,
     )
 

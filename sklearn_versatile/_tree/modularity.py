@@ -24,5 +24,5 @@ def find_modular_splits(tree: TreeData, resolution: float) -> Mask:
     pass_sums_up(tree.parents, touching)
     total = inside[-1] or 1
     worths = inside / total - resolution * (touching / (2 * total)) ** 2
-    n_whole = tree.n_leaves + np.count_nonzero(tree.heights == 0)
+    n_whole = tree.n_leaves + int(np.count_nonzero(tree.heights == 0))
     return find_best_splits(tree.parents, worths, n_whole, TOLERANCE)

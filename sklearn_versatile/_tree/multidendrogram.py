@@ -180,7 +180,7 @@ class Multidendrogram:
         A multiway node becomes binary merges of one height, and its band is lost.
         Similarities become 1 - similarity. SciPy refuses negative distances, which
         flexible linkage can give after a tie, so those become 0. A bridge between
-        the components of a graph can be lower than earlier merges, which gets a warning.
+        the components of a graph can lie below earlier merges, which gets a warning.
 
         Parameters
         ----------

@@ -26,7 +26,7 @@ def test_tied_legs(method):
 
 
 def replay_centres(tree, X, graph, weights, is_ward):
-    """Check that each step merges exactly the closest adjacent pairs, or one of them."""
+    """Check that each step merges the closest adjacent pairs, or one of them."""
     n, is_binary = len(X), tree.to_dict()["ties"] == "break"
     cluster_of, ends, node = np.arange(n), np.array(graph.nonzero()), n
     while node < n + tree.n_merges:

@@ -1,4 +1,4 @@
-"""A real browser. Any request that a page makes, or error that it logs, fails a test."""
+"""A real browser. Any request or message of a page fails a test."""
 
 import os
 import shutil

@@ -34,7 +34,8 @@ _SET_AND_READ = """async (rules) => {
     set("min-size", size);
     set("value", value);
     byId("download").click();
-    results.push([byId("code").textContent, byId("note").textContent, await blob.text()]);
+    const texts = ["code", "note"].map((id) => byId(id).textContent);
+    results.push([...texts, await blob.text()]);
   }
   return results;
 }"""

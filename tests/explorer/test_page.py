@@ -37,12 +37,14 @@ def sizes(page):
 
 def test_opening_zooming_and_going_back(show):
     page = show(TreeExplorer(TREE))
-    assert sum(at_first := sizes(page)) == 178
+    at_first = sizes(page)
+    assert sum(at_first) == 178
     row = page.locator("#rows .row").nth(int(np.argmax(at_first)))
     row.click()
     assert len(TREE.leaves(node := selected(page))) == max(at_first)
     row.locator(".opener").click()
-    assert len(opened := sizes(page)) == len(at_first) + 1
+    opened = sizes(page)
+    assert len(opened) == len(at_first) + 1
     page.click("#zoom")
     assert sizes(page) == [1] * max(at_first)
     page.click("#back")
@@ -95,10 +97,8 @@ def test_dragging_the_cut_and_copying_it(handle, show):
 def test_colours_are_those_of_the_display(cut, show):
     page = show(TreeExplorer(tree := build_tree(SCALED, p=9), **cut))
     colors = sv.MultidendrogramDisplay(tree, **cut).plot().colors_
-    shown = page.eval_on_selector_all(
-        "#rows .clusters",
-        "all => all.map(e => [e.innerText, e.firstChild.style.background])",
-    )
+    read = "[e.innerText, getComputedStyle(e.firstChild).backgroundImage]"
+    shown = page.eval_on_selector_all("#rows .clusters", f"all => all.map(e => {read})")
     shown = {int(label): style for label, style in shown if label.strip().isdigit()}
     assert len(shown) >= 8
     for label, style in shown.items():

@@ -43,7 +43,7 @@ cdef class Chain:
     cdef Py_ssize_t depth, n_members, last_merged, n_passed, n_waiting
     cdef Walk[::1] walks
     cdef Py_ssize_t[::1] members, depth_of, found
-    # The walks' waiting clusters are stacked in ``found`` and ``values``, the next on top.
+    # The walks' waiting clusters are stacked in ``found`` and ``values``.
     cdef double[::1] values
     cdef double bottom
 
@@ -132,7 +132,9 @@ cdef class Chain:
         cdef Py_ssize_t node
         cdef double value, level, limit
         if walk.n_waiting == 0:
-            self.keep_waiting(walk, self.find_tied(self.members[walk.cursor], walk.limit))
+            self.keep_waiting(
+                walk, self.find_tied(self.members[walk.cursor], walk.limit)
+            )
             walk.is_disturbed = False
         while walk.n_waiting > 0:
             self.keep_waiting(walk, walk.n_waiting - 1)
@@ -150,7 +152,7 @@ cdef class Chain:
             if level < walk.level:
                 limit = self.tie_limit(level)
                 if limit < walk.level:
-                    # The rest wait if there is room, or a hub would list them each time.
+                    # The rest wait if they can, or a hub would list them each time.
                     if self.break_ties or self.n_waiting > self.forest.n_samples:
                         self.keep_waiting(walk, 0)
                     walk.is_disturbed = True

@@ -31,7 +31,7 @@ cdef class Forest:
     cdef Py_ssize_t merge(
         self, const Py_ssize_t* children, Py_ssize_t count, double reach
     ) except -1 nogil:
-        """Return the new node. ``reach`` is the highest value that was taken as a tie."""
+        """Return the new node. ``reach`` is the highest value taken as a tie."""
         cdef Py_ssize_t m = self.n_merges, node = self.n_samples + m, k
         cdef Merge merge = Merge(INFINITY, -INFINITY, children[0], children[1], 0, 0, 0)
         self.store.merge(children, count, node, &merge)
@@ -43,7 +43,9 @@ cdef class Forest:
             )
             if children[k] >= self.n_samples and self.keeps_order:
                 # Rounding must not sort a parent before its child.
-                merge.level = max(merge.level, self.levels[children[k] - self.n_samples])
+                merge.level = max(
+                    merge.level, self.levels[children[k] - self.n_samples]
+                )
         self.levels[m], self.tops[m], self.reach_of[m] = merge.level, merge.top, reach
         self.witnesses[0, m], self.witnesses[1, m] = merge.first, merge.second
         self.terms[0, m], self.terms[1, m] = merge.weight, merge.inner

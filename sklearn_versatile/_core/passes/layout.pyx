@@ -131,7 +131,8 @@ def find_best_splits(
     cdef double[::1] of_children = np.zeros(n_nodes)
     cdef unsigned char[::1] is_split = np.zeros(n_nodes, dtype=np.uint8)
     for node in range(n_nodes):
-        is_split[node] = node >= n_whole and of_children[node] > worths[node] + tolerance
+        if node >= n_whole:
+            is_split[node] = of_children[node] > worths[node] + tolerance
         if node < parents.shape[0]:
             of_children[parents[node]] += (
                 of_children[node] if is_split[node] else worths[node]

@@ -73,7 +73,7 @@ def find_links(
             a, b, low, high = min(first[k], second[k]), max(first[k], second[k]), 0, m
             while low < high:
                 middle = (low + high) // 2
-                if ends[0, middle] < a or (ends[0, middle] == a and ends[1, middle] < b):
+                if ends[0, middle] < a + (ends[1, middle] < b):
                     low = middle + 1
                 else:
                     high = middle

@@ -15,7 +15,9 @@ cdef extern from "pair_sum_loops.h" nogil:
     enum: MIN_D
     ctypedef struct Frame:
         double per_d, per_u, d_shift, u_shift
-    void sum_row(const double*, const double*, const double*, Py_ssize_t, Frame, double*)
+    void sum_row(
+        const double*, const double*, const double*, Py_ssize_t, Frame, double*
+    )
 
 cdef enum:
     ROWS_A_TASK = 32

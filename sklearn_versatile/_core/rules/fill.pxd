@@ -35,4 +35,6 @@ cdef class Fill:
             return present / (present + absent) * mean
         if self.absorbs:
             return self.value
-        return mean if isnan(self.value) else self.mean(mean, self.value, present, absent)
+        if isnan(self.value):
+            return mean
+        return self.mean(mean, self.value, present, absent)

@@ -2,8 +2,8 @@
 
 They are either left out, or count with a *fill* that is no nearer than any edge. The
 mean of the edges is then *diluted* with it, so a cluster that grows moves away from all
-of its neighbours. A neighbour's *key* is the value that it would have to a cluster of one
-fixed weight, and that growth leaves the keys in order.
+of its neighbours. A neighbour's *key* is the value that it would have to a cluster of
+one fixed weight, and that growth leaves the keys in order.
 """
 
 import numpy as np

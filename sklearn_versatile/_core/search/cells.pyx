@@ -98,13 +98,17 @@ cdef class Cells:
         if not (
             X.flags.c_contiguous and X.dtype.char in "fd" and self.width % 8 == 0
             and (maps is None or maps.shape == (len(X), 3) and maps.flags.c_contiguous)
-            and 0 < sizes.min() <= sizes.max() <= MOST and sizes.sum() == len(index.rows)
-            and index.panels.shape == (self.first_panels[self.count], self.width + 1, PANEL)
+            and 0 < sizes.min() <= sizes.max() <= MOST
+            and sizes.sum() == len(index.rows)
+            and len(index.panels) == self.first_panels[self.count]
+            and index.panels.shape[1:] == (self.width + 1, PANEL)
         ):
             raise ValueError("These are not the arrays of an index.")
         cdef size_t of_values = X.ctypes.data
         cdef size_t of_maps = 0 if maps is None else maps.ctypes.data
-        self.rows = Rows(<void*>of_values, X.shape[1], X.itemsize == 4, <double*>of_maps)
+        self.rows = Rows(
+            <void*>of_values, X.shape[1], X.itemsize == 4, <double*>of_maps
+        )
 
     cdef inline Py_ssize_t size_of(self, Py_ssize_t cell) noexcept nogil:
         return self.starts[cell + 1] - self.starts[cell]
@@ -114,7 +118,8 @@ cdef class Cells:
     ) noexcept nogil:
         project_panels(
             &self.panels[self.first_panels[cell], 0, 0],
-            self.first_panels[cell + 1] - self.first_panels[cell], self.width, direction,
+            self.first_panels[cell + 1] - self.first_panels[cell], self.width,
+            direction,
             used, products,
         )
 
@@ -155,7 +160,7 @@ cdef class CellSearch:
     cdef Entry[:, ::1] queues
 
     cdef int search_from(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
-        """Visit the cells of targets that a cell of queries can reach, nearest first."""
+        """Visit the cells that a cell of queries can reach, nearest first."""
         cdef Block block
         cdef Entry* queue = &self.queues[thread, 0]
         cdef Py_ssize_t count = 0, n_queued = 0, nearest = 0, cell, k
@@ -164,7 +169,8 @@ cdef class CellSearch:
         for cell in range(self.targets.count):
             if block.tag == MIXED or block.tag != self.cell_tags[cell]:
                 queue[count] = Entry(self.gap_of_centres(block.cell, cell), cell)
-                nearest = count if queue[count].value < queue[nearest].value else nearest
+                if queue[count].value < queue[nearest].value:
+                    nearest = count
                 count += 1
         if count > 0:
             self.visit(&block, queue[nearest])
@@ -186,7 +192,8 @@ cdef class CellSearch:
 
         Bands of cells meet as in a tournament, so no two threads fill the same lists.
         """
-        cdef Py_ssize_t n = self.targets.count, last = self.n_bands - 1, own, other, a, b
+        cdef Py_ssize_t n = self.targets.count, last = self.n_bands - 1
+        cdef Py_ssize_t own, other, a, b
         cdef Py_ssize_t cell
         cdef Block block
         own = other = task
@@ -204,7 +211,9 @@ cdef class CellSearch:
         self.team.advance(thread, (1.0 + (own != other)) / self.n_bands**2)
         return 0
 
-    cdef void load(self, Block* block, Py_ssize_t cell, Py_ssize_t thread) noexcept nogil:
+    cdef void load(
+        self, Block* block, Py_ssize_t cell, Py_ssize_t thread
+    ) noexcept nogil:
         cdef Py_ssize_t width = self.targets.width, d = self.targets.rows.n_features
         cdef Py_ssize_t start = self.of_queries.starts[cell], place, query, i = 0, k
         cdef const float* panel
@@ -239,7 +248,9 @@ cdef class CellSearch:
         return sqrt(gap) * self.stretch if gap >= 0 else -INFINITY
 
     cdef inline double gap_of_centres(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-        cdef Rows centres = Rows(&self.targets.centres[0, 0], self.targets.width, 0, NULL)
+        cdef Rows centres = Rows(
+            &self.targets.centres[0, 0], self.targets.width, 0, NULL
+        )
         return sqrt(gap_to_row(&self.of_queries.centres[a, 0], &centres, b))
 
     cdef inline double slack_for(self, Block* block, Entry cell) noexcept nogil:
@@ -263,7 +274,8 @@ cdef class CellSearch:
         block.slack = self.slack_for(block, cell)
         for k in range(width):
             block.shift[k] = <float>(
-                self.of_queries.centres[block.cell, k] - self.targets.centres[cell.index, k]
+                self.of_queries.centres[block.cell, k]
+                - self.targets.centres[cell.index, k]
                 if is_tame else 0
             )
         self.choose_active(block, cell, is_tame)
@@ -274,7 +286,9 @@ cdef class CellSearch:
             block.shifted, block.halves,
         )
         for k in range(block.n_active):
-            block.halves[k] = <float>(block.halves[k] * (0.5 - self.doubt) if is_tame else NAN)
+            block.halves[k] = <float>(
+                block.halves[k] * (0.5 - self.doubt) if is_tame else NAN
+            )
             self.renew_threshold(block, k)
         for k in range((self.targets.size_of(cell.index) + PANEL - 1) // PANEL):
             self.pass_panel(block, cell.index, k * PANEL)
@@ -284,8 +298,10 @@ cdef class CellSearch:
             block.longest = max(block.longest, block.reaches[k])
         return 0
 
-    cdef void choose_active(self, Block* block, Entry cell, bint is_tame) noexcept nogil:
-        """Keep the queries that come near enough to the targets, along the centres' line."""
+    cdef void choose_active(
+        self, Block* block, Entry cell, bint is_tame
+    ) noexcept nogil:
+        """Keep the queries that come near enough, along the centres' line."""
         cdef Py_ssize_t count = 0, i, tag = self.cell_tags[cell.index]
         cdef Py_ssize_t used = self.targets.width
         cdef float products[MOST]
@@ -303,7 +319,9 @@ cdef class CellSearch:
             per_length = 1 / length
             radii = self.of_queries.radii[block.cell] + self.targets.radii[cell.index]
             start = length - block.slack - self.doubt * (radii + length)
-            start += lowest_float(products, self.targets.size_of(cell.index)) * per_length
+            start += per_length * lowest_float(
+                products, self.targets.size_of(cell.index)
+            )
             self.of_queries.project(block.cell, direction, used, products)
         for i in range(block.count):
             block.active[count] = i
@@ -340,7 +358,9 @@ cdef class CellSearch:
                 )
         self.filter(
             block.shifted, block.n_active,
-            &self.targets.panels[self.targets.first_panels[cell] + begin // PANEL, 0, 0],
+            &self.targets.panels[
+                self.targets.first_panels[cell] + begin // PANEL, 0, 0
+            ],
             self.targets.width, &limits, passed,
         )
         cdef int lucky[MOST]
@@ -350,7 +370,9 @@ cdef class CellSearch:
             wanted, lucky[n_lucky] = wanted | passed[k], k
             n_lucky += passed[k] != 0
         while wanted:
-            expect_row(&self.targets.rows, self.targets.row_of[first + lowest_bit(wanted)])
+            expect_row(
+                &self.targets.rows, self.targets.row_of[first + lowest_bit(wanted)]
+            )
             wanted &= wanted - 1
         for k in range(n_lucky):
             self.measure(block, lucky[k], first, passed[lucky[k]])
@@ -362,7 +384,9 @@ cdef class CellSearch:
         cdef Py_ssize_t tag = self.lists.query_tags[block.queries[i]]
         cdef const double* point = block.points + i * self.targets.rows.n_features
         cdef double limit = self.lists.limits[own], gap
-        cdef double highest = to_squared_gap(self.formula, INFINITY if block.is_mirrored else limit)
+        cdef double highest = to_squared_gap(
+            self.formula, INFINITY if block.is_mirrored else limit
+        )
         while passed:
             target, passed = first + lowest_bit(passed), passed & (passed - 1)
             if self.lists.target_tags[target] != tag:
@@ -412,12 +436,16 @@ def search_cells(
     if lists.n_pools:
         tags, firsts = np.asarray(lists.target_tags), targets.starts[:targets.count]
         lowest = np.minimum.reduceat(tags, firsts)
-        job.cell_tags = np.where(lowest == np.maximum.reduceat(tags, firsts), lowest, MIXED)
+        job.cell_tags = np.where(
+            lowest == np.maximum.reduceat(tags, firsts), lowest, MIXED
+        )
     job.points = np.empty((team.n_threads, min(lists.n_queries, MOST) * d))
     job.floats = np.zeros((team.n_threads, (2 * MOST + QUERY_GROUP + 1) * width), "f4")
     job.queues = np.empty((team.n_threads, targets.count), "f8, intp")
     cdef double work = 1e4 * lists.n_queries
-    is_everyone = of_queries is targets and np.array_equal(query_at, np.arange(len(query_at)))
+    is_everyone = of_queries is targets and np.array_equal(
+        query_at, np.arange(len(query_at))
+    )
     if not (is_dense and is_everyone and not lists.n_pools):
         with nogil:
             team.run(search_from, <void*>job, job.asking.shape[0], work)

@@ -23,7 +23,8 @@ cdef class Lists:
     cdef void spill(self, List* spill, Entry entry) noexcept nogil
     cdef void clear(self, List* spill) noexcept nogil
     cdef void take_block(
-        self, const double[:, ::1] block, Py_ssize_t first_target, Py_ssize_t first_query
+        self, const double[:, ::1] block, Py_ssize_t first_target,
+        Py_ssize_t first_query,
     ) noexcept nogil
 
     cdef inline bint is_full(self) noexcept nogil:

@@ -97,7 +97,8 @@ cdef class Lists:
             spill[0] = List(NULL, 0, 0)
 
     def offer_block(
-        self, const double[:, ::1] block, Py_ssize_t first_target, Py_ssize_t first_query
+        self, const double[:, ::1] block, Py_ssize_t first_target,
+        Py_ssize_t first_query,
     ):
         """Offer the distances of a run of targets, one a row, to a run of queries."""
         if not (
@@ -112,7 +113,8 @@ cdef class Lists:
                 self.take_block(block, first_target, first_query)
 
     cdef void take_block(
-        self, const double[:, ::1] block, Py_ssize_t first_target, Py_ssize_t first_query
+        self, const double[:, ::1] block, Py_ssize_t first_target,
+        Py_ssize_t first_query,
     ) noexcept nogil:
         cdef Py_ssize_t i, j, query
         for i in range(block.shape[0]):
@@ -158,7 +160,9 @@ cdef class Lists:
                     heap_pop(heap, k)
                     heap[k - 1] = entry
                 for k in range(self.k + self.spills[own].size):
-                    entry = heap[k] if k < self.k else self.spills[own].entries[k - self.k]
+                    entry = (
+                        heap[k] if k < self.k else self.spills[own].entries[k - self.k]
+                    )
                     if entry.index != NONE and (k < self.k or -entry.value <= limit):
                         query = entry.index // self.n_targets if self.n_pools else own
                         queries[count] = query

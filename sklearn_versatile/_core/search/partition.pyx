@@ -55,7 +55,8 @@ cdef class Partition:
 
     cdef float place_on_line(self, Py_ssize_t begin, Py_ssize_t end) noexcept nogil:
         """Split by two means of a sample, since that tends to fall between clusters."""
-        cdef Py_ssize_t width = self.points.shape[1], step = (end - begin) // N_SAMPLED + 1
+        cdef Py_ssize_t width = self.points.shape[1]
+        cdef Py_ssize_t step = (end - begin) // N_SAMPLED + 1
         cdef Py_ssize_t count = (end - begin - 1) // step + 1, n_far, i, k, _
         cdef float sample[N_SAMPLED][WIDEST]
         cdef float middle[WIDEST]
@@ -111,7 +112,9 @@ cdef class Partition:
             few[k], count, begin = self.places[begin], count + 1, begin + step
         return few[count // 2]
 
-    cdef Py_ssize_t divide(self, Py_ssize_t i, Py_ssize_t j, float level) noexcept nogil:
+    cdef Py_ssize_t divide(
+        self, Py_ssize_t i, Py_ssize_t j, float level
+    ) noexcept nogil:
         """Bring the points above a level to the end, and return where they start."""
         cdef Py_ssize_t k
         while i < j:
@@ -124,7 +127,9 @@ cdef class Partition:
                 self.places[i], self.places[j] = self.places[j], self.places[i]
                 self.order[i], self.order[j] = self.order[j], self.order[i]
                 for k in range(self.points.shape[1]):
-                    self.points[i, k], self.points[j, k] = self.points[j, k], self.points[i, k]
+                    self.points[i, k], self.points[j, k] = (
+                        self.points[j, k], self.points[i, k]
+                    )
         return i
 
 
@@ -132,7 +137,8 @@ def partition(float[:, ::1] points, Py_ssize_t most, Team team):
     """Sort the points in place. Return their order, and where each cell starts."""
     cdef Partition job = Partition()
     cdef Py_ssize_t n = points.shape[0]
-    if not (n > 0 and points.shape[1] in range(8, WIDEST + 1, 8) and 0 < most <= LARGEST_CELL):
+    has_a_width = points.shape[1] in range(8, WIDEST + 1, 8)
+    if not (n > 0 and has_a_width and 0 < most <= LARGEST_CELL):
         raise ValueError("These points cannot be sorted into cells.")
     job.points, job.most, job.team = points, most, team
     job.order, job.places = np.arange(n, dtype=np.intp), np.empty(n, dtype=np.float32)
@@ -144,13 +150,15 @@ def partition(float[:, ::1] points, Py_ssize_t most, Team team):
 
 
 def lay_out(
-    const double[:, ::1] sketches, double error, double[::1] centre, float[:, :, ::1] panels
+    const double[:, ::1] sketches, double error, double[::1] centre,
+    float[:, :, ::1] panels,
 ):
     """Fill one cell's centre and its empty panels. Return its radius and its blur."""
     cdef Py_ssize_t count = sketches.shape[0], width = sketches.shape[1], i, k
     cdef double radius = 0, length = 0, offset, square, share = 0.5 - doubt_of(width)
     cdef double longest = LONGEST_SKETCH
-    if (len(centre), panels.shape[1], panels.shape[2]) != (width, width + 1, PANEL_SIZE) or (
+    sizes = len(centre), panels.shape[1], panels.shape[2]
+    if sizes != (width, width + 1, PANEL_SIZE) or (
         count > PANEL * panels.shape[0]
     ):
         raise ValueError("These arrays do not hold this cell.")

@@ -48,15 +48,22 @@ cdef class SparseRows:
         self.squares = np.asarray(X.power(2).sum(axis=1)).ravel()
         self.most_entries = np.diff(X.indptr).max()
 
-    cdef double gap_to(self, Py_ssize_t row, SparseRows others, Py_ssize_t other) noexcept nogil:
+    cdef double gap_to(
+        self, Py_ssize_t row, SparseRows others, Py_ssize_t other
+    ) noexcept nogil:
         cdef Py_ssize_t i = self.starts[row], i_end = self.starts[row + 1]
         cdef Py_ssize_t j = others.starts[other], j_end = others.starts[other + 1]
         cdef double total = 0, gap
         cdef bint takes_own, takes_other
         while i < i_end or j < j_end:
-            takes_own = j == j_end or (i < i_end and self.columns[i] <= others.columns[j])
-            takes_other = i == i_end or (j < j_end and others.columns[j] <= self.columns[i])
-            gap = (self.values[i] if takes_own else 0) - (others.values[j] if takes_other else 0)
+            takes_own = j == j_end or (
+                i < i_end and self.columns[i] <= others.columns[j]
+            )
+            takes_other = i == i_end or (
+                j < j_end and others.columns[j] <= self.columns[i]
+            )
+            gap = self.values[i] if takes_own else 0
+            gap -= others.values[j] if takes_other else 0
             total, i, j = total + gap * gap, i + takes_own, j + takes_other
         return total
 
@@ -94,12 +101,14 @@ cdef class PostingSearch:
             column, value = self.queries.columns[i], self.queries.values[i]
             if column >= self.postings.n_rows:  # no target has it
                 break
-            for k in range(self.postings.starts[column], self.postings.starts[column + 1]):
+            for k in range(
+                self.postings.starts[column], self.postings.starts[column + 1]
+            ):
                 bounds[targets[k]] += value * values[k]
         subtract_products(&self.halves[0], bounds, self.targets.n_rows)
 
     cdef double bound_of_kth(self, Py_ssize_t query, Py_ssize_t thread) noexcept nogil:
-        """Return a bound above the k-th, or the many equal far targets would be measured."""
+        """Return a bound above the k-th, or many equal far targets get measured."""
         cdef Py_ssize_t n = self.targets.n_rows, k = self.lists.k, begin = 0, i, target
         cdef const double* bounds = &self.bounds[thread, 0]
         cdef Entry* heap = &self.heaps[thread, 0]
@@ -109,7 +118,9 @@ cdef class PostingSearch:
             heap[i] = Entry(-INFINITY, 0)
         while begin < n:
             for i in range(
-                find_at_most(bounds, begin, min(begin + RUN, n), -heap[0].value, found, RUN)
+                find_at_most(
+                    bounds, begin, min(begin + RUN, n), -heap[0].value, found, RUN
+                )
             ):
                 target = found[i]
                 upper = bounds[target] + 2 * self.doubt * self.targets.squares[target]
@@ -128,13 +139,19 @@ cdef class PostingSearch:
         highest = highest_tie(to_distance(self.formula, max(gap, 0), 0))
         while begin < n:
             highest = min(highest, self.lists.limits[own])
-            gap = to_squared_gap(self.formula, highest) / 2 - square * (0.5 - self.doubt)
+            gap = (
+                to_squared_gap(self.formula, highest) / 2 - square * (0.5 - self.doubt)
+            )
             for i in range(
-                find_at_most(&self.bounds[thread, 0], begin, min(begin + RUN, n), gap, found, RUN)
+                find_at_most(
+                    &self.bounds[thread, 0], begin, min(begin + RUN, n), gap, found, RUN
+                )
             ):
                 if self.lists.target_tags[found[i]] != self.lists.query_tags[query]:
                     gap = self.queries.gap_to(row, self.targets, found[i])
-                    self.lists.offer(own, query, found[i], to_distance(self.formula, gap, 0))
+                    self.lists.offer(
+                        own, query, found[i], to_distance(self.formula, gap, 0)
+                    )
             begin += RUN
 
 
@@ -143,15 +160,18 @@ cdef int search_part(void* job, Py_ssize_t task, Py_ssize_t thread) except -1 no
 
 
 def search_postings(
-    SparseRows queries, rows, SparseRows targets, SparseRows postings, formula, Lists lists,
+    SparseRows queries, rows, SparseRows targets, SparseRows postings, formula,
+    Lists lists,
     Team team,
 ):
-    """Search from some ``rows`` of the queries. ``postings`` are the targets' columns."""
+    """Search from some ``rows`` of the queries. The targets' columns are postings."""
     cdef PostingSearch job = PostingSearch()
     check_indices(rows, queries.n_rows)
-    if len(rows) != lists.n_queries or {lists.n_targets, postings.n_columns} != {targets.n_rows}:
+    n_targets = {lists.n_targets, postings.n_columns, targets.n_rows}
+    if len(rows) != lists.n_queries or len(n_targets) > 1:
         raise ValueError("The lists are not those of these points.")
-    job.queries, job.row_of, job.targets, job.postings = queries, rows, targets, postings
+    job.queries, job.row_of = queries, rows
+    job.targets, job.postings = targets, postings
     job.lists, job.team, job.formula = lists, team, FORMULAS[formula]
     job.doubt = 2 * (queries.most_entries + targets.most_entries + 4) * DBL_EPSILON
     job.halves = np.multiply(targets.squares, 0.5 - job.doubt)
@@ -159,4 +179,6 @@ def search_postings(
     job.heaps = np.empty((team.n_threads, lists.k + 8), "f8, intp")
     cdef Py_ssize_t n_tasks = (lists.n_queries + QUERIES_A_TASK - 1) // QUERIES_A_TASK
     with nogil:
-        team.run(search_part, <void*>job, n_tasks, 2.0 * lists.n_queries * lists.n_targets)
+        team.run(
+            search_part, <void*>job, n_tasks, 2.0 * lists.n_queries * lists.n_targets
+        )

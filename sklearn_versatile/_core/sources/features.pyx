@@ -83,7 +83,8 @@ cdef class FeatureSource(Source):
 
 
 def measure_pairs(
-    const double[:, ::1] X, formula, const Py_ssize_t[:] first, const Py_ssize_t[:] second
+    const double[:, ::1] X, formula, const Py_ssize_t[:] first,
+    const Py_ssize_t[:] second,
 ):
     """Return the distance of each ``X[first[k]]`` to ``X[second[k]]``."""
     cdef double[::1] out = np.empty(first.shape[0])

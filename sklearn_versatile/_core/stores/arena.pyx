@@ -1,7 +1,7 @@
 """Memory for many blocks that grow and die, in one array that is kept compact.
 
 As clusters merge, small lists give way to larger ones. ``malloc`` would keep the holes,
-which doubles the memory of a random graph, and would scatter the lists over small pages.
+which doubles the memory of a random graph, and scatter the lists over small pages.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ cdef class Arena:
     """Any ``take`` can move all blocks, and then updates their owners."""
 
     def __init__(self, Py_ssize_t n_bytes, Py_ssize_t n_blocks):
-        self.limit = <Py_ssize_t>(FIRST_SLACK * n_bytes) + (n_blocks + 1) * sizeof(Header)
+        self.limit = int(FIRST_SLACK * n_bytes) + (n_blocks + 1) * sizeof(Header)
         self.memory = np.empty(2 * self.limit, np.int8)  # untouched pages cost nothing
 
     cdef void* take(self, Py_ssize_t n_bytes) except NULL nogil:

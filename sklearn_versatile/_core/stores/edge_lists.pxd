@@ -6,7 +6,7 @@ from .arena cimport Arena
 
 
 cdef extern from "edge_table.h" nogil:
-    # The tally counts an edge's pairs. If weighted, it is the last step that changed it.
+    # The tally counts an edge's pairs. If weighted, it is its last step of change.
     ctypedef struct Edge:
         double mean, weight
         uint32_t tally, key

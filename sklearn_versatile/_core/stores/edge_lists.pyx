@@ -2,7 +2,7 @@
 
 A cluster lives at the *home* of one of its samples. Homes are numbered from 1, and an
 edge's key is the home at its far end. An ordinary list hears nothing of its neighbours'
-merges, and is *tidied* when it is read. A *hub's* is a hash table, which is kept current.
+merges, and is *tidied* when it is read. A *hub's* is a hash table, kept current.
 """
 
 import numpy as np
@@ -62,7 +62,7 @@ cdef class EdgeLists:
         cdef uint32_t size = self.of[home].count, count = 0, k, other, place
         for k in range(min(size, <uint32_t>LOOKAHEAD)):
             PREFETCH(&homes[cells[k].key])
-        # Without branches, which would be a coin's toss. Two steps mostly reach the root.
+        # Without branches, which would be a coin's toss. Two steps mostly do.
         for k in range(size):
             if k + LOOKAHEAD < size:
                 PREFETCH(&homes[cells[k + LOOKAHEAD].key])

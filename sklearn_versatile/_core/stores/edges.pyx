@@ -1,9 +1,9 @@
 """A graph whose clusters are as far apart as a mean over the edges between them.
 
 A cluster finds its nearest by reading its list of edges, and knows it until that one
-merges, since no merge brings clusters closer. A list that is read far more often than its
-growth pays for becomes a hub's, with a heap of the neighbours' keys. Their merges can only
-raise a key, which is therefore renewed when it reaches the top.
+merges, since no merge brings clusters closer. A list that is read far more often than
+its growth pays for becomes a hub's, with a heap of the neighbours' keys. Their merges
+can only raise a key, which is therefore renewed when it reaches the top.
 
 Clusters that are as far apart as the fill are not offered to a merger, so it leaves a
 forest. Samples in an order that keeps neighbours close share more of the cache.
@@ -58,9 +58,10 @@ cdef class Edges(Store):
         cdef Py_ssize_t n = self.n_samples, home
         scale.encode_in_place(values := np.array(proximities, dtype=np.float64))
         weights = np.asarray(self.weights)[:n]
-        self.fill, self.price = Fill(fill, values, weights, scale, linkage), READS_A_HUB_EDGE
+        self.fill = Fill(fill, values, weights, scale, linkage)
         self.lists = EdgeLists(ends, values, weights, self.fill, team.monitor)
-        self.heaps, self.tenants = Adjacency(n + 1, ends[:, :0]), np.zeros(n + 1, TENANT)
+        self.heaps, self.price = Adjacency(n + 1, ends[:, :0]), READS_A_HUB_EDGE
+        self.tenants = np.zeros(n + 1, TENANT)
         self.home_of = np.arange(1, 2 * n + 1, dtype=np.uint32)
         self.lists.step = 2 * linkage.weighted
         for home in range(1, n + 1):
@@ -116,10 +117,12 @@ cdef class Edges(Store):
 
     cdef inline bint knows_nearest(self, uint32_t home) noexcept nogil:
         cdef Py_ssize_t node = self.tenants[home].nearest.node
-        return node == NONE or node >= 0 and self.tenants[self.home_of[node]].node == node
+        if node < 0:
+            return node == NONE
+        return self.tenants[self.home_of[node]].node == node
 
     cdef bint read(self, uint32_t home) except -1 nogil:
-        """Tidy a list, and note its nearest. Return False if it is, or now is, a hub's."""
+        """Tidy a list, and note its nearest. Return False if it is now a hub's."""
         if self.lists.homes[home].is_hub:
             return False
         cdef Table* own = &self.lists.of[home]
@@ -196,9 +199,12 @@ cdef class Edges(Store):
         cdef double weight = self.lists.homes[hub].weight
         nearest[0] = Nearest(NONE, NAN, NAN)
         if other:
-            nearest.node, nearest.value = self.tenants[other].node, self.value(hub, other)
+            nearest.node = self.tenants[other].node
+            nearest.value = self.value(hub, other)
             if self.fill.doubt > 0:
-                self.improve(hub, 0, self.fill.highest_key(nearest.value, weight), nearest)
+                self.improve(
+                    hub, 0, self.fill.highest_key(nearest.value, weight), nearest
+                )
         nearest.runner_up = nearest.value
         return 0
 
@@ -227,7 +233,8 @@ cdef class Edges(Store):
         self.tenants[hub].seen_in = self.n_searches
         for k in range(self.collect(&self.heaps.of[hub], 0, highest, found)):
             other = found[k]
-            found[count], values[count] = self.tenants[other].node, self.value(hub, other)
+            found[count] = self.tenants[other].node
+            values[count] = self.value(hub, other)
             count += values[count] <= limit
         self.team.tick(0, 50 * (count + 1))
         return count
@@ -303,10 +310,13 @@ cdef class Edges(Store):
                 merge.pairs += edge.weight
                 if value != self.fill.value or self.fill.is_finite:
                     note_pair(
-                        merge, value, self.tenants[home].node, self.tenants[edge.key].node
+                        merge, value, self.tenants[home].node,
+                        self.tenants[edge.key].node,
                     )
                 if edge.key == own and self.lists.homes[own].is_hub:
-                    remove_edge(&self.lists.of[own], find_edge(&self.lists.of[own], home))
+                    remove_edge(
+                        &self.lists.of[own], find_edge(&self.lists.of[own], home)
+                    )
         table.count = count
         return n_counted
 

@@ -98,7 +98,9 @@ cdef class LinkedCentres(Centres):
             other = find_root(&self.anchors[0], own.entries[k].index)
             if self.homes[other].seen_in != self.n_searches:
                 self.homes[other].seen_in = self.n_searches
-                own.entries[count] = Entry(self.between(node, self.homes[other].node), other)
+                own.entries[count] = Entry(
+                    self.between(node, self.homes[other].node), other
+                )
                 count += 1
                 if self.homes[other].shelf and home.announced != node:
                     self.enlist(other, anchor)
@@ -158,11 +160,12 @@ cdef class LinkedCentres(Centres):
     # Shelves
 
     cdef int shelve(self, Py_ssize_t node) except -1 nogil:
-        """Other hubs stay in the list, since neither would hear of the other's merges."""
+        """Other hubs stay in the list, since none hears of another's merges."""
         cdef Py_ssize_t anchor = self.centres[node].anchor, count = 0, k, i, other
         cdef List* own = &self.lists.of[anchor]
         cdef Shelf* shelf = <Shelf*>allocate(
-            sizeof(Shelf) + own.size * sizeof(Shelved) + self.n_features * sizeof(double)
+            sizeof(Shelf) + own.size * sizeof(Shelved)
+            + self.n_features * sizeof(double)
         )
         cdef Shelved* items = <Shelved*>(shelf + 1)
         cdef double mark, slope
@@ -204,7 +207,9 @@ cdef class LinkedCentres(Centres):
         self.homes[anchor].shelf = NULL
         return 0
 
-    cdef Py_ssize_t next_run(self, Home* home, Py_ssize_t k, double limit) noexcept nogil:
+    cdef Py_ssize_t next_run(
+        self, Home* home, Py_ssize_t k, double limit
+    ) noexcept nogil:
         """Find the next run that is not empty, if its value can be within a limit."""
         cdef Shelf* shelf = home.shelf
         cdef Shelved* run

@@ -23,7 +23,9 @@ from ..sources.source import check_indices
 
 
 cdef extern from "centre_loops.h" nogil:
-    Py_ssize_t find_bounds_up_to(const float*, Py_ssize_t, float, Py_ssize_t*, Py_ssize_t)
+    Py_ssize_t find_bounds_up_to(
+        const float*, Py_ssize_t, float, Py_ssize_t*, Py_ssize_t
+    )
 
 cdef enum:
     LISTED = 24
@@ -56,18 +58,24 @@ cdef class ListedCentres(ScannedCentres):
         lists = np.full((n, LISTED), np.array((-1, NONE), "f8, intp"))
         lists["f1"][:, :near.shape[1]] = near
         self.lists, self.floors = lists, np.empty(2 * n)
-        self.successors, self.seen_in = np.arange(2 * n, dtype=np.intp), np.zeros(2 * n, np.intp)
+        self.successors, self.seen_in = (
+            np.arange(2 * n, dtype=np.intp), np.zeros(2 * n, np.intp)
+        )
         self.is_wild = np.zeros(2 * n, dtype=np.uint8)
         self.lightest = np.min(self.weights[:n])
         for k in range(len(gaps)):
-            self.floors[k] = SHAVED * self.value_at(gaps[k], self.weights[k], self.lightest, 0)
+            self.floors[k] = SHAVED * self.value_at(
+                gaps[k], self.weights[k], self.lightest, 0
+            )
             self.floors[k] -= self.least_value
         self.age()
 
     cdef inline Entry* list_of(self, Py_ssize_t node) noexcept nogil:
         return &self.lists[self.centres[node].anchor, 0]
 
-    cdef Py_ssize_t renew(self, Py_ssize_t node, Entry* entries, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t renew(
+        self, Py_ssize_t node, Entry* entries, Py_ssize_t size
+    ) noexcept nogil:
         """Leave each present cluster among some entries once, with its value."""
         cdef Py_ssize_t count = 0, k, other
         self.n_searches += 1
@@ -87,7 +95,7 @@ cdef class ListedCentres(ScannedCentres):
         return count
 
     cdef bint is_certain(self, Py_ssize_t node, Nearest* nearest) noexcept nogil:
-        """Find the nearest on a list, and tell whether no other cluster can be nearer."""
+        """Find the nearest on a list, and tell whether no other can be nearer."""
         cdef Entry* entries = self.list_of(node)
         cdef Py_ssize_t k
         nearest[0] = Nearest(NONE, INFINITY, self.floors[node])
@@ -149,7 +157,7 @@ cdef class ListedCentres(ScannedCentres):
         self.refill(node, BATCH)
         for k in range(self.n_rows):
             self.draw_up(self.in_rows[k])
-        if self.is_certain(node, &nearest):  # rows that are kept must follow every merge
+        if self.is_certain(node, &nearest):  # kept rows must follow every merge
             self.drop_rows()
         return 0
 
@@ -178,7 +186,9 @@ cdef class ListedCentres(ScannedCentres):
             ):
                 place = begin + self.found[k]
                 if bounds[place] < -heap[0].value:
-                    heap_replace(heap, LISTED + 1, Entry(-bounds[place], self.node_at[place]))
+                    heap_replace(
+                        heap, LISTED + 1, Entry(-bounds[place], self.node_at[place])
+                    )
             begin, run = begin + run, begin + run
         self.floors[node] = self.lowest_value(-heap[0].value)
         for k in range(LISTED):
@@ -208,7 +218,9 @@ cdef class ListedCentres(ScannedCentres):
         for k in range(count):
             self.successors[children[k]] = node
         for k in range(2 * LISTED):
-            entries[k] = Entry(-1, self.list_of(children[k // LISTED])[k % LISTED].index)
+            entries[k] = Entry(
+                -1, self.list_of(children[k // LISTED])[k % LISTED].index
+            )
         self.floors[node] = self.floor_of(children, merge) if count == 2 else 0
         self.is_wild[node] = count > 2 and self.is_ward
         size = self.renew(node, entries, 2 * LISTED)
@@ -224,7 +236,9 @@ cdef class ListedCentres(ScannedCentres):
             self.turns[self.place_of[node]] = self.floors[node]
         return 0
 
-    cdef double floor_of(self, const Py_ssize_t* pair, const Merge* merge) noexcept nogil:
+    cdef double floor_of(
+        self, const Py_ssize_t* pair, const Merge* merge
+    ) noexcept nogil:
         cdef double a = self.floors[pair[0]], b = self.floors[pair[1]]
         cdef double total = self.weights[pair[0]] * a + self.weights[pair[1]] * b
         if not self.is_ward:

@@ -19,7 +19,9 @@ cdef extern from "centre_loops.h" nogil:
     float bound_values(
         const float*, const float*, const float*, float, float, Py_ssize_t, float*
     )
-    Py_ssize_t find_bounds_up_to(const float*, Py_ssize_t, float, Py_ssize_t*, Py_ssize_t)
+    Py_ssize_t find_bounds_up_to(
+        const float*, Py_ssize_t, float, Py_ssize_t*, Py_ssize_t
+    )
     void mix_rows(float*, const float*, Py_ssize_t, float)
 
 # What is known of the cluster at each place, among the shrunk points.
@@ -189,7 +191,8 @@ cdef class ScannedCentres(SearchedCentres):
                 row = NONE
             if row != NONE:
                 mix_rows(
-                    &self.products[row, 0], &self.products[other_row, 0], self.n_clusters,
+                    &self.products[row, 0], &self.products[other_row, 0],
+                    self.n_clusters,
                     share,
                 )
             for k in range(self.n_rows):

@@ -57,6 +57,8 @@ cdef inline void improve(
     Nearest* nearest, const double* values, Py_ssize_t begin, Py_ssize_t end
 ) noexcept nogil:
     cdef double value = lowest_value(values, end - begin)
-    cdef Py_ssize_t k = NONE if value >= nearest.value else find_lowest(values, end - begin)
+    cdef Py_ssize_t k = NONE if value >= nearest.value else find_lowest(
+        values, end - begin
+    )
     if k != NONE:
         nearest[0] = Nearest(begin + k, value, value)

@@ -16,7 +16,7 @@ export class Controls {
     this.onChange = onChange;
     this.mostClusters = Math.min(nSamples, tree.nTips);
     this.nSteps = Number(byId("slider").max);
-    for (const input of document.getElementsByName("kind")) {
+    for (const input of document.querySelectorAll("[name=kind]")) {
       const kind = /** @type {HTMLInputElement} */ (input).value;
       const isMissing = (kind === "fit" && !fit) || (kind === "resolution" && !links);
       if (isMissing) input.parentElement?.remove();

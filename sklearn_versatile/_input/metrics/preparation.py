@@ -75,7 +75,7 @@ def drop_empty_columns(X: Features) -> Features:
 
 
 def row_sizes(X: Features, metric: str, first_new: int) -> Floats:
-    """Return each row's largest size, or refuse one on which the metric is undefined."""
+    """Return each row's largest size, or refuse one that the metric cannot take."""
     low, high = _extremes(X, axis=1)
     sizes = np.maximum(-low, high)
     undefined = sizes == 0 if metric == "cosine" else low == high

@@ -10,7 +10,7 @@ from ..._utils.typing import Floats, Indices
 
 
 class Space(NamedTuple):
-    """The rows may be float32. Under cosine, each is brought to length 1 as it is read."""
+    """The rows may be float32. Under cosine, each gets length 1 as it is read."""
 
     X: NDArray[Any]
     formula: str  # euclidean, sqeuclidean or cosine
