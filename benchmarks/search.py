@@ -121,8 +121,8 @@ def on_images(*_):
 
     def score(name, cluster):
         elapsed, labels = timed(cluster)
-        result = f"{labels.max() + 1} clusters, ARI {adjusted_rand_score(classes, labels):.3f}"
-        print_row(name, seconds(elapsed), result)
+        count, ari = labels.max() + 1, adjusted_rand_score(classes, labels)
+        print_row(name, seconds(elapsed), f"{count} clusters, ARI {ari:.3f}")
 
     score("Ours", lambda: fit(X).labels_)
     score("Ours, with the count", lambda: fit(X, n_clusters=10).labels_)

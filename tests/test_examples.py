@@ -136,3 +136,4 @@ def test_the_notebook(tmp_path):
     # The progress bar is a widget here, not lines of text.
     assert "application/vnd.jupyter.widget-view+json" in outputs[0]
     assert "scikit-learn's Ward" in json.dumps(outputs)
+    assert "<iframe" in "".join(outputs[-1]["text/html"])

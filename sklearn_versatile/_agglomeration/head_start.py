@@ -1,4 +1,18 @@
-"""Merges that need no rows, so that the chain starts from fewer clusters."""
+"""Merges that need no rows, so that the chain starts from fewer clusters.
+
+Rows cost most while clusters are small and many, as each is written to memory and read
+back. So two cheaper stages come first, and their records are joined afterwards.
+
+1. Identical rows start as one cluster.
+2. Each sample lists its nearest, and clusters that the lists prove to be nearest to
+   each other merge. That leaves about a third in 10 features, and far fewer in 2. It
+   stalls on ties and where density varies. If many clusters are left, they draw up
+   lists for a second round, without which a million samples outgrow their budget. A
+   third round would cost more than it saves.
+
+The clusters then stand in for samples. Every pair is still evaluated, but summed in the
+processor's cache, so a third of the clusters need a ninth of the memory traffic.
+"""
 
 import math
 from functools import partial

@@ -16,7 +16,7 @@ from .._core.team import Team
 from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities
 from .._search.questions import list_nearest
-from .._utils.typing import Floats
+from .._utils.typing import Floats, Indices
 from .merging import Grown, Job, finish, run_merger
 from .planner import Route
 from .spanning import PointSpanner, link_singly, with_bands
@@ -49,12 +49,22 @@ def grow_centres(
     if route.store == "indexed centres":
         make = partial(IndexedCentres, index())
     elif route.store == "listed centres":
-        order, near, gaps = list_nearest(Space(rows, "sqeuclidean"), N_LISTED + 1, team)
-        floors = gaps[:, -1] if len(rows) > N_LISTED + 1 else np.full(len(rows), np.inf)
-        make = partial(ListedCentres, near[:, :N_LISTED], floors)
+        order, make = _list_centres(rows, team)
         rows, sizes = rows[order], sizes[order]
     store = make(rows, points.formula == "cosine", sizes, scale, linkage, team)
-    return finish(*run_merger(Forest(store, order), job.method, scale), job, scale, 0)
+    del make, rows
+    merged = run_merger(Forest(store, order), job.method, scale)
+    del store
+    return finish(*merged, job, scale, 0)
+
+
+def _list_centres(rows: Floats, team: Team) -> tuple[Indices, Callable[..., Store]]:
+    """Return an order that keeps neighbours close, and a store that wants it."""
+    order, near, gaps = list_nearest(Space(rows, "sqeuclidean"), N_LISTED + 1, team)
+    floors = (
+        gaps[:, -1].copy() if len(rows) > N_LISTED + 1 else np.full(len(rows), np.inf)
+    )
+    return order, partial(ListedCentres, near[:, :N_LISTED].astype(np.int32), floors)
 
 
 def grow_spanning(job: Job, points: Points, team: Team) -> Grown:

@@ -171,10 +171,10 @@ class TreeExplorer:
             stored["typical"] = typical_members(
                 outline, recall_features(training), samples
             )
-            if X is None and tree.n_leaves == fitted.n_leaves_:
-                X = training["X"]
-                if names is None:
-                    names = getattr(fitted, "feature_names_in_", None)
+            if X is None and names is None:
+                names = getattr(fitted, "feature_names_in_", None)
+            if X is None and names is not None:
+                X = training["X"][outline.hosts]
             stored["features"] = contents.read_features(outline, X, names)
         stored["fit"] = {
             "nClusters": fitted.n_clusters_,
@@ -185,6 +185,7 @@ class TreeExplorer:
         }
         if not options.keys() & {"n_clusters", "distance_threshold", "resolution"}:
             stored["cut"] |= {"kind": "fit", "count": max(fitted.n_clusters_, 1)}
+            stored["cut"]["height"] = _finite(fitted._fitted_threshold)
             if "min_cluster_size" not in options:
                 stored["cut"]["minSize"] = _as_text(fitted.min_cluster_size)
         return explorer
@@ -244,7 +245,7 @@ def _first_cut(
     return {
         "kind": kind,
         "count": count or min(6, tree.n_leaves),
-        "height": None if threshold is None else min(threshold, sys.float_info.max),
+        "height": _finite(threshold),
         "resolution": resolution or 1,
         "minSize": _as_text(min_size),
     }
@@ -252,3 +253,7 @@ def _first_cut(
 
 def _as_text(min_size: MinSize) -> str:
     return "" if min_size is None else str(min_size)
+
+
+def _finite(threshold: float | None) -> float | None:
+    return None if threshold is None else min(threshold, sys.float_info.max)

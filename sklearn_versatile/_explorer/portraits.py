@@ -71,6 +71,7 @@ def telling_features(outline: Outline, X: Features, names: list[str]) -> dict[st
     """Find those whose means in a node are farthest from the whole's, in deviations."""
     nodes, n = _largest(outline, fewest=1)[:MOST_DESCRIBED], X.shape[0]
     weights = outline.whole.masses[:n] / outline.whole.masses[-1]
+    is_counts = sparse.issparse(X) and not (X.data < 0).any()
     X, units, means, deviations = _standardise(X, weights)
     counts = np.maximum(2**18 >> np.log2(np.arange(len(nodes)) + 1).astype(np.intp), 64)
     shape = len(nodes), min(N_FEATURES, X.shape[1])
@@ -85,7 +86,8 @@ def telling_features(outline: Outline, X: Features, names: list[str]) -> dict[st
         own = np.where(
             totals > 0, own.toarray() if sparse.issparse(own) else own, means
         )
-        gaps = -np.abs(own - means) / deviations
+        # Of sparse features, such as words, those that a node has say more.
+        gaps = (means - own if is_counts else -np.abs(own - means)) / deviations
         columns[batch] = np.argpartition(gaps, shape[1] - 1)[:, : shape[1]]
         inside[batch] = np.take_along_axis(own, columns[batch], 1)
     used, numbers = np.unique(columns.ravel(), return_inverse=True)

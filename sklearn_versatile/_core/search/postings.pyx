@@ -92,8 +92,11 @@ cdef class PostingSearch:
 
     cdef void find_bounds(self, Py_ssize_t row, double* bounds) noexcept nogil:
         """Put a bound under half of each squared gap, less the query's own share."""
-        cdef const int* targets = &self.postings.columns[0]
-        cdef const double* values = &self.postings.values[0]
+        cdef const int* targets = NULL
+        cdef const double* values = NULL
+        if self.postings.values.shape[0]:
+            targets = &self.postings.columns[0]
+            values = &self.postings.values[0]
         cdef Py_ssize_t i, k, column
         cdef double value
         memset(bounds, 0, self.targets.n_rows * sizeof(double))

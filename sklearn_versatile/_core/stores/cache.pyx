@@ -1,4 +1,17 @@
-"""Which clusters are open: what to open ahead of need, and what to close for it."""
+"""Which clusters are open: what to open ahead of need, and what to close for it.
+
+When the budget is spent, the cluster that has been idle longest for its size is closed.
+Opening it again repeats its own merges on the distances of its samples.
+
+A sweep over features that do not fit in the processor's cache is shared by a batch: the
+cluster that is wanted, and a guess at the next. On long chains and among many ties,
+samples wait long for their merge. Once their rows would cost more in columns than they
+save, a sample is read afresh for each question, and not opened.
+
+Matrix products pay only in large batches, and without clusters the chain's next steps
+cannot be guessed. Once a full cache thrashes, the chain hands over to the step-by-step
+merger. Each cluster's lowest value then says when it is next wanted.
+"""
 
 import numpy as np
 

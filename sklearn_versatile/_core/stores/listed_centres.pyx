@@ -54,7 +54,7 @@ cdef class ListedCentres(ScannedCentres):
     def __init__(self, near, const double[:] gaps, *arguments):
         super().__init__(*arguments)
         cdef Py_ssize_t n = self.n_samples, k
-        check_indices(near.ravel(), n)
+        check_indices(np.array([near.min(initial=0), near.max(initial=0)], np.intp), n)
         lists = np.full((n, LISTED), np.array((-1, NONE), "f8, intp"))
         lists["f1"][:, :near.shape[1]] = near
         self.lists, self.floors = lists, np.empty(2 * n)

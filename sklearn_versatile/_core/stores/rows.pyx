@@ -1,4 +1,13 @@
-"""The store that serves any source and any linkage: rows of working values."""
+"""The store that serves any source and any linkage: rows of working values.
+
+There is no matrix. A cluster is *opened* when a merger needs it: its distances to the
+samples of closed clusters are computed, and those to the open ones are taken from their
+rows. A merge folds one contiguous row into another, and frees it. The chain finishes
+one region before it moves on, so few rows are open.
+
+The rows of flexible, Ward and centroid cannot be closed, but without ties at most half
+are open at once.
+"""
 
 import numpy as np
 

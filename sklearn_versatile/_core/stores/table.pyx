@@ -8,6 +8,8 @@ Every other cluster is *closed*, as all samples are at first, and each of its
 samples has a *position*. A row's value to a closed cluster is the fold of its
 entries at those positions. Opening a cluster computes its row, and leaves *holes*
 in the other tails; closing one fills holes. NaN marks an entry that holds no pair.
+A position for each sample, not each cluster, keeps the loop over distances free of any
+scatter. A closed cluster is folded only when one of its entries is low enough.
 
 Tails are always current. Heads are not, since writing a column would miss the
 cache once a row. A head is instead *synced* when it is needed, from the rows that

@@ -108,10 +108,12 @@ function drawFeatures(tree, node) {
     .sort((a, b) => Math.abs(scores[b]) - Math.abs(scores[a]));
   const rows = entries.map((k) => {
     const column = columns[k], gap = scores[k] * deviations[column];
-    const mean = Math.abs(means[column] + gap) < 1e-6 * Math.abs(gap) ? 0 : means[column] + gap;
+    // Next to the spread, a centred feature's mean is only rounding.
+    const shown = (/** @type {number} */ mean) =>
+      rounded(Math.abs(mean) < 1e-4 * deviations[column] ? 0 : mean, 3);
     const cells = [
-      rounded(mean, 3),
-      rounded(means[column], 3),
+      shown(means[column] + gap),
+      shown(means[column]),
       `${gap > 0 ? "+" : ""}${scores[k].toFixed(1)}`,
     ];
     return html(
