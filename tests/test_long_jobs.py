@@ -22,27 +22,26 @@ from .helpers import LINE, SOME_METHODS, peak_memory, run_python
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits")
 
 
+JOBS = [
+    "build_tree(X, n_jobs=2)",
+    "build_tree(X[:20_000], method='flexible')",
+    "build_tree(X, metric='canberra', n_jobs=2)",
+    "build_tree(X, method='ward', n_jobs=2)",
+    "order_leaves(build_tree(X[:5000, :2], method='ward'), X[:5000])",
+    "VersatileNeighborsClustering(n_jobs=2).fit(X)",
+    "VersatileNeighborsClustering(n_jobs=2).fit(X[:, :8])",
+    "VersatileNeighborsClustering(metric='canberra', n_jobs=2).fit(X)",
+    "describe(flat, X, n_jobs=2)",
+    "medoids(X, np.zeros(n), n_jobs=2)",
+    "sweep(model, X, {'p': [0, 1]}, n_jobs=2)",
+    "stability(model, X[:4000], n_resamples=999, n_jobs=2)",
+]
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends itself a signal")
-@pytest.mark.parametrize(
-    "job",
-    [
-        "build_tree(X, n_jobs=2)",
-        "build_tree(X[:20_000], method='flexible')",
-        "build_tree(X, metric='canberra', n_jobs=2)",
-        "build_tree(X, method='ward', n_jobs=2)",
-        "order_leaves(build_tree(X[:5000, :2], method='ward'), X[:5000])",
-        "VersatileNeighborsClustering(n_jobs=2).fit(X)",
-        "VersatileNeighborsClustering(n_jobs=2).fit(X[:, :8])",
-        "VersatileNeighborsClustering(metric='canberra', n_jobs=2).fit(X)",
-        "describe(flat, X, n_jobs=2)",
-        "medoids(X, np.zeros(n), n_jobs=2)",
-        "sweep(model, X, {'p': [0, 1]}, n_jobs=2)",
-        "stability(model, X[:4000], n_resamples=999, n_jobs=2)",
-    ],
-)
-def test_ctrl_c_ends_a_job_and_frees_its_memory(job):
-    output = run_python(f"""
-        import os, signal, threading, time, tracemalloc
+def test_ctrl_c_ends_a_job_and_frees_its_memory():
+    code = """
+        import os, signal, sys, threading, tracemalloc
         import numpy as np
         from sklearn_versatile import *
 
@@ -51,19 +50,24 @@ def test_ctrl_c_ends_a_job_and_frees_its_memory(job):
         fields = dict(n_leaves=n, children=[list(range(n))])
         flat = Multidendrogram.from_dict(build_tree(X[:2]).to_dict() | fields)
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        tracemalloc.start()
-        threading.Timer(0.7, os.kill, [os.getpid(), signal.SIGINT]).start()
-        try:
-            {job}
-        except KeyboardInterrupt as error:
-            kept = error  # as a notebook keeps the last traceback
-        for thread in threading.enumerate():
-            if thread is not threading.current_thread():
-                thread.join()
-        print(type(kept).__name__, tracemalloc.get_traced_memory()[0] < 3 * X.nbytes)
-        print(build_tree([[0], [1], [10], [12]]).heights.tolist())
-    """)
-    assert output.splitlines() == ["KeyboardInterrupt True", "[1.0, 2.0, 10.5]"]
+        for job in sys.argv[1:]:
+            kept, compiled = None, compile(job, "job", "eval")
+            tracemalloc.start()
+            threading.Timer(0.7, os.kill, [os.getpid(), signal.SIGINT]).start()
+            try:
+                eval(compiled)
+            except KeyboardInterrupt as error:
+                kept = error  # as a notebook keeps the last traceback
+            for thread in threading.enumerate():
+                if thread is not threading.current_thread():
+                    thread.join()
+            is_freed = tracemalloc.get_traced_memory()[0] < 3 * X.nbytes
+            tracemalloc.stop()
+            heights = build_tree([[0], [1], [10], [12]]).heights.tolist()
+            print(job, type(kept).__name__, is_freed, heights)
+    """
+    expected = [f"{job} KeyboardInterrupt True [1.0, 2.0, 10.5]" for job in JOBS]
+    assert run_python(code, *JOBS).splitlines() == expected
 
 
 def test_concurrent_fits():

@@ -2,7 +2,6 @@
 
 import math
 import sys
-from collections.abc import Callable
 
 import numpy as np
 
@@ -61,9 +60,9 @@ def grow_on_stored_pairs(job: Job, route: Route) -> Grown:
             record, steps = run_merger(forest, method, scale, by_chain, len(sizes))
         del forest
 
-        def exact(rows: Indices) -> Floats:
-            return find_links(ends, values, rows[0], rows[1], math.nan)
-
+        exact = witnessed_values(
+            record, np.arange(len(sizes), dtype=np.intp), ends, values
+        )
         largest = values.max(initial=0)
         return Grown(
             *close_forest(record, steps, job, scale, exact, fill, largest), unit, method
@@ -72,22 +71,35 @@ def grow_on_stored_pairs(job: Job, route: Route) -> Grown:
     return merge_in_range(method, unit, grow, route.by_chain, fill)
 
 
+def witnessed_values(
+    record: Record, points: Indices, ends: Indices, values: Floats
+) -> Floats:
+    """Return the stored value between each merge's two nearest children, or NaN.
+
+    Only the first nodes count, each of which is one of the ``points``.
+    """
+    are_points = (record.witnesses < len(points)).all(axis=0)
+    first, second = points[record.witnesses[:, are_points]]
+    found = np.full(len(are_points), np.nan)
+    found[are_points] = find_links(ends, values, first, second, math.nan)
+    return found
+
+
 def close_forest(
     record: Record,
     steps: Indices,
     job: Job,
     scale: Scale,
-    exact: Callable[[Indices], Floats],
+    exact: Floats,
     fill: float,
     largest: float,
 ) -> tuple[TreeData, Floats]:
     """Join the clusters that are left at the fill, or by a bridge, and assemble all.
 
-    ``exact`` gives the values of pairs of rows, and ``largest`` is the largest stored.
+    ``exact`` is as in ``find_heights``, and ``largest`` is the largest stored value.
     """
     method = job.method
-    known = exact(record.first_rows[record.witnesses])
-    heights = find_heights(record, steps, method, scale, known)
+    heights = find_heights(record, steps, method, scale, exact)
     plain = Scale(1, method.sign, 0, method.digits)
     if fill == math.inf:
         highest = max(heights.keys.max(initial=0), *plain.keys(np.array([largest])))

@@ -32,7 +32,9 @@ def grow_tree(job: Job) -> Grown:
     data = job.data
     check_stored_pairs(data, job.method)
     is_sparse_matrix = isinstance(data.proximities, StoredPairs)
-    facts = Facts(data.n_samples, data.edges is not None, is_sparse_matrix)
+    facts = Facts(
+        data.n_samples, data.edges is not None, is_sparse_matrix=is_sparse_matrix
+    )
     with job.start_team() as team:
         if data.edges is None and (points := varying_points(data.proximities)):
             index = cache(lambda: KdTree(points.rows.copy(), team))

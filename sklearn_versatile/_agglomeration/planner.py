@@ -26,12 +26,12 @@ class Facts(NamedTuple):
 
     n_samples: int
     has_graph: bool = False
-    is_sparse_matrix: bool = False
-    # The rest is for dense points of a Euclidean space, in the safe range.
+    # These are for dense points of a Euclidean space, in the safe range.
     formula: str | None = None
     n_features: int = 0
     # The share of the points that a search in a k-d tree looks at. Asking builds one.
     share_scanned: Callable[[], float] = lambda: 1.0
+    is_sparse_matrix: bool = False
 
 
 class Route(NamedTuple):

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from .._agglomeration.filled import close_forest
+from .._agglomeration.filled import close_forest, witnessed_values
 from .._agglomeration.merging import Grown, Job, merge_in_range, run_merger
 from .._agglomeration.record import Record
 from .._core.mergers.forest import Forest
-from .._core.passes.links import find_links
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
 from .._input.graph import number_by_first
 from .._utils.memory import freed_on_error
-from .._utils.typing import Floats, Indices
+from .._utils.typing import Floats
 from .graph import Graph
 
 
@@ -25,10 +24,6 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
     # A record lists the clusters that it leaves by their first rows.
     order = number_by_first(of_sample)
 
-    def exact(rows: Indices) -> Floats:
-        first, second = of_sample[rows]
-        return find_links(ends, lengths, first, second, math.nan)
-
     def grow(scale: Scale, linkage: Linkage, by_chain: bool) -> Grown:
         stage = Record.of_groups(order[of_sample], scale, method.break_ties)
         with job.start_team() as team:
@@ -37,6 +32,7 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
                 Forest(store, order), method, scale, by_chain, graph.n_parts, [stage]
             )
         del store
+        exact = witnessed_values(merged[0], of_sample[stage.first_rows], ends, lengths)
         tree, (_, _, merge_links) = close_forest(
             *merged, job, scale, exact, math.inf, graph.longest
         )

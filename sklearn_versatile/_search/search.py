@@ -8,7 +8,8 @@ from scipy import sparse
 
 from .._core.index.kd_tree import KdTree
 from .._core.search.boxes import search_boxes
-from .._core.search.cells import Cells, search_cells
+from .._core.search.cell_index import Cells
+from .._core.search.cells import search_cells
 from .._core.search.lists import Lists
 from .._core.search.postings import SparseRows, search_postings
 from .._core.team import Team

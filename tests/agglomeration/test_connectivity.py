@@ -69,8 +69,12 @@ def cases(kind, method):
         )
 
 
+# One power for each rule and scale. How a scale encodes is no matter of the graph's.
+MEANS = [{"p": p} for p in (-INF, -40, -1, 0, 0.01, 1, 2.7, INF)]
+
+
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("method", VERSATILE + ON_SQUARES, ids=name_of)
+@pytest.mark.parametrize("method", MEANS + ON_SQUARES, ids=name_of)
 def test_every_combination(kind, method):
     for features, params in cases(kind, method):
         D, expected = distances(features), plain_tree(distances(features), **params)

@@ -23,6 +23,8 @@ def points(n_features, share=None, formula="euclidean"):
         ({"method": "ward", "weighted": True}, points(2), "rows", False),
         ({}, points(2), "rows", True),
         ({}, GRAPH, "edges", True),
+        ({}, MATRIX._replace(is_sparse_matrix=True), "filled edges", True),
+        ({}, GRAPH._replace(is_sparse_matrix=True), "edges", True),
         ({"weighted": True}, GRAPH, "edges", False),
         ({"method": "centroid"}, GRAPH, "linked centres", False),
         ({"method": "single"}, points(3), "spanning tree", False),

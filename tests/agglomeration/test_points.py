@@ -1,5 +1,6 @@
 """The stores for Euclidean features, against the definitions and against rows."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -107,6 +108,14 @@ def large_inputs():
     }
 
 
+@cache
+def by_rows(name, method):
+    """Several stores are compared with each of these."""
+    X, D, params = prepare(large_inputs()[name], dict(method))
+    params["metric"] = "precomputed"
+    return X, {digits: build_tree(D, digits=digits, **params) for digits in (None, 1)}
+
+
 @pytest.mark.parametrize("name", large_inputs())
 def test_the_same_as_rows(name, method):
     if method.get("metric") == "cosine" and name in (
@@ -115,9 +124,8 @@ def test_the_same_as_rows(name, method):
         "growing gaps",
     ):
         pytest.skip("these rows are parallel, but for rounding")
-    X, D, params = prepare(large_inputs()[name], method)
-    for digits in (None, 1):
-        expected = build_tree(D, metric="precomputed", digits=digits, **params)
+    X, trees = by_rows(name, tuple(method.items()))
+    for digits, expected in trees.items():
         assert_same_nodes(
             build_tree(X, digits=digits, n_jobs=3, **method), expected, 1e-10
         )

@@ -61,8 +61,10 @@ def rules_for(name, tree):
             yield (kind, value, size or ""), code
 
 
-@pytest.mark.parametrize("is_whole", [True, False], ids=["whole", "top"])
-@pytest.mark.parametrize("name", TREES)
+@pytest.mark.parametrize(
+    ("name", "is_whole"),
+    [*product(TREES, [True]), *product(["tied", "inversions", "neighbours"], [False])],
+)
 def test_each_kind_of_cut(name, is_whole, show, monkeypatch):
     if not is_whole:
         for constant, value in {

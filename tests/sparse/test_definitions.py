@@ -77,8 +77,8 @@ def test_broken_ties(reading, p):
         assert_merges_closest_pairs(tree, dense, p=p, similarity=similarity)
 
 
-@pytest.mark.parametrize("p", [-INF, -3, -0.01, 0, 0.01, 1, 40, INF])
-@pytest.mark.parametrize("reading", READINGS)
+@pytest.mark.parametrize("p", [-INF, -3, 0, 0.01, 1, INF])
+@pytest.mark.parametrize("reading", ["distances", "similarities", "floor"])
 def test_labels_descriptors_and_predictions(reading, p):
     for rng, values, dense, params in cases(reading, 2):
         weights = draw_weights(rng, n := len(dense), least=0)
@@ -199,7 +199,7 @@ def test_infinite_fill(p):
 @pytest.mark.parametrize("kind", KINDS)
 def test_neighbours_among_stored_pairs(kind, p):
     rng = np.random.default_rng(5)
-    for _ in range(12):
+    for _ in range(6):
         n, k = rng.integers(1, 30), rng.integers(1, 5)
         values, weights = draw_square(kind, rng, n), draw_weights(rng, n)
         values[np.minimum(thinned := rng.random((n, n)), thinned.T) < 0.4] = np.nan

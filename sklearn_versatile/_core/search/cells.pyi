@@ -1,5 +1,6 @@
 from ..._utils.typing import Indices
 from ..team import Team
+from .cell_index import Cells
 from .lists import Lists
 
 PANEL_SIZE: int
@@ -7,10 +8,6 @@ LARGEST_CELL: int
 LONGEST_SKETCH: float
 
 def doubt_of(width: int) -> float: ...
-
-class Cells:
-    def __init__(self, index: object) -> None: ...
-
 def search_cells(
     of_queries: Cells,
     query_at: Indices,
