@@ -31,7 +31,7 @@ def measure(works, options):
         X = work.make(work.n)
         small = race({"": partial(fit, X)}, options.seconds)[0][""]
         large, peak = run_apart(fit, work.make, 10 * work.n)
-        ratio, size = f"{large / small:.0f}", f"{peak / (10 * X.nnz):.0f}"
+        ratio, size = f"{large / small:.0f}", f"{peak / work.make(10 * work.n).nnz:.0f}"
         print_row(work.name, seconds(small), seconds(large), ratio, size)
 
 

@@ -14,7 +14,7 @@ cdef struct Header:
     Py_ssize_t n_bytes  # with this header
 
 # The room for dead blocks: at first, and if the living ones outgrow that.
-cdef double FIRST_SLACK = 1.6, SLACK = 1.2
+cdef double FIRST_SLACK = 1.5, SLACK = 1.2
 
 
 @cython.final

@@ -34,10 +34,11 @@ READS_A_HUB_EDGE = 24
 
 cdef struct Tenant:
     Py_ssize_t node, seen_in
+    Py_ssize_t tidied_at  # the last node there was
     Py_ssize_t debt  # the edges read, less what new edges have paid for
     Nearest nearest
 
-TENANT = np.dtype([("", "intp")] * 3 + [("", "intp, f8, f8")])
+TENANT = np.dtype([("", "intp")] * 4 + [("", "intp, f8, f8")])
 
 
 @cython.final
@@ -49,7 +50,7 @@ cdef class Edges(Store):
     cdef Adjacency heaps
     cdef Tenant[::1] tenants
     cdef uint32_t[::1] home_of
-    cdef Py_ssize_t n_searches, price
+    cdef Py_ssize_t n_searches, price, last_node
 
     def __init__(
         self, ends, proximities, fill, weights, Scale scale, Linkage linkage, Team team
@@ -129,7 +130,7 @@ cdef class Edges(Store):
         cdef Tenant* tenant = &self.tenants[home]
         cdef double value, lowest = INFINITY, runner_up = INFINITY
         cdef uint32_t k, best = 0
-        self.lists.tidy(home)
+        self.tidy(home)
         self.team.tick(0, 10 * own.count)
         tenant.debt += own.count
         if tenant.debt > self.price * (own.count + self.price):
@@ -145,6 +146,11 @@ cdef class Edges(Store):
             self.tenants[best].node if best else NONE, lowest, runner_up
         )
         return True
+
+    cdef inline void tidy(self, uint32_t home) noexcept nogil:
+        if self.tenants[home].tidied_at != self.last_node:
+            self.lists.tidy(home)
+            self.tenants[home].tidied_at = self.last_node
 
     # Hubs
 
@@ -288,6 +294,7 @@ cdef class Edges(Store):
         for k in range(count):
             if self.home_of[children[k]] != own:
                 self.hand_over(self.home_of[children[k]], own)
+        self.last_node = node
         return 0
 
     cdef Py_ssize_t remove_inner(
@@ -299,7 +306,7 @@ cdef class Edges(Store):
         cdef double value
         cdef Edge edge
         self.unmake_hub(home)
-        self.lists.tidy(home)
+        self.tidy(home)
         for k in range(table.count):
             edge = table.cells[k]
             if not self.lists.homes[edge.key].is_merging:

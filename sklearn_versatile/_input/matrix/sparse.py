@@ -36,7 +36,8 @@ def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
     if X.shape[1] != n:
         _check_range(listed, similarity, math.inf)
         require_square(X)
-    listed = listed.where(listed.rows != listed.columns)
+    if not (is_off_diagonal := listed.rows != listed.columns).all():
+        listed = listed.where(is_off_diagonal)
     limits = _check_range(listed, similarity, fill)
     if fill is None:
         _refuse_no_fill(listed, n)
