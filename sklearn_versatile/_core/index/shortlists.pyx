@@ -37,7 +37,7 @@ cdef class Shortlists:
         cdef Py_ssize_t n = tree.n_points, n_threads = tree.team.n_threads
         self.tree, self.scale = tree, scale
         self.weights, self.node_of = weights, node_of
-        self.near = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
+        self.kin = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
         self.shortfalls, self.bounds = np.empty((n, ENTRIES_A_SAMPLE)), np.empty(n)
         self.queue, self.task_starts = np.empty((2, n + 1), dtype=np.intp)
         self.keys = np.empty((n_threads, MOST_SAMPLES * ROOM))
@@ -153,7 +153,7 @@ cdef class Shortlists:
         cdef Py_ssize_t node = self.node_of[draft.samples[0]]
         for k in range(find_at_most(keys, 0, count, draft.bound, found, count)):
             sample = begin + found[k]
-            draft.keys[n_entries], draft.near[n_entries] = keys[found[k]], sample
+            draft.keys[n_entries], draft.kin[n_entries] = keys[found[k]], sample
             n_entries += self.node_of[sample] != node
         draft.n_entries = n_entries
         if n_entries < PRUNED_FROM * draft.size:
@@ -178,7 +178,7 @@ cdef class Shortlists:
             sample = draft.samples[i]
             self.bounds[sample] = values[count]
             for k in range(ENTRIES_A_SAMPLE):
-                self.near[sample, k] = draft.near[entry] if entry < count else sample
+                self.kin[sample, k] = draft.kin[entry] if entry < count else sample
                 self.shortfalls[sample, k] = draft.weight * (
                     values[count] - values[entry]
                 )
@@ -207,7 +207,7 @@ cdef void prune(Draft* draft) noexcept nogil:
             break
     cdef Py_ssize_t n_kept = 0
     for k in range(count):
-        draft.keys[n_kept], draft.near[n_kept] = draft.keys[k], draft.near[k]
+        draft.keys[n_kept], draft.kin[n_kept] = draft.keys[k], draft.kin[k]
         n_kept += draft.keys[k] < low
     draft.n_entries, draft.bound = n_kept, low
 
