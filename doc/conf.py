@@ -15,7 +15,7 @@ extensions = [
 ]
 exclude_patterns = ["_build"]
 html_theme = "furo"
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 
 # scikit-learn writes this method, and its text links into that project's manual.
 autodoc_default_options = {"members": True, "exclude-members": "set_fit_request"}
