@@ -80,7 +80,7 @@ def witnessed_values(
     """
     are_points = (record.witnesses < len(points)).all(axis=0)
     first, second = points[record.witnesses[:, are_points]]
-    found = np.full(len(are_points), np.nan)
+    found = np.full(len(record.levels), np.nan)
     found[are_points] = find_links(ends, values, first, second, math.nan)
     return found
 
