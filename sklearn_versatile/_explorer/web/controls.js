@@ -16,8 +16,8 @@ export class Controls {
     this.onChange = onChange;
     this.mostClusters = Math.min(nSamples, tree.nTips);
     this.nSteps = Number(byId("slider").max);
-    for (const input of document.querySelectorAll("[name=kind]")) {
-      const kind = /** @type {HTMLInputElement} */ (input).value;
+    for (const kind of ["fit", "count", "height", "resolution"]) {
+      const input = byId(`kind-${kind}`);
       const isMissing = (kind === "fit" && !fit) || (kind === "resolution" && !links);
       if (isMissing) input.parentElement?.remove();
       input.onchange = () => this.change({ kind });
