@@ -2,7 +2,7 @@
 
 from ._agglomeration.allocation import check_resources
 from ._agglomeration.growth import grow_tree, whole_tree
-from ._agglomeration.merging import Job
+from ._agglomeration.job import Job
 from ._agglomeration.method import check_method
 from ._input.dataset import read_input
 from ._tree.multidendrogram import Multidendrogram

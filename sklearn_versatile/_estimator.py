@@ -3,7 +3,7 @@
 from ._agglomeration.allocation import check_resources
 from ._agglomeration.filled import check_stored_pairs
 from ._agglomeration.graph import check_graph
-from ._agglomeration.merging import Job
+from ._agglomeration.job import Job
 from ._agglomeration.method import Method, check_method
 from ._fitted.clusterer import TreeClusterer
 from ._fitted.plan import Plan

@@ -23,7 +23,7 @@ from ._input.labels import column_labels, is_default_index
 from ._input.metrics.features import check_features
 from ._input.metrics.names import is_precomputed, takes_nan
 from ._tree.cut_rules import MinSize
-from ._tree.cuts import OUTLIER
+from ._tree.labels import OUTLIER
 from ._utils.deferred import quiet_dir
 from ._utils.typing import Data, Features, Floats, Metric, MetricParams
 

@@ -6,7 +6,7 @@ from typing import Any
 from sklearn.utils.validation import check_is_fitted
 
 from ._agglomeration.allocation import check_resources
-from ._agglomeration.merging import Grown, Job
+from ._agglomeration.job import Grown, Job
 from ._agglomeration.method import Method, check_method
 from ._fitted.clusterer import TreeClusterer
 from ._fitted.labelling import Labelling

@@ -16,15 +16,9 @@ from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.data import TreeData
 from .._utils.memory import require_memory
 from .._utils.typing import Floats, Indices
-from .merging import (
-    Grown,
-    Heights,
-    Job,
-    assemble,
-    find_heights,
-    merge_in_range,
-    run_merger,
-)
+from .assembly import Heights, assemble, find_heights
+from .job import Grown, Job
+from .merging import merge_in_range, run_merger
 from .method import Method
 from .planner import Route
 from .record import Record

@@ -21,16 +21,9 @@ from .._tree.data import TreeData
 from .._utils.memory import require_memory
 from .._utils.typing import Floats, Indices
 from .._utils.warnings import warn_caller
-from .merging import (
-    Grown,
-    Heights,
-    Job,
-    assemble,
-    find_heights,
-    merge_in_range,
-    nearest_pairs,
-    run_merger,
-)
+from .assembly import Heights, assemble, find_heights, nearest_pairs
+from .job import Grown, Job
+from .merging import merge_in_range, run_merger
 from .method import Method
 from .planner import Route
 from .points import varying_points, without_constants

@@ -16,10 +16,12 @@ from .._tree.data import TreeData
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error
 from .allocation import allocator_for
+from .assembly import finish
 from .filled import check_stored_pairs, grow_on_stored_pairs
 from .graph import grow_on_graph
 from .head_start import Start, find_head_start
-from .merging import Grown, Job, finish, merge_in_range, run_merger
+from .job import Grown, Job
+from .merging import merge_in_range, run_merger
 from .planner import Facts, Route, choose_route
 from .points import grow_centres, grow_spanning, varying_points
 

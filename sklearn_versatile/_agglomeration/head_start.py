@@ -30,7 +30,7 @@ from .._input.dataset import Dataset
 from .._input.proximities import Points, Proximities
 from .._utils.memory import available_memory
 from .._utils.typing import Floats, Indices
-from .merging import Job
+from .job import Job
 from .record import Record
 
 # Below these, rows stay in the processor's cache, and cost less than a stage does.

@@ -17,7 +17,9 @@ from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities
 from .._search.questions import list_nearest
 from .._utils.typing import Floats, Indices
-from .merging import Grown, Job, finish, run_merger
+from .assembly import finish
+from .job import Grown, Job
+from .merging import run_merger
 from .planner import Route
 from .spanning import PointSpanner, link_singly, with_bands
 
@@ -61,9 +63,8 @@ def grow_centres(
 def _list_centres(rows: Floats, team: Team) -> tuple[Indices, Callable[..., Store]]:
     """Return an order that keeps neighbours close, and a store that wants it."""
     order, near, gaps = list_nearest(Space(rows, "sqeuclidean"), N_LISTED + 1, team)
-    floors = (
-        gaps[:, -1].copy() if len(rows) > N_LISTED + 1 else np.full(len(rows), np.inf)
-    )
+    lists_all = len(rows) <= N_LISTED + 1
+    floors = np.full(len(rows), np.inf) if lists_all else gaps[:, -1].copy()
     return order, partial(ListedCentres, near[:, :N_LISTED].astype(np.int32), floors)
 
 

@@ -22,7 +22,7 @@ from .._search.search import FEW_FEATURES, search_in
 from .._tree.data import TreeData
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Floats, Indices
-from .merging import band_tops
+from .assembly import band_tops
 from .method import Method
 from .record import Record
 
@@ -78,10 +78,10 @@ class PointSpanner:
             pairs = find_crossings(asker, joined, None, known)
             ends = np.hstack([ends, firsts[np.array(pairs[:2])]])
             lengths = np.append(lengths, pairs.distances)
-        ends = ends[:, (order := np.argsort(lengths))]
-        return ends[
-            :, merge_in_order(groups[ends], lengths[order], groups.max() + 1, True)[-1]
-        ]
+        order = np.argsort(lengths)
+        ends, lengths = ends[:, order], lengths[order]
+        *_, is_taken = merge_in_order(groups[ends], lengths, groups.max() + 1, True)
+        return ends[:, is_taken]
 
 
 class ScanningSpanner:

@@ -13,7 +13,8 @@ from .._fitted.training import recall_features
 from .._input.metrics.names import is_precomputed
 from .._selection.pipelines import fitted_clusterer
 from .._tree.cut_rules import MinSize, check_cut, check_min_size
-from .._tree.cuts import cut_tree, label_leaves, label_nodes
+from .._tree.cuts import cut_tree
+from .._tree.labels import label_leaves, label_nodes
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._utils.scalars import check_choice, check_integer
 from .._utils.typing import Data, Metric, MetricParams
@@ -176,11 +177,10 @@ class TreeExplorer:
             if X is None and names is not None:
                 X = training["X"][outline.hosts]
             stored["features"] = contents.read_features(outline, X, names)
+        node_labels = label_nodes(tree, label_leaves(tree, training["cores"]))
         stored["fit"] = {
             "nClusters": fitted.n_clusters_,
-            "tipLabels": label_nodes(tree, label_leaves(tree, training["cores"]))[
-                outline.tips
-            ],
+            "tipLabels": node_labels[outline.tips],
             "labels": fitted.labels_[outline.members],
         }
         if not options.keys() & {"n_clusters", "distance_threshold", "resolution"}:

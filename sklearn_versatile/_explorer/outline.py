@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.passes.layout import pass_lowest_up, pass_sums_up
-from .._input.entries import places_in
 from .._tree.cuts import size_unit
 from .._tree.data import TreeData
 from .._tree.modularity import find_modular_splits
 from .._tree.weightless import drop_weightless
+from .._utils.indices import places_in
 from .._utils.typing import Floats, Indices
 
 MOST_LEAVES = 200_000
@@ -45,11 +45,10 @@ class Outline:
 
     def _ranges(self, rows: Indices) -> tuple[Indices, Indices]:
         """Return where each node starts among some rows, and how many it has."""
-        places, starts = np.sort(self.tree.starts[self.hosts[rows]]), self.tree.starts
-        begins = places.searchsorted(starts[self.nodes])
-        return begins, places.searchsorted(
-            (starts + self.tree.sizes)[self.nodes]
-        ) - begins
+        places = np.sort(self.tree.starts[self.hosts[rows]])
+        starts, sizes = self.tree.starts[self.nodes], self.tree.sizes[self.nodes]
+        begins = places.searchsorted(starts)
+        return begins, places.searchsorted(starts + sizes) - begins
 
     def places(self, nodes: Indices) -> Indices:
         """Return the numbers that the page has for some of the tree's nodes."""

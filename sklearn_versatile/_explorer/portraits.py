@@ -90,6 +90,7 @@ def telling_features(outline: Outline, X: Features, names: list[str]) -> dict[st
         gaps = (means - own if is_counts else -np.abs(own - means)) / deviations
         columns[batch] = np.argpartition(gaps, shape[1] - 1)[:, : shape[1]]
         inside[batch] = np.take_along_axis(own, columns[batch], 1)
+    scores = (inside - means[columns]) / deviations[columns]
     used, numbers = np.unique(columns.ravel(), return_inverse=True)
     return {
         "names": [names[k] for k in used],
@@ -97,9 +98,7 @@ def telling_features(outline: Outline, X: Features, names: list[str]) -> dict[st
         "deviations": (deviations * units)[used],
         "nodes": nodes,
         "columns": numbers,
-        "scores": ((inside - means[columns]) / deviations[columns])
-        .astype(np.float32)
-        .ravel(),
+        "scores": scores.astype(np.float32).ravel(),
     }
 
 

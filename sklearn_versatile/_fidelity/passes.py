@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from .._core.passes.pair_sums import sum_pairs, sum_run
 from .._core.team import Team
-from .._input.entries import run_starts
 from .._input.matrix.stored_pairs import StoredPairs
 from .._input.proximities import Proximities
-from .._tree.data import Meetings, TreeData, meet_from
+from .._tree.data import TreeData
+from .._tree.meetings import Meetings, meet_from
+from .._utils.indices import run_starts
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Floats
 from .sums import Frame, compare
@@ -64,10 +65,8 @@ def _runs_of_pairs(
     """Give d, u and weights: of the stored pairs, then of each merge's absent ones."""
     n, meetings = tree.n_leaves, Meetings(tree.meeting_nodes)
     masses = tree.masses / tree.masses[:n].max()
-    n_absent, absent = (
-        _pairs_among_children(tree, tree.sizes),
-        _pairs_among_children(tree, masses),
-    )
+    n_absent = _pairs_among_children(tree, tree.sizes)
+    absent = _pairs_among_children(tree, masses)
     for begin in range(0, len(pairs.values), BLOCK_VALUES):
         part = slice(begin, begin + BLOCK_VALUES)
         a, b = pairs.ends[:, part]

@@ -23,10 +23,8 @@ class Frame(NamedTuple):
     ) -> Self:
         """``seen`` has the largest d and u that are known from other rows."""
         largest_u = max(np.abs(u).max(), seen[1])
-        per_d, per_u = (
-            _per_unit(max(d.max(), seen[0]) or largest_u),
-            _per_unit(largest_u),
-        )
+        per_d = _per_unit(max(d.max(), seen[0]) or largest_u)
+        per_u = _per_unit(largest_u)
         shares = weights / weights.sum()
         return cls(per_d, per_u, np.sum(d * per_d * shares), np.sum(u * per_u * shares))
 

@@ -10,7 +10,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._agglomeration.growth import whole_tree
-from .._agglomeration.merging import Grown
+from .._agglomeration.job import Grown
 from .._agglomeration.method import Method
 from .._descriptors import Descriptors, compute_descriptors
 from .._input.dataset import Dataset, read_input
@@ -21,9 +21,9 @@ from .._input.metrics.features import check_features, is_spatial
 from .._input.metrics.names import SIMILARITY, is_precomputed, takes_nan
 from .._input.proximities import Proximities, Visitors
 from .._tree.cut_rules import MinSize
-from .._tree.cuts import label_leaves
 from .._tree.data import TreeData
 from .._tree.exchange import to_linkage
+from .._tree.labels import label_leaves
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._tree.weightless import drop_weightless
 from .._utils.deferred import Deferred, quiet_dir
@@ -107,6 +107,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
             descriptors.get(lambda: self._describe(grown.tree, data.proximities))
         n_bridged = grown.tree.n_children[grown.tree.n_merges - grown.tree.n_bridges :]
         is_chosen = isinstance(self.min_cluster_size, str) and is_integer(min_size)
+        min_size_used = max(min_size, 1) if is_chosen else self.min_cluster_size
         return {
             "n_features_in_": data.proximities.n_features,
             "n_leaves_": tree.n_leaves,
@@ -119,9 +120,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
             "distances_": linkage[:, 2].copy(),
             "_descriptors": descriptors,
             "_fitted_threshold": plan.rule.threshold,
-            "_fitted_min_size": max(min_size, 1)
-            if is_chosen
-            else self.min_cluster_size,
+            "_fitted_min_size": min_size_used,
             "_training": training | plan.remember(labelling),
         }
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._agglomeration.merging import Grown, Job
+from .._agglomeration.job import Grown, Job
 from .._core.rules.ties import rank_with_ties
 from .._input.dataset import Dataset
 from .._tree.cut_rules import CutRule
-from .._tree.cuts import OUTLIER, Cut, cut_tree, label_leaves
+from .._tree.cuts import Cut, cut_tree
+from .._tree.labels import OUTLIER, label_leaves
 from .._utils.typing import Indices, Mask
 from .prediction import nearest_cores
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .._agglomeration.growth import grow_tree
-from .._agglomeration.merging import Grown, Job
+from .._agglomeration.job import Grown, Job
 from .._tree.cut_rules import CutRule
 from .._utils.typing import OnProgress
 from .labelling import Labelling, label_samples

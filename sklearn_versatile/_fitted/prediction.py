@@ -6,13 +6,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._agglomeration.merging import Grown
+from .._agglomeration.job import Grown
 from .._core.passes.replay import fold_runs, replay
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
-from .._input.entries import Entries, run_starts
+from .._input.entries import Entries
 from .._input.proximities import Visitors
-from .._tree.cuts import label_leaves, label_nodes
+from .._tree.labels import label_leaves, label_nodes
+from .._utils.indices import run_starts
 from .._utils.memory import BLOCK_VALUES
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices, Mask

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._tree.cuts import cores_of
+from .._tree.labels import cores_of
 from .._tree.multidendrogram import data_of
 from .._tree.storage import check_format, format_of
 from .._utils.deferred import Deferred

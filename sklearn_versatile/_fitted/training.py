@@ -5,7 +5,7 @@ from typing import Any, NotRequired, TypedDict
 import numpy as np
 from scipy import sparse
 
-from .._agglomeration.merging import Grown
+from .._agglomeration.job import Grown
 from .._agglomeration.method import Method
 from .._input.arrays import stored_values
 from .._input.metrics.features import FeatureProximities

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .._core.rules.ties import highest_tied
+from .._utils.indices import places_in
 from .._utils.typing import Floats, Indices
 
 
@@ -54,18 +55,3 @@ class Entries:
         """Places count from 1, since SciPy may drop a value that is 0."""
         places = np.arange(1, len(self.values) + 1)
         return sparse.csr_array((places, (self.rows, self.columns)), self.shape)
-
-
-def places_in(chosen: Indices, count: int) -> Indices:
-    """Return the place of each of so many numbers among some chosen ones, or -1."""
-    places = np.full(count, -1, dtype=np.intp)
-    places[chosen] = np.arange(len(chosen))
-    return places
-
-
-def run_starts(*keys: Indices) -> Indices:
-    """Return the places at which any of some sorted keys changes, and the first."""
-    is_new = np.arange(len(keys[0])) == 0
-    for key in keys:
-        is_new[1:] |= key[1:] != key[:-1]
-    return np.flatnonzero(is_new)

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._core.passes.links import sort_links
+from .._utils.indices import number_by_first
 from .._utils.typing import Data, Floats, Indices
 from .arrays import first_place, stored_values, to_numbers
 from .labels import align_graph, align_square
@@ -83,12 +84,3 @@ def find_components(ends: Indices, n_samples: int) -> Indices:
     """Number each sample's component, in the order of their first rows."""
     groups = connected_components(to_matrix(ends, n_samples), directed=False)[1]
     return np.asarray(number_by_first(groups)[groups])
-
-
-def number_by_first(groups: Indices) -> Indices:
-    """Return each group's place in the order of their first members."""
-    firsts = np.full(groups.max() + 1, len(groups), dtype=np.intp)
-    np.minimum.at(firsts, groups, np.arange(len(groups), dtype=np.intp))
-    is_first = np.zeros(len(groups), dtype=bool)
-    is_first[firsts] = True
-    return np.asarray(is_first.cumsum(dtype=np.intp)[firsts] - 1)

@@ -11,8 +11,9 @@ import numpy as np
 from .._core.passes.layout import find_best_splits, pass_sums_up
 from .._core.passes.overlaps import find_overlaps
 from .._core.rules.ties import lowest_tied
-from .._tree.cuts import cluster_roots, label_leaves
-from .._tree.data import Meetings, TreeData
+from .._tree.data import TreeData
+from .._tree.labels import cluster_roots, label_leaves
+from .._tree.meetings import Meetings
 from .._tree.modularity import TOLERANCE, find_modular_splits
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices
@@ -67,7 +68,9 @@ def _measure_borders(
 
     between_pieces = tree.meeting_nodes[tree.starts[pieces[1:]] - 1]
     meetings = Meetings(between_pieces).between(*sides)
-    borders, border_of, n_links = np.unique(meetings, False, True, True)
+    borders, border_of, n_links = np.unique(
+        meetings, return_inverse=True, return_counts=True
+    )
     dimension = dimensions[sides].mean(axis=0)
     # The smaller piece counts for more, or a cloud's sparse fringe would break off.
     says = np.bincount(piece_of)[sides] ** -0.5
@@ -93,9 +96,8 @@ def _dimensions(graph: Graph, logs: Floats, piece_of: Indices, count: int) -> Fl
         n_inside += np.bincount(end := end[inside], minlength=n)
         sums -= np.bincount(end, logs[inside], n)
     sums += n_inside * np.log(np.where(n_inside > 0, graph.radii, 1))
-    return (np.bincount(piece_of, n_inside, count) + 1) / (
-        np.bincount(piece_of, sums, count) + 1
-    )
+    counts = np.bincount(piece_of, n_inside, count)
+    return (counts + 1) / (np.bincount(piece_of, sums, count) + 1)
 
 
 def _means(values: Floats, groups: Indices, weights: Floats | None = None) -> Floats:

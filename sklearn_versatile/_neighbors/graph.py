@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._agglomeration.merging import Job
+from .._agglomeration.job import Job
 from .._core.mergers.kruskal import merge_in_order
 from .._core.passes.links import sort_links
 from .._core.search.lists import Lists

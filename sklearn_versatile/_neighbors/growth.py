@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from .._agglomeration.filled import close_forest, witnessed_values
-from .._agglomeration.merging import Grown, Job, merge_in_range, run_merger
+from .._agglomeration.job import Grown, Job
+from .._agglomeration.merging import merge_in_range, run_merger
 from .._agglomeration.record import Record
 from .._core.mergers.forest import Forest
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
-from .._input.graph import number_by_first
+from .._utils.indices import number_by_first
 from .._utils.memory import freed_on_error
 from .._utils.typing import Floats
 from .graph import Graph

@@ -4,10 +4,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from .._agglomeration.merging import Grown
+from .._agglomeration.job import Grown
 from .._fitted.labelling import Labelling
 from .._fitted.plan import Plan
-from .._tree.cuts import OUTLIER, cut_tree, label_leaves, large_cores
+from .._tree.cuts import cut_tree, large_cores
+from .._tree.labels import OUTLIER, label_leaves
 from .._utils.progress import progress_bar
 from .._utils.typing import OnProgress
 from .auto import choose_clusters

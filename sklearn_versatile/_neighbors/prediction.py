@@ -17,7 +17,7 @@ from .._search.pairs import Allowance
 from .._search.points import DistinctRows, PointSet
 from .._search.scan import scan
 from .._search.search import choose_search
-from .._tree.cuts import OUTLIER
+from .._tree.labels import OUTLIER
 from .._utils.memory import default_budget
 from .._utils.threads import start_team
 from .._utils.typing import Features, Floats, Indices

@@ -4,7 +4,8 @@ import numpy as np
 
 from .._core.rules.ties import highest_tied, lowest_tied
 from .._search.pairs import Pairs
-from .._tree.cuts import OUTLIER
+from .._tree.labels import OUTLIER
+from .._utils.indices import run_starts
 from .._utils.typing import Floats, Indices
 from .graph import Graph
 
@@ -14,10 +15,12 @@ def vote(
 ) -> tuple[Indices, Indices]:
     """Return the queries, and the label that each gets from its targets."""
     pairs = pairs.where(np.lexsort((labels[pairs.targets], pairs.queries)))
-    queries, starts, owners = np.unique(pairs.queries, True, True)
+    queries, starts, owners = np.unique(
+        pairs.queries, return_index=True, return_inverse=True
+    )
     offered, distances = labels[pairs.targets], pairs.distances
     nearest = np.minimum.reduceat(distances, starts)[owners]
-    ballots = np.flatnonzero(np.diff(owners, prepend=-1) | np.diff(offered, prepend=-2))
+    ballots = run_starts(owners, offered)
     if p == -np.inf:
         scores = np.maximum.reduceat(
             1.0 * (distances <= highest_tied(nearest)), ballots
@@ -31,7 +34,7 @@ def vote(
     owners, offered = owners[ballots], offered[ballots]
     best = np.maximum.reduceat(scores, ballots.searchsorted(starts))
     winners = np.flatnonzero(scores >= lowest_tied(best)[owners])
-    return queries, offered[winners[np.diff(owners[winners], prepend=-1) > 0]]
+    return queries, offered[winners[run_starts(owners[winners])]]
 
 
 def spread_by_vote(graph: Graph, labels: Indices, p: float) -> Indices:
@@ -47,8 +50,7 @@ def spread_by_vote(graph: Graph, labels: Indices, p: float) -> Indices:
         # An outlier that is left had no labelled neighbour before these.
         begins, stops = pairs.targets.searchsorted([voters, voters + 1])
         counts = stops - begins
-        onward = np.repeat(stops - counts.cumsum(dtype=np.intp), counts) + np.arange(
-            counts.sum()
-        )
+        shifts = np.repeat(stops - counts.cumsum(dtype=np.intp), counts)
+        onward = shifts + np.arange(len(shifts))
         offers = pairs.where(onward[labels[pairs.queries[onward]] == OUTLIER])
     return labels

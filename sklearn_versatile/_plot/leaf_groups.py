@@ -1,4 +1,4 @@
-"""Groupings of known groups beside the leaves of a tree."""
+"""Strips of known groups beside the leaves of a tree."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from .._selection.pipelines import fitted_clusterer
-from .._tree import cuts
 from .._tree.cut_rules import MinSize
+from .._tree.cuts import cut_leaves
 from .._tree.data import TreeData
+from .._tree.labels import MIXED, OUTLIER, label_nodes
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._tree.names import names_of_leaves
 from .._utils.scalars import check_choice, check_integer
@@ -196,13 +197,13 @@ class MultidendrogramDisplay:
     def _cut(self, tree: TreeData) -> tuple[Indices, float | None]:
         """Return the label of each node, and the height of the cut."""
         if all(setting is None for setting in self._settings):
-            return np.full(tree.n_nodes, cuts.MIXED), None
+            return np.full(tree.n_nodes, MIXED), None
         if self._fitted and self._fitted[1] == (self.tree, *self._settings):
             labels = self._fitted[0]
         else:
-            labels = cuts.cut_leaves(tree, *self._settings)
+            labels = cut_leaves(tree, *self._settings)
         height = cut_height(tree, labels, self.distance_threshold)
-        return cuts.label_nodes(tree, labels), height
+        return label_nodes(tree, labels), height
 
     def _draw(
         self,
@@ -245,7 +246,7 @@ def _label_colors(labels: Indices, given: Any) -> Floats:
 
     n_clusters = max(int(labels.max()) + 1, 0)
     if given is None:
-        return distinct_colors(n_clusters, greys=cuts.OUTLIER not in labels)
+        return distinct_colors(n_clusters, greys=OUTLIER not in labels)
     if hasattr(given, "keys") and set(given.keys()) == set(range(len(given))):
         given = [given[label] for label in range(len(given))]
     elif isinstance(given, Mapping):

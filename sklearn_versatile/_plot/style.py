@@ -29,9 +29,8 @@ def distinct_colors(count: int, greys: bool = True) -> Floats:
     """Return RGBA rows: the colour cycle, and then hues that never repeat."""
     from matplotlib.colors import to_rgb, to_rgba_array
 
-    colors = [color for color in color_cycle() if greys or np.ptp(to_rgb(color))][
-        :count
-    ]
+    usable = [color for color in color_cycle() if greys or np.ptp(to_rgb(color))]
+    colors = usable[:count]
     for k in range(count - len(colors)):
         lightness = 0.28 + 0.27 * (k * 2**0.5 % 1)
         colors.append(colorsys.hls_to_rgb(k * _GOLDEN_RATIO % 1, lightness, 0.75))

@@ -16,8 +16,8 @@ Candidate: TypeAlias = Mapping[str, Any]
 
 # These change the labels or the output, but not the tree that is described.
 _IRRELEVANT = (
-    *("n_clusters", "distance_threshold", "min_cluster_size", "assign_outliers"),
-    *("compute_descriptors", "n_jobs", "max_memory", "verbose"),
+    *("n_clusters", "distance_threshold", "resolution", "min_cluster_size"),
+    *("assign_outliers", "compute_descriptors", "n_jobs", "max_memory", "verbose"),
 )
 _SYMBOLS = {"beta": "β"}
 

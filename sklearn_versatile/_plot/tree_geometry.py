@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._tree.cuts import MIXED, Splits, cores_of, label_nodes
+from .._tree.cuts import Splits
 from .._tree.data import TreeData
+from .._tree.labels import MIXED, cores_of, label_nodes
 from .._utils.typing import Floats, Indices
 
 

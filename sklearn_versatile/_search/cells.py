@@ -36,10 +36,8 @@ class CellIndex(NamedTuple):
         rows, count, error = rows[order], len(starts) - 1, sketcher.error
         firsts = np.append(0, np.cumsum(-(-np.diff(starts) // PANEL_SIZE)))
         panels = aligned_zeros((firsts[-1], sketcher.width + 1, PANEL_SIZE))
-        centres, (radii, blurs) = (
-            np.empty((count, sketcher.width)),
-            np.empty((2, count)),
-        )
+        centres = np.empty((count, sketcher.width))
+        radii, blurs = np.empty((2, count))
         step = CACHED_VALUES // (LARGEST_CELL * space.X.shape[1]) + 1
         for begin in range(0, count, step):
             ends = starts[begin : begin + step + 1]

@@ -44,7 +44,9 @@ def find_crossings(
                 raise allowance.refusal()
             pairs = Pairs.joined([pairs, more])
         pairs = pairs.where(np.lexsort((pairs.distances, groups[pairs.queries])))
-        askers, firsts, owners = np.unique(groups[pairs.queries], True, True)
+        askers, firsts, owners = np.unique(
+            groups[pairs.queries], return_index=True, return_inverse=True
+        )
         ceilings[askers] = lowest = pairs.distances[firsts]
         floors = np.maximum(floors, ceilings[groups])
         is_tied = pairs.distances <= highest_tied(lowest)[owners]

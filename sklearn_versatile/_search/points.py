@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._core.search.fingerprints import of_dense, of_entries
+from .._utils.indices import run_starts
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Features, Floats, Indices, Mask
 
@@ -28,7 +29,7 @@ class PointSet(NamedTuple):
     @property
     def firsts(self) -> Indices:
         """One sample for each point."""
-        return self.rows[np.diff(self.of_sample[self.rows], prepend=-1) > 0]
+        return self.rows[run_starts(self.of_sample[self.rows])]
 
     def weigh(self, sizes: Floats) -> Floats:
         """Return the sum of the sizes of each point's samples."""

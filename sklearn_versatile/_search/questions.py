@@ -41,9 +41,8 @@ class Answer(NamedTuple):
 
 def answer(search: Search, question: Question, queries: Indices, team: Team) -> Answer:
     k, room, ties_from, groups, ceilings = question
-    tags = (
-        np.arange(search.points.n_points, dtype=np.intp) if groups is None else groups
-    )
+    everyone = np.arange(search.points.n_points, dtype=np.intp)
+    tags = everyone if groups is None else groups
     n_pools = 0 if groups is None else team.n_threads
     lists = Lists(tags[queries], tags, k, room, ties_from, n_pools, ceilings)
     search.from_points(queries, lists, team)

@@ -93,9 +93,8 @@ class Sketcher(NamedTuple):
         if self.axes is None:
             sketches[:, : centred.shape[1]] = centred
         else:
-            sketches[:, 1 : self.axes.shape[1] + 1] = leading = product(
-                centred, self.axes
-            )
+            leading = product(centred, self.axes)
+            sketches[:, 1 : leading.shape[1] + 1] = leading
             sketches[:, 0] = row_lengths(centred - product(leading, self.axes.T))
         return sketches
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from .._tree.cuts import OUTLIER
+from .._tree.labels import OUTLIER
+from .._utils.indices import run_starts
 from .._utils.typing import Floats, Indices
 
 
@@ -18,7 +19,7 @@ def adjusted_rand(a: Indices, b: Indices, weights: Floats) -> float:
         groups = np.unique(labellings, axis=1, return_inverse=True)[1].ravel()
         # Each group's heaviest is kept out of its sum, in which it would cancel.
         order = np.lexsort((-weights, groups))
-        heaviest, light = order[np.diff(groups[order], prepend=-1) > 0], weights.copy()
+        heaviest, light = order[run_starts(groups[order])], weights.copy()
         light[heaviest] = 0
         others = np.bincount(groups, light)[groups] - light
         return float(np.sum((2 * weights - light) * others))

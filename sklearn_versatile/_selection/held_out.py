@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._agglomeration.merging import Grown
+from .._agglomeration.job import Grown
 from .._core.passes.pair_sums import sum_run
 from .._core.passes.replay import replay
 from .._core.rules.linkage import Linkage
@@ -14,10 +14,11 @@ from .._fidelity.sums import Frame, compare
 from .._fitted.prediction import first_lowest, for_each_block
 from .._input.proximities import Visitors
 from .._input.weights import check_weights
-from .._tree.data import meet_from
+from .._tree.meetings import meet_from
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Data, Floats, Indices
-from .pipelines import fitted_clusterer, split_pipeline, takes_sample_weight, transform
+from .pipelines import fitted_clusterer, split_pipeline, transform
+from .routing import takes_sample_weight
 
 
 @takes_sample_weight

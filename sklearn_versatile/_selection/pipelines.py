@@ -1,19 +1,15 @@
 """The clusterer at the end of a pipeline, and the steps before it."""
 
-from collections.abc import Callable
 from copy import deepcopy
-from typing import Any, TypeVar
+from typing import Any
 
 from sklearn import get_config
 from sklearn.pipeline import Pipeline
-from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import check_is_fitted
 
 from .._feature_agglomeration import VersatileFeatureAgglomeration
 from .._fitted.clusterer import TreeClusterer
 from .._utils.typing import Data
-
-_Scorer = TypeVar("_Scorer", bound=Callable[..., float])
 
 
 def split_pipeline(
@@ -69,19 +65,3 @@ def fit_transform(heads: list[Pipeline], X: Data, sample_weight: Data) -> Data:
             params = {}
         X = head.fit_transform(X, **params)
     return X
-
-
-def takes_sample_weight(scorer: _Scorer) -> _Scorer:
-    """Have a search hand its weights to a scorer, with metadata routing on as well."""
-
-    def get_metadata_routing() -> MetadataRequest:
-        request = MetadataRequest(owner=scorer.__name__)
-        request.score.add_request(param="sample_weight", alias=True)
-        return request
-
-    vars(scorer).update(
-        get_metadata_routing=get_metadata_routing,
-        # Without routing, a search by several scorers fails on any that lacks this.
-        _accept_sample_weight=lambda: True,
-    )
-    return scorer

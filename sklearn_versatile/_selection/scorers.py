@@ -6,7 +6,8 @@ from .._descriptors import Descriptors, compute_descriptors, normalised_balance
 from .._fitted.training import recall_features
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Data
-from .pipelines import fitted_clusterer, takes_sample_weight
+from .pipelines import fitted_clusterer
+from .routing import takes_sample_weight
 
 
 @takes_sample_weight

@@ -10,14 +10,15 @@ from sklearn.utils import check_random_state
 from .._fitted.training import has_same_rows
 from .._input.dataset import read_input
 from .._tree.cut_rules import NoCoreError
-from .._tree.cuts import OUTLIER
+from .._tree.labels import OUTLIER
 from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Data, Floats, Indices
 from .._utils.warnings import muted, warn_caller
 from .agreement import adjusted_rand, best_jaccard
 from .parallel import run_jobs
-from .pipelines import fit_transform, split_pipeline, takes_sample_weight, transform
+from .pipelines import fit_transform, split_pipeline, transform
+from .routing import takes_sample_weight
 from .subsamples import for_subsample, ranked_graph, subsampler
 
 

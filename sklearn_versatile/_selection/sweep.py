@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
 from .._agglomeration.growth import whole_tree
-from .._agglomeration.merging import Grown
+from .._agglomeration.job import Grown
 from .._descriptors import Descriptors, compute_descriptors
 from .._fitted.clusterer import TreeClusterer
 from .._fitted.plan import Plan

@@ -61,9 +61,8 @@ def check_cut(
                 f"n_clusters={n_clusters} is more than the number of samples "
                 f"(n_samples={n_samples}). Choose a count from 1 to {n_samples}."
             )
-        if min_size is not None and min_size > highest_tied(
-            total := float(sizes.sum())
-        ):
+        total = float(sizes.sum())
+        if min_size is not None and min_size > highest_tied(total):
             raise NoCoreError(
                 f"min_cluster_size={min_cluster_size!r} is more than the number of "
                 f"samples, or the sum of their weights (n_samples={total:g}). Lower "

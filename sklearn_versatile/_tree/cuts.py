@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.passes.layout import pass_down, pass_lowest_up
+from .._core.passes.layout import pass_lowest_up
 from .._core.rules.ties import (
     NOISE_TOLERANCE,
     lowest_tied,
@@ -21,11 +21,10 @@ from .._utils.typing import Indices, Mask
 from .._utils.warnings import warn_caller
 from .cut_rules import CutRule, MinSize, NoCoreError, check_cut
 from .data import TreeData
+from .labels import cluster_roots, label_leaves
 from .modularity import find_modular_splits
 from .weightless import drop_weightless
 
-OUTLIER = -1
-MIXED = -2
 _FEW_SAMPLES = 5
 
 
@@ -115,9 +114,8 @@ class Splits:
             attainable[np.count_nonzero(tree.is_bridge[self.merges])] = True
         self.n_undone = np.flatnonzero(attainable)
         # The attainable numbers of cores, ascending.
-        self.counts = np.append(1, n_large[self.merges] - 1).cumsum(dtype=np.intp)[
-            self.n_undone
-        ]
+        gains = np.append(1, n_large[self.merges] - 1)
+        self.counts = gains.cumsum(dtype=np.intp)[self.n_undone]
 
     def step_for(self, n_clusters: int) -> int:
         """Return the place in ``counts`` of the highest up to ``n_clusters``."""
@@ -129,10 +127,9 @@ class Splits:
     def cores(self, n_clusters: int) -> Indices:
         """Return at most so many cores."""
         tree = self.tree
+        n_undone = self.n_undone[self.step_for(n_clusters)]
         undone = np.zeros(tree.n_nodes, dtype=bool)
-        undone[
-            tree.n_leaves + self.merges[: self.n_undone[self.step_for(n_clusters)]]
-        ] = True
+        undone[tree.n_leaves + self.merges[:n_undone]] = True
         offered = self.is_large & ~holds_any(tree, undone[tree.n_leaves :])
         offered[:-1] &= undone[tree.parents]
         return offered.nonzero()[0]
@@ -222,12 +219,6 @@ def holds_any(tree: TreeData, merges: Mask) -> Mask:
     return np.asarray(is_free == 0)
 
 
-def cluster_roots(tree: TreeData, kept: Mask) -> Indices:
-    """Return the highest kept nodes, from left to right."""
-    nodes = np.flatnonzero(kept & np.append(~kept[tree.parents], True))
-    return nodes[np.argsort(tree.starts[nodes])]
-
-
 def _rank(tree: TreeData, cores: Indices) -> Indices:
     """Sort cores by falling size, then height, then first row."""
     if len(cores) <= 1:
@@ -235,26 +226,3 @@ def _rank(tree: TreeData, cores: Indices) -> Indices:
     pass_lowest_up(tree.parents, first_rows := np.arange(tree.n_nodes, dtype=np.intp))
     by_size = rank_with_ties(-tree.masses[cores])
     return cores[np.lexsort((first_rows[cores], tree.keys[cores], by_size))]
-
-
-def label_leaves(tree: TreeData, cores: Indices) -> Indices:
-    """Give each leaf the number of its core, or ``OUTLIER``."""
-    labels = np.full(tree.n_nodes, OUTLIER, dtype=np.intp)
-    labels[cores] = np.arange(len(cores))
-    pass_down(tree.parents, labels)
-    return labels[: tree.n_leaves].copy()
-
-
-def label_nodes(tree: TreeData, labels: Indices) -> Indices:
-    """Return the label that all leaves of a node share, or ``MIXED``."""
-    in_order = labels[tree.leaf_order]
-    n_changes = np.append(0, np.cumsum(in_order[1:] != in_order[:-1]))
-    mixed = n_changes[tree.starts] != n_changes[tree.starts + tree.sizes - 1]
-    return np.where(mixed, MIXED, in_order[tree.starts])
-
-
-def cores_of(tree: TreeData, labels: Indices) -> Indices:
-    """Return the node of each label of a cut, without its outliers."""
-    node_labels = label_nodes(tree, labels)
-    cores = cluster_roots(tree, node_labels >= 0)
-    return cores[np.argsort(node_labels[cores])]

@@ -10,7 +10,8 @@ from .._utils.condensed import condensed_row_starts
 from .._utils.memory import take_memory
 from .._utils.typing import Floats
 from .._utils.warnings import warn_caller
-from .data import TreeData, meet_from
+from .data import TreeData
+from .meetings import meet_from
 from .names import names_of_leaves
 from .storage import check_children
 

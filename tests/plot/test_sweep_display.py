@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 
-from sklearn_versatile import SweepDisplay, sweep
+from sklearn_versatile import SweepDisplay, VersatileNeighborsClustering, sweep
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 
 from ..helpers import INF
@@ -56,6 +56,13 @@ def test_against_beta_in_a_pipeline_with_cuts():
     assert_array_equal(line.get_xdata(), [-1, 0, 0.5])
     assert (ax.get_xlabel(), ax.get_yscale()) == ("β", "log")
     assert marked(ax)[0] == 0  # the nearest to 1, not the highest
+
+
+def test_resolutions_share_a_tree_and_so_a_line():
+    grid = {"p": [-4, -2], "resolution": [0.5, 1, 2]}
+    display = SweepDisplay.from_estimator(VersatileNeighborsClustering(), X, grid)
+    (line,) = display.ax_[0].lines
+    assert_array_equal(line.get_ydata(), display.results["ccc"][[0, 3]])
 
 
 def test_against_methods_each_with_the_parameter_it_reads():

@@ -8,7 +8,7 @@ cdef class Forest:
     cdef Store store
     cdef object order
     cdef Py_ssize_t n_samples, n_clusters, n_merges, n_settled
-    cdef Py_ssize_t[::1] parents, first_leaves
+    cdef Py_ssize_t[::1] parents, first_rows
     cdef Py_ssize_t[:, ::1] witnesses
     cdef double[::1] levels, tops, reach_of
     cdef bint keeps_order

@@ -20,10 +20,10 @@ cdef class Forest:
         cdef Py_ssize_t n = store.n_samples
         self.store, self.n_samples, self.n_clusters = store, n, n
         self.parents = np.full(2 * n, NONE, dtype=np.intp)
-        self.first_leaves = np.arange(2 * n, dtype=np.intp)
+        self.first_rows = np.arange(2 * n, dtype=np.intp)
         self.order, self.keeps_order = order, store.linkage.is_mean
         if order is not None:
-            np.asarray(self.first_leaves)[:n] = order
+            np.asarray(self.first_rows)[:n] = order
         self.witnesses = np.zeros((2, n), dtype=np.intp)
         self.levels, self.tops, self.reach_of = np.empty((3, n))
         self.terms = np.empty((3, n))
@@ -38,8 +38,8 @@ cdef class Forest:
         self.store.weights[node] = 1 if self.store.linkage.weighted else merge.weight
         for k in range(count):
             self.parents[children[k]] = node
-            self.first_leaves[node] = min(
-                self.first_leaves[node], self.first_leaves[children[k]]
+            self.first_rows[node] = min(
+                self.first_rows[node], self.first_rows[children[k]]
             )
             if children[k] >= self.n_samples and self.keeps_order:
                 # Rounding must not sort a parent before its child.
@@ -80,7 +80,7 @@ cdef class Forest:
         return np.asarray(self.reach_of)[:self.n_merges]
 
     def record(self):
-        """Return ``(parents, first_leaves, levels, tops, witnesses, terms)``.
+        """Return ``(parents, first_rows, levels, tops, witnesses, terms)``.
 
         A root's parent is -1. A merge's level and top are the lowest and highest
         working value between two of its children, and its witnesses are the two
@@ -88,14 +88,14 @@ cdef class Forest:
         """
         cdef Py_ssize_t n = self.n_samples, m = self.n_merges
         parents = np.array(self.parents)[:n + m]
-        first_leaves = np.array(self.first_leaves)[:n + m]
+        first_rows = np.array(self.first_rows)[:n + m]
         witnesses = np.asarray(self.witnesses)[:, :m]
         if self.order is not None:
             witnesses = np.append(self.order, np.arange(n, n + m))[witnesses]
-            parents[self.order], first_leaves[:n] = self.parents[:n], np.arange(n)
+            parents[self.order], first_rows[:n] = self.parents[:n], np.arange(n)
         return (
             parents,
-            first_leaves,
+            first_rows,
             np.asarray(self.levels)[:m],
             np.asarray(self.tops)[:m],
             witnesses,

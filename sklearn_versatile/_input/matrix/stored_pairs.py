@@ -11,8 +11,9 @@ from scipy import sparse
 from ..._core.passes.links import find_links
 from ..._core.sources.blocks import BlockSource
 from ..._core.sources.source import Source
+from ..._utils.indices import places_in
 from ..._utils.typing import Floats, Indices
-from ..entries import Entries, places_in
+from ..entries import Entries
 from ..proximities import Proximities, Visitors
 
 

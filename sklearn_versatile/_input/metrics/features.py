@@ -105,9 +105,8 @@ class FeatureProximities(Proximities):
 
     def sparse_points(self) -> Points | None:
         points = self.points() if sparse.issparse(self.X) else None
-        return (
-            points if points and in_safe_range(points.rows.data[np.newaxis]) else None
-        )
+        is_safe = points and in_safe_range(points.rows.data[np.newaxis])
+        return points if is_safe else None
 
     def to_the_last_digit(self) -> "FeatureProximities":
         if not isinstance(blocks := self._prepared.blocks, ProductMetric):
@@ -124,11 +123,9 @@ class FeatureProximities(Proximities):
 
     def source(self) -> Source:
         rows, formula, blocks = self._prepared
-        return (
-            BlockSource(self.n_samples, blocks)
-            if blocks
-            else FeatureSource(rows, formula)
-        )
+        if blocks:
+            return BlockSource(self.n_samples, blocks)
+        return FeatureSource(rows, formula)
 
 
 def is_spatial(metric: Metric, metric_params: MetricParams) -> bool:
