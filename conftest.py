@@ -1,5 +1,6 @@
 """Settings for the tests and for the examples in docstrings."""
 
+import gc
 import os
 import sys
 
@@ -8,6 +9,10 @@ import pytest
 os.environ["MPLBACKEND"] = "agg"
 # Every core has a process of its own, so BLAS's threads would only wait for them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk through every library and test
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +31,20 @@ def eager_threads(monkeypatch):
     monkeypatch.setattr(threads, "_count_cores", lambda: 8)
 
 
-def _local_cluster():
+@pytest.fixture(scope="session")
+def forked_workers():
+    """Have Dask's workers start with the package imported, which takes seconds."""
+    if sys.platform == "linux":
+        from multiprocessing import forkserver
+
+        import dask
+
+        dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"})
+        forkserver.set_forkserver_preload(["distributed", "sklearn_versatile"])
+        forkserver.ensure_running()
+
+
+def _local_cluster(forked_workers):
     """A Dask cluster of two processes on this machine."""
     from dask.distributed import Client, LocalCluster
 

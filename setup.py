@@ -1,5 +1,6 @@
 """Builds the compiled core. All other settings are in pyproject.toml."""
 
+import multiprocessing
 import os
 import re
 import subprocess
@@ -15,6 +16,8 @@ CORE = Path("sklearn_versatile", "_core")
 SHARED = "sklearn_versatile._core.cython_support"
 # Free-threaded Python has no limited API.
 LIMITED = not sysconfig.get_config_var("Py_GIL_DISABLED")
+# A process that is started in any other way would run this file again.
+CAN_FORK = multiprocessing.get_start_method() == "fork"
 DIRECTIVES = {
     "auto_pickle": False,
     "boundscheck": False,
@@ -75,6 +78,7 @@ setup(
         [core_module(SHARED, []), *modules],
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=SHARED,
+        nthreads=os.cpu_count() if CAN_FORK else 0,
     ),
     cmdclass={"build_ext": BuildCore},
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if LIMITED else {},

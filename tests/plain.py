@@ -1,10 +1,10 @@
 """The definitions, written for plainness alone: the oracle for every fast path."""
 
 import math
+from functools import cache
 from itertools import combinations, groupby, product
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 
 def round_key(value, digits):
@@ -89,8 +89,9 @@ class Procedure:
 
     def tied_pairs(self):
         pairs = self.pairs_among(range(len(self.clusters)))
-        h = min(self.key(*pair) for pair in pairs)
-        return h, [pair for pair in pairs if self.key(*pair) <= h + 1e-10 * abs(h)]
+        h = min(keys := [self.key(*pair) for pair in pairs])
+        limit = h + 1e-10 * abs(h)
+        return h, [pair for pair, key in zip(pairs, keys, strict=True) if key <= limit]
 
     def merge(self, groups):
         """Replace the clusters with these groups of them, all at once."""
@@ -121,21 +122,20 @@ class GraphProcedure(Procedure):
     def __init__(self, D, connectivity, **params):
         super().__init__(D, **params)
         self.given = np.asarray(D)
-        self.edges = ((connectivity != 0) | (connectivity.T != 0)) & ~np.eye(
-            len(D), dtype=bool
-        )
+        self.use_edges((connectivity != 0) | (connectivity.T != 0))
+
+    def use_edges(self, edges):
+        weights = (edges * np.outer(self.sizes, self.sizes)).tolist()
+        self.between = cache(lambda A, B: sum(weights[x][y] for x in A for y in B))
 
     def edge_weight(self, i, j):
-        pairs = product(self.clusters[i], self.clusters[j])
-        return sum(self.sizes[x] * self.sizes[y] for x, y in pairs if self.edges[x, y])
+        return self.between(self.clusters[i], self.clusters[j])
 
     def pairs_among(self, group):
         everywhere = combinations(range(len(self.clusters)), 2)
         if not any(self.edge_weight(*pair) for pair in everywhere):
-            self.formula, self.edges = (
-                ("versatile", -self.sign * math.inf, 0, math),
-                self.edges | True,
-            )
+            self.formula = "versatile", -self.sign * math.inf, 0, math
+            self.use_edges(True)
             nearest = np.min if self.sign > 0 else np.max
             members = [list(cluster) for cluster in self.clusters]
             self.D = [
@@ -164,15 +164,22 @@ def start(D, connectivity=None, **params):
     )
 
 
+def components(n, pairs):
+    """Return the groups of the numbers below n that some pairs connect."""
+    group_of = [{i} for i in range(n)]
+    for i, j in pairs:
+        if j not in group_of[i]:
+            for member in (group := group_of[i] | group_of[j]):
+                group_of[member] = group
+    return [sorted(group) for i, group in enumerate(group_of) if i == min(group)]
+
+
 def plain_tree(D, **params):
     """Return ``{leaves: (height, band top)}``, in the order of the merges."""
     state, nodes = start(D, **params), {}
     while (n := len(state.clusters)) > 1:
         h, pairs = state.tied_pairs()
-        tied = np.zeros((n, n))
-        tied[tuple(zip(*pairs, strict=True))] = 1
-        count, component = connected_components(tied, directed=False)
-        groups = [np.flatnonzero(component == c).tolist() for c in range(count)]
+        groups = components(n, pairs)
         groups.sort(key=lambda group: min(min(state.clusters[i]) for i in group))
         for group in groups:
             if len(group) > 1:
@@ -265,13 +272,13 @@ def mass(tree, node):
     )
 
 
-def is_bridge(tree, node):
-    return node >= tree.n_leaves + tree.n_merges - tree.to_dict().get("n_bridges", 0)
+def first_bridge(tree):
+    return tree.n_leaves + tree.n_merges - tree.to_dict().get("n_bridges", 0)
 
 
 def plain_cores_by_count(tree, k, m):
     n, broken = tree.n_leaves, tree.to_dict()["ties"] == "break"
-    root = n + tree.n_merges - 1
+    root, bridge = n + tree.n_merges - 1, first_bridge(tree)
 
     def large_children(node):
         return [child for child in tree.children(node) if mass(tree, child) >= m]
@@ -279,7 +286,7 @@ def plain_cores_by_count(tree, k, m):
     splits = [node for node in range(root, n - 1, -1) if len(large_children(node)) > 1]
     cores = [root]
     for _, step in groupby(
-        splits, lambda v: v if broken else (tree.heights[v - n], is_bridge(tree, v))
+        splits, lambda v: v if broken else (tree.heights[v - n], v >= bridge)
     ):
         after = cores
         for split in step:
@@ -294,14 +301,15 @@ def plain_cores_by_count(tree, k, m):
 
 
 def plain_cores_by_threshold(tree, t, m):
-    keys = node_keys(tree)
+    keys, bridge = node_keys(tree), first_bridge(tree)
     limit = -(1 - t) if tree.to_dict()["similarity"] else t
 
+    @cache
     def is_kept(node):
         children = tree.children(node)
         return not len(children) or (
             is_below(keys[node], limit)
-            and not is_bridge(tree, node)
+            and node < bridge
             and all(map(is_kept, children))
         )
 

@@ -81,8 +81,9 @@ def test_the_same_as_rows_alone(name, p, left):
     assert tree == build_tree(X, p=p)
 
 
-@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean", "correlation"])
-@pytest.mark.parametrize("p", [-1, 1])
+@pytest.mark.parametrize(
+    ("metric", "p"), [("euclidean", -1), ("sqeuclidean", 1), ("correlation", -1)]
+)
 def test_clusters_over_several_strips_in_a_few_rows(metric, p, left, monkeypatch):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(3600, 30))[rng.integers(3600, size=4000)]

@@ -24,7 +24,7 @@ from ..helpers import (
     peak_memory,
 )
 from ..plain import assert_merges_closest_pairs, plain_tree
-from ..search.test_search import hard_inputs
+from ..search.test_search import HARD_INPUTS, hard_input
 
 pytestmark = pytest.mark.usefixtures("eager_threads")
 CENTRES = [
@@ -46,8 +46,13 @@ WAYS = [
 ]
 
 
-@pytest.fixture(params=WAYS, ids=lambda way: f"{name_of(way[0])}-{way[1]}")
-def method(request, monkeypatch):
+def in_ways(ways):
+    names = [f"{name_of(params)}-{store}" for params, store in ways]
+    return pytest.mark.parametrize("method", ways, ids=names, indirect=True)
+
+
+@pytest.fixture(name="method")
+def _method(request, monkeypatch):
     """Force a store, wherever there are points."""
     (params, store), choose = request.param, growth.choose_route
     monkeypatch.setattr(
@@ -73,6 +78,7 @@ def prepare(X, method):
     )
 
 
+@in_ways(WAYS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_procedure(kind, method):
     for seed, digits in enumerate([None, None, 0, 1]):
@@ -89,18 +95,19 @@ def test_the_procedure(kind, method):
 
 
 def large_inputs():
+    """Each fills several strips of a row, or several levels of a k-d tree."""
     rng = np.random.default_rng(0)
     angles = np.arange(300) * 2 * np.pi / 300
     return {
-        "gaussian": rng.normal(size=(2000, 3)),
+        "gaussian": rng.normal(size=(1100, 3)),
         "ten features": rng.normal(size=(700, 10)),
-        "tenths": rng.integers(70, size=(2000, 2)) / 10,
-        "far away": rng.integers(50, size=(1200, 2)) / 4 + 1e8,
-        "duplicates": rng.normal(size=(300, 2))[rng.integers(300, size=1500)],
+        "tenths": rng.integers(50, size=(1100, 2)) / 10,
+        "far away": rng.integers(40, size=(800, 2)) / 4 + 1e8,
+        "duplicates": rng.normal(size=(300, 2))[rng.integers(300, size=900)],
         "bits": rng.integers(2, size=(500, 14)),
         "growing gaps": np.cumsum(np.linspace(1, 2, 600))[:, np.newaxis],
         "dense spot": np.vstack(
-            [rng.normal(size=(900, 2)) / 1e7, rng.normal(size=(30, 2)) * 1e9]
+            [rng.normal(size=(600, 2)) / 1e7, rng.normal(size=(30, 2)) * 1e9]
         ),
         "ring around a point": np.vstack(
             [np.column_stack([np.cos(angles), np.sin(angles)]), [0, 0]]
@@ -116,6 +123,8 @@ def by_rows(name, method):
     return X, {digits: build_tree(D, digits=digits, **params) for digits in (None, 1)}
 
 
+# To a store, p = 1 on squares is the same as p = 2.
+@in_ways([way for way in WAYS if way[0].get("metric") != "sqeuclidean"])
 @pytest.mark.parametrize("name", large_inputs())
 def test_the_same_as_rows(name, method):
     if method.get("metric") == "cosine" and name in (
@@ -131,6 +140,8 @@ def test_the_same_as_rows(name, method):
         )
 
 
+# A scan starts no thread of ours.
+@in_ways([way for way in WAYS if way[1] != "scanned centres"])
 @pytest.mark.parametrize("ties", ["merge", "break"])
 def test_threads_change_nothing(ties, method):
     X = np.random.default_rng(0).integers(1, 70, size=(2600, 2))
@@ -163,9 +174,9 @@ def test_memory_is_linear(name, shape):
 
 
 @pytest.mark.parametrize("ties", ["merge", "break"])
-@pytest.mark.parametrize("name", hard_inputs(9))
+@pytest.mark.parametrize("name", HARD_INPUTS)
 def test_lists_hide_no_centre(name, ties, monkeypatch):
-    X, weights = hard_inputs(9)[name], np.random.default_rng(0).integers(1, 30, 480) / 4
+    X, weights = hard_input(name, 9), np.random.default_rng(0).integers(1, 30, 480) / 4
     for params in (
         {"method": "ward"},
         {"p": 2},

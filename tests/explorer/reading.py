@@ -20,9 +20,11 @@ def labels_by_code(code, tree):
 
 
 # As a click on the button does, but without a file, since browsers ration downloads.
+# It waits only at the end, or each cut would be painted.
 _SET_AND_READ = """async (rules) => {
   const results = [], byId = (id) => document.getElementById(id);
   const set = (id, value) => {
+    if (byId(id).value === value && id === "min-size") return;
     byId(id).value = value;
     byId(id).dispatchEvent(new Event("input"));
   };
@@ -35,9 +37,9 @@ _SET_AND_READ = """async (rules) => {
     set("value", value);
     byId("download").click();
     const texts = ["code", "note"].map((id) => byId(id).textContent);
-    results.push([...texts, await blob.text()]);
+    results.push(Promise.all([...texts, blob.text()]));
   }
-  return results;
+  return Promise.all(results);
 }"""
 
 

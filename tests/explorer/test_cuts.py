@@ -56,7 +56,7 @@ def rules_for(name, tree):
     keywords = "n_clusters", "distance_threshold", "resolution"
     for kind, keyword in zip(values, keywords, strict=True):
         sizes = [None, 3, 0.05] + ["auto"] * (kind != "height")
-        for value, size in product(values[kind], sizes):
+        for size, value in product(sizes, values[kind]):
             code = f"tree.cut({keyword}={value}, min_cluster_size={size!r})"
             yield (kind, value, size or ""), code
 

@@ -85,9 +85,12 @@ def test_a_singular_mahalanobis_form_gives_no_nan():
     assert tree.heights.max() < 1e-7
 
 
-@pytest.mark.parametrize(
-    "metric", ["nan_euclidean", lambda a, b: nan_euclidean_distances([a], [b])[0, 0]]
-)
+def over_known_features(a, b):
+    squares = np.square(a - b)[~np.isnan(a - b)]
+    return np.sqrt(squares.mean() * len(a)) if len(squares) else np.nan
+
+
+@pytest.mark.parametrize("metric", ["nan_euclidean", over_known_features])
 def test_nan_reaches_the_metrics_that_take_it(metric):
     gappy = np.where(np.arange(90).reshape(30, 3) % 7 == 0, np.nan, X)
     D = nan_euclidean_distances(gappy)

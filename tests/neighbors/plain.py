@@ -1,6 +1,7 @@
 """Neighbour graphs by their definitions, for plainness alone."""
 
 import math
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -34,6 +35,7 @@ class PlainGraph:
     """``D`` may be infinite where a pair is unknown."""
 
     def __init__(self, D, k, sample_weight=None):
+        self._distance = cache(self._distance)  # most pairs outlive a step
         self.k, self.longest = k, np.max(D, where=np.isfinite(D), initial=0)
         n, self.point_of = connected_components(np.equal(D, 0), directed=False)
         self.members = [np.flatnonzero(self.point_of == x) for x in range(n)]
@@ -55,9 +57,15 @@ class PlainGraph:
         return np.array([rows[:, samples].min(axis=1) for samples in self.members]).T
 
     def distance(self, A, B, p):
-        linked, d = self.linked[np.ix_(A, B)], self.D[np.ix_(A, B)]
-        if not linked.any() or p == -math.inf:
-            return d[linked].min(initial=np.inf)
+        return self._distance(tuple(A), tuple(B), p)
+
+    def _distance(self, A, B, p):
+        A, B = np.array(A), np.array(B)
+        linked, d = self.linked[A[:, None], B], self.D[A[:, None], B]
+        if not linked.any():
+            return math.inf
+        if p == -math.inf:
+            return d[linked].min()
         shares = np.outer(self.weights[A], self.weights[B])
         least = d[linked].min()
         mean = math.fsum(shares[linked] * (d[linked] / least) ** p) / shares.sum()

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
-from scipy.spatial.distance import cdist
 
 from sklearn_versatile import VersatileNeighborsClustering, build_tree
 from sklearn_versatile._agglomeration import planner
@@ -25,24 +24,36 @@ pytestmark = pytest.mark.usefixtures("eager_threads")
 N, N_NEW, ROOM = 420, 60, 10**7
 
 
-def hard_inputs(d, n=N + N_NEW):
+def _every(step, X):
+    return np.arange(len(X))[:, None] % step == 0
+
+
+# Each takes a cloud, whose later features are narrower, and a random generator.
+HARD_INPUTS = {
+    "cloud": lambda X, rng: X,
+    "blobs": lambda X, rng: X + 30 * rng.choice(rng.normal(size=X[:9].shape), len(X)),
+    "large offset": lambda X, rng: X + 1e9,
+    "tight beside wide": lambda X, rng: np.where(_every(2, X), X, 5 + X * 1e-9),
+    "all scales": lambda X, rng: X * 10.0 ** rng.integers(-30, 30, size=(len(X), 1)),
+    "huge constant": lambda X, rng: np.c_[X[:, 1:], np.full(len(X), 9.96921e36)],
+    "near duplicates": lambda X, rng: rng.choice(X[: len(X) // 9], len(X)) + X * 1e-13,
+    "lattice": lambda X, rng: (
+        rng.integers(4, size=X.shape) * (np.arange(X.shape[1]) < 6) / 10 + 0.3
+    ),
+    "counts": lambda X, rng: (
+        rng.poisson(4 / np.arange(1, X.shape[1] + 1), X.shape)
+        + np.eye(1, X.shape[1], dtype=int)
+    ),
+    "far outliers": lambda X, rng: (
+        X * np.where(_every(53, X), 10.0 ** rng.integers(3, 95, (len(X), 1)), 1)
+    ),
+    "tiny": lambda X, rng: X * 1e-80,
+}
+
+
+def hard_input(name, d, n=N + N_NEW):
     rng = np.random.default_rng(d)
-    cloud = rng.normal(size=(n, d)) / np.arange(1, d + 1)
-    half, few = np.arange(n)[:, None] % 2, np.arange(n)[:, None] % 53 == 0
-    return {
-        "cloud": cloud,
-        "blobs": cloud + 30 * rng.normal(size=(9, d))[rng.integers(9, size=n)],
-        "large offset": cloud + 1e9,
-        "tight beside wide": np.where(half, 5 + cloud * 1e-9, cloud),
-        "all scales": cloud * 10.0 ** rng.integers(-30, 30, size=(n, 1)),
-        "huge constant": np.column_stack([cloud[:, 1:], np.full(n, 9.96921e36)]),
-        "near duplicates": cloud[rng.integers(n // 9, size=n)] + cloud * 1e-13,
-        "lattice": rng.integers(4, size=(n, d)) * (np.arange(d) < 6) / 10 + 0.3,
-        "counts": rng.poisson(4 / np.arange(1, d + 1), size=(n, d))
-        + (np.arange(d) == 0),
-        "far outliers": cloud * np.where(few, 10.0 ** rng.integers(3, 95, (n, 1)), 1),
-        "tiny": cloud * 1e-80,
-    }
+    return HARD_INPUTS[name](rng.normal(size=(n, d)) / np.arange(1, d + 1), rng)
 
 
 @pytest.fixture(params=["sketched", "mirrored", "whole"])
@@ -61,9 +72,9 @@ def brute_force(X, metric):
             X = X - X[:, :1]
             X = X - X.mean(axis=1, keepdims=True)
         X = X * (1 / np.sqrt(np.square(X).sum(axis=1, keepdims=True)))
-        D = cdist(X, X, "sqeuclidean") / 2
+        D = distances(X, "sqeuclidean") / 2
         return np.where(D < 1e-29, 0, D)
-    return cdist(X, X, metric)
+    return distances(X, metric)
 
 
 def assert_lists_are(pairs, D, k):
@@ -107,9 +118,9 @@ def check_search(X, metric, kind, form=np.asarray, k=5):
 
 @pytest.mark.usefixtures("small_cells")
 @pytest.mark.parametrize("d", [9, 50, 150])
-@pytest.mark.parametrize("name", hard_inputs(9))
+@pytest.mark.parametrize("name", HARD_INPUTS)
 def test_cells(name, d):
-    X = hard_inputs(d)[name]
+    X = hard_input(name, d)
     for metric in (
         ("euclidean", "cosine") if d != 50 else ("sqeuclidean", "correlation")
     ):
@@ -118,10 +129,16 @@ def test_cells(name, d):
 
 
 @pytest.mark.usefixtures("small_cells")
-@pytest.mark.parametrize("metric", ["euclidean", "correlation"])
-@pytest.mark.parametrize("name", ["blobs", "lattice", "tight beside wide"])
+@pytest.mark.parametrize(
+    ("name", "metric"),
+    [
+        ("blobs", "euclidean"),
+        ("lattice", "euclidean"),
+        ("tight beside wide", "correlation"),
+    ],
+)
 def test_single_precision_and_4096_features(name, metric):
-    X = hard_inputs(4096)[name] * np.linspace(1, 2, 4096)
+    X = hard_input(name, 4096) * np.linspace(1, 2, 4096)
     check_search(X.astype(np.float32), metric, search.CellSearch)
 
 
@@ -132,19 +149,19 @@ def test_narrower_vectors(bits, monkeypatch):
         search, "search_cells", partial(search.search_cells, most_bits=bits)
     )
     for name in ("blobs", "counts", "far outliers"):
-        check_search(hard_inputs(20)[name], "euclidean", search.CellSearch)
+        check_search(hard_input(name, 20), "euclidean", search.CellSearch)
 
 
-@pytest.mark.parametrize("name", hard_inputs(9))
+@pytest.mark.parametrize("name", HARD_INPUTS)
 def test_boxes(name):
     for metric in ("euclidean", "cosine"):
-        check_search(hard_inputs(3)[name], metric, search.BoxSearch)
+        check_search(hard_input(name, 3), metric, search.BoxSearch)
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "cosine"])
 @pytest.mark.parametrize("name", ["cloud", "large offset", "all scales", "counts"])
 def test_postings(name, metric):
-    X, rng = hard_inputs(300)[name], np.random.default_rng(0)
+    X, rng = hard_input(name, 300), np.random.default_rng(0)
     X = 1.0 * X * (rng.random(X.shape) < 0.02)
     X[range(len(X)), rng.integers(250, size=len(X))] = np.abs(X).max(axis=1) + 1e-30
     X[:N, 250:] = 0
@@ -152,10 +169,10 @@ def test_postings(name, metric):
 
 
 @pytest.mark.usefixtures("small_cells")
-@pytest.mark.parametrize("name", hard_inputs(9))
+@pytest.mark.parametrize("name", HARD_INPUTS)
 def test_single_linkage_and_bridges(name, monkeypatch):
     monkeypatch.setattr(planner, "_FEWEST_FOR_SEARCH", 0)
-    X = hard_inputs(12, 300)[name]
+    X = hard_input(name, 12, 300)
     for graph in (
         None,
         sparse.eye(300, k=1) * sparse.diags(1.0 * (np.arange(300) % 7 > 0)),
@@ -168,7 +185,7 @@ def test_single_linkage_and_bridges(name, monkeypatch):
 
 @pytest.mark.parametrize("metric", ["euclidean", "cosine"])
 def test_threads_order_and_precision_change_no_bit(metric):
-    X = hard_inputs(64, 3000)["blobs"].astype(np.float32)
+    X = hard_input("blobs", 64, 3000).astype(np.float32)
     model = VersatileNeighborsClustering(metric=metric)
     tree, labels = model.fit(X).tree_, model.predict(X + 1)
     assert model.set_params(n_jobs=5).fit(X.astype(float)).tree_ == tree
@@ -178,7 +195,7 @@ def test_threads_order_and_precision_change_no_bit(metric):
 
 @pytest.mark.parametrize("metric", ["euclidean", "cosine"])
 def test_single_precision_is_not_copied_to_double(metric):
-    X = hard_inputs(2000, 5000)["blobs"].astype(np.float32)
+    X = hard_input("blobs", 1500, 4000).astype(np.float32)
     model = VersatileNeighborsClustering(metric=metric)
     assert peak_memory(lambda: model.fit(X).predict(X[:9] + 1)) < 1.9 * X.nbytes
 

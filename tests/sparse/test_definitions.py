@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -140,6 +141,7 @@ def test_a_mean_that_is_tied_with_the_fill_takes_all_along():
 def plain_tree_with_infinite_fill(values, p):
     clusters, nodes = [[x] for x in range(len(values))], {}
 
+    @cache
     def distance(A, B):
         d = filled(values[np.ix_(A, B)], INF).ravel()
         if np.isinf(d).all() or (p >= 0 and np.isinf(d).any()):
@@ -149,7 +151,7 @@ def plain_tree_with_infinite_fill(values, p):
     while len(clusters) > 1:
         D = np.full((len(clusters),) * 2, INF)
         for (i, A), (j, B) in combinations(enumerate(clusters), 2):
-            D[i, j] = distance(A, B)
+            D[i, j] = distance(tuple(A), tuple(B))
         if (h := D.min()) == INF:
             heights = [height for height, _ in nodes.values()]
             D[:] = h = 2 * max([np.nanmax(values, initial=0), *heights]) or 1

@@ -1,5 +1,6 @@
 """The order of the leaves, against brute force."""
 
+from functools import cache
 from itertools import permutations, product
 
 import numpy as np
@@ -13,6 +14,7 @@ from sklearn_versatile._utils import memory
 from ..helpers import KINDS, distances, make_features, nodes_of
 
 
+@cache  # samples that are all equal give the same tree each time
 def orders(tree, node):
     if node < tree.n_leaves:
         return [(node,)]

@@ -1,6 +1,7 @@
 """Cuts with a minimum size, against the definitions."""
 
 import warnings
+from itertools import product
 
 import numpy as np
 import pytest
@@ -64,10 +65,9 @@ def test_wine():
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("method", SOME_METHODS, ids=name_of)
-@pytest.mark.parametrize("m", [1, 2, 3, 7, 40, "auto"])
-def test_by_count(kind, method, m):
+def test_by_count(kind, method):
     for tree in trees_of(kind, method):
-        for k in (1, 2, 3, 5, 9, 40):
+        for k, m in product((1, 2, 3, 5, 9, 40), (1, 2, 3, 7, 40, "auto")):
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 labels = tree.cut(k, min_cluster_size=m)
@@ -77,10 +77,9 @@ def test_by_count(kind, method, m):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("method", SOME_METHODS, ids=name_of)
-@pytest.mark.parametrize("m", [1, 2, 6])
-def test_by_threshold(kind, method, m):
+def test_by_threshold(kind, method):
     for tree in trees_of(kind, method):
-        for t in (0, 0.1, 0.5, 1, 2, *tree.to_linkage()[::9, 2]):
+        for t, m in product((0, 0.1, 0.5, 1, 2, *tree.to_linkage()[::9, 2]), (1, 2, 6)):
             assert_array_equal(
                 tree.cut(distance_threshold=t, min_cluster_size=m),
                 plain_cut(tree, t=t, m=m),
