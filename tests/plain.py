@@ -99,11 +99,10 @@ class Procedure:
             self.one * (1 if self.weighted else sum(self.sizes[i] for i in c))
             for c in self.clusters
         ]
-        D = [[0.0] * len(groups) for _ in groups]
+        D = [[self.D[A[0]][B[0]] for B in groups] for A in groups]
         for (a, A), (b, B) in combinations(enumerate(groups), 2):
-            D[a][b] = D[b][a] = (
-                self.D[A[0]][B[0]] if len(A) == len(B) == 1 else self.distance(A, B, w)
-            )
+            if len(A) > 1 or len(B) > 1:
+                D[a][b] = D[b][a] = self.distance(A, B, w)
         self.D = D
         self.clusters = [
             frozenset().union(*(self.clusters[i] for i in group)) for group in groups
