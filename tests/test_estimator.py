@@ -198,3 +198,9 @@ def test_descriptors_are_computed_once_and_only_when_they_are_read(monkeypatch):
     assert values == {restored.descriptors_} == {describe(model.tree_, LINE)}
     assert restored.fit(LINE[:3]).descriptors_ not in values
     assert not hasattr(Clustering(), "descriptors_")
+
+
+def test_an_automatic_count_points_to_the_estimator_that_has_one():
+    for cut in (Clustering("auto").fit, lambda X: build_tree(X).cut("auto")):
+        with pytest.raises(ValueError, match="Only a fit of VersatileNeighbors"):
+            cut(LINE)

@@ -55,6 +55,11 @@ def check_cut(
             )
         threshold = check_real("distance_threshold", distance_threshold, low=0)
         return CutRule(threshold=threshold, min_size=min_size)
+    if isinstance(n_clusters, str) and n_clusters == "auto":
+        raise ValueError(
+            'n_clusters must be an integer here; got "auto". Only a fit of '
+            "VersatileNeighborsClustering chooses a count. Use that, or give a number."
+        )
     if n_clusters is not None and distance_threshold is None:
         if (count := check_integer("n_clusters", n_clusters, low=1)) > n_samples:
             raise ValueError(
@@ -72,7 +77,8 @@ def check_cut(
     raise ValueError(
         "Exactly one of n_clusters and distance_threshold must be set; got "
         f"n_clusters={n_clusters!r} and distance_threshold={distance_threshold!r}. "
-        "To cut at a distance, give distance_threshold and set n_clusters=None."
+        "To cut at a distance, give distance_threshold and set n_clusters=None. The "
+        "tree of a neighbour graph takes a resolution too."
     )
 
 
