@@ -64,7 +64,11 @@ def test_typical_members_from_every_form_of_fit():
         (Clustering(), sparse.csr_array(points), {"feature_names": range(60)}),
         (Clustering(metric="precomputed"), D, {"X": D}),
         (Clustering(metric="precomputed"), D, {"X": points, "metric": "euclidean"}),
-        (Clustering(metric="precomputed", fill_value=np.inf), D, {"X": sparse.triu(D)}),
+        (
+            Clustering(metric="precomputed", fill_value=np.inf),
+            D,
+            {"X": sparse.coo_array(np.triu(D))},
+        ),
         (make_pipeline(*listed), points, {"X": points}),
         (sv.VersatileFeatureAgglomeration(), points.T, {}),
     ]:
