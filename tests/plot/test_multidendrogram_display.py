@@ -184,8 +184,8 @@ def test_cores_are_coloured_and_outliers_grey(k):
 
 @pytest.mark.parametrize("orientation", ["top", "bottom", "left", "right"])
 @pytest.mark.parametrize("layout", ["own", None, "constrained"])
-def test_long_names_stay_inside_the_figure(orientation, layout):
-    length = 70 if orientation in ("top", "left") else 300
+@pytest.mark.parametrize("length", [70, 300])
+def test_long_names_stay_inside_the_figure(orientation, layout, length):
     names = [f"{k} {'Wide name ' * 30}"[:length] for k in range(4)]
     ax = None if layout == "own" else plt.subplots(layout=layout)[1]
     display = MultidendrogramDisplay(TREE).plot(
