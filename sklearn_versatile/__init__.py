@@ -8,6 +8,7 @@ from ._estimator import VersatileAgglomerativeClustering
 from ._explorer.explorer import TreeExplorer
 from ._feature_agglomeration import VersatileFeatureAgglomeration
 from ._medoids import medoids
+from ._neighbors.counts import SingleClusterWarning
 from ._neighbors_estimator import VersatileNeighborsClustering
 from ._ordering.order_leaves import order_leaves
 from ._plot.multidendrogram import MultidendrogramDisplay
@@ -27,6 +28,7 @@ __all__ = [
     "FullDataSplit",
     "Multidendrogram",
     "MultidendrogramDisplay",
+    "SingleClusterWarning",
     "Stability",
     "SweepDisplay",
     "TiedCutWarning",

@@ -8,15 +8,13 @@ from numpy.typing import NDArray
 
 from ._core.rules.ties import NOISE_TOLERANCE
 from ._fidelity.passes import measure_fidelity
-from ._input.dataset import read_input
 from ._input.proximities import Proximities
 from ._tree.data import TreeData
-from ._tree.matching import check_match
+from ._tree.isolated import active_part
+from ._tree.matching import read_for_tree
 from ._tree.multidendrogram import Multidendrogram, data_of
-from ._tree.weightless import drop_weightless
 from ._utils.threads import check_n_jobs, start_team
 from ._utils.typing import Data, Metric, MetricParams, OnProgress
-from ._utils.warnings import muted
 
 
 class Descriptors(NamedTuple):
@@ -57,7 +55,7 @@ def describe(
 
     This takes one pass over all pairs of samples, or those that a sparse matrix
     stores, in linear memory. A pair counts by the product of the tree's
-    ``leaf_weights``.
+    ``leaf_weights``. Isolated rows do not count.
 
     Parameters
     ----------
@@ -88,14 +86,10 @@ def describe(
     >>> round(describe(build_tree(X, method="single"), X).ccc, 4)
     0.7151
     """
-    whole, weights = data_of(tree), tree.leaf_weights
-    data = read_input(X, metric, metric_params, None, fill_value)
-    check_match(whole, data.proximities)
-    if weights is not None:  # they bear on a metric's fitted parameters too
-        with muted():
-            data = read_input(X, metric, metric_params, weights, fill_value)
+    whole = data_of(tree)
+    data = read_for_tree(whole, X, metric, metric_params, tree.leaf_weights, fill_value)
     return compute_descriptors(
-        drop_weightless(whole).tree, data.proximities, check_n_jobs(n_jobs)
+        active_part(whole).tree, data.proximities, check_n_jobs(n_jobs)
     )
 
 

@@ -9,6 +9,7 @@ from ._core.rules.ties import highest_tied
 from ._input.arrays import to_numbers
 from ._input.dataset import read_input
 from ._input.matrix.stored_pairs import StoredPairs
+from ._input.metrics.names import is_precomputed
 from ._input.proximities import Proximities
 from ._input.weights import refuse_other_order
 from ._utils.memory import CACHED_VALUES
@@ -65,10 +66,16 @@ def medoids(
     array([1, 3])
     """
     n_threads = check_n_jobs(n_jobs)
-    data = read_input(X, metric, metric_params, sample_weight, fill_value)
-    weights = data.sizes if data.leaf_weights is None else data.leaf_weights
-    labels, chosen = _check_labels(labels, len(weights), X)
-    rows = np.flatnonzero(weights)
+    # Rows on which the metric is undefined may have the label -1.
+    skips = not is_precomputed(metric)
+    data = read_input(X, metric, metric_params, sample_weight, fill_value, skips)
+    labels, chosen = _check_labels(labels, data.n_rows, X)
+    if len(rows := np.flatnonzero(data.is_isolated & (labels >= 0))):
+        raise ValueError(
+            f"The {metric} distance is undefined for row {rows[0]} of X. Give that row "
+            "the label -1, or choose another metric."
+        )
+    rows = data.rows
     labels, shares = labels[rows], data.sizes / data.sizes.sum()
     if isinstance(data.proximities, StoredPairs):
         sums = _sum_stored(data.proximities, labels, shares)
@@ -84,7 +91,8 @@ def _check_labels(given: Data, n_samples: int, X: Data) -> tuple[Indices, Indice
     """Return the labels, and the first row of each."""
     remedy = (
         f"Give a whole number from 0, or -1, for each of the {n_samples} samples. "
-        "numpy.unique(labels, return_inverse=True) numbers any labels so."
+        "To close gaps and keep the -1, set labels[labels >= 0] = "
+        "numpy.unique(labels[labels >= 0], return_inverse=True)[1]."
     )
     try:
         labels = to_numbers(given)

@@ -1,22 +1,32 @@
 """The estimator that looks at each sample's nearest neighbours."""
 
 import math
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ._agglomeration.allocation import check_resources
 from ._agglomeration.job import Grown, Job
 from ._agglomeration.method import Method, check_method
-from ._fitted.clusterer import TreeClusterer
+from ._fitted.clusterer import TreeClusterer, feature_names_of
 from ._fitted.labelling import Labelling
 from ._fitted.plan import Plan
 from ._input.dataset import Dataset
-from ._neighbors.plan import NeighborsPlan
+from ._input.entries import Entries
+from ._input.matrix.affinities import read_affinity_rows
+from ._input.metrics.names import SIMILARITY, canonical_metric
+from ._neighbors.isolation import ISOLATED, warn_of_isolated
+from ._neighbors.plan import CutChoice, NeighborsPlan
 from ._neighbors.prediction import Voters
-from ._tree.cut_rules import CutRule, MinSize, check_cut, check_min_size
+from ._neighbors.recognition import label_known_rows, remember_rows
+from ._tree.cut_rules import MinSize
+from ._tree.labels import OUTLIER
+from ._tree.multidendrogram import data_of
 from ._utils.deferred import Deferred
-from ._utils.scalars import check_flag, check_integer, is_integer
+from ._utils.scalars import check_flag, check_integer
 from ._utils.typing import Data, Indices, Metric, MetricParams
 
 
@@ -33,7 +43,8 @@ class VersatileNeighborsClustering(TreeClusterer):
     ----------
     n_clusters : int or "auto", default="auto"
         The number of clusters. ``"auto"`` starts from the cut at resolution 1, and
-        joins its clusters again where the graph shows no border between them.
+        joins its clusters again where the graph shows no border between them. If
+        that leaves one, it gives a :class:`SingleClusterWarning`.
     resolution : float, default=None
         In place of that rule, take the cut of the greatest modularity at this
         resolution, as Leiden's method does. A higher one only splits clusters. It
@@ -52,7 +63,9 @@ class VersatileNeighborsClustering(TreeClusterer):
     metric : str or callable, default="euclidean"
         Any distance that :class:`VersatileAgglomerativeClustering` takes, such as
         ``"cosine"`` or ``"precomputed"``. A precomputed matrix may be a sparse graph,
-        whose stored pairs are then the only candidates for links.
+        whose stored pairs are then the only candidates for links. Under
+        ``"precomputed_similarity"``, a weight s > 0 on any scale is a distance of
+        1 / s, and other values are absent pairs.
     metric_params : dict, default=None
         Keyword arguments of the metric.
     assign_outliers : bool, default=True
@@ -73,7 +86,9 @@ class VersatileNeighborsClustering(TreeClusterer):
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        The cluster of each sample. Cluster 0 has the largest core.
+        The cluster of each sample. Cluster 0 has the largest core. A row is
+        *isolated*, with the label -1, if it has no nearest neighbours: if it is empty,
+        or equally near to a large part of the data.
     outlier_mask_ : ndarray of bool of shape (n_samples,)
         Whether each sample is in no core.
     n_clusters_ : int
@@ -90,7 +105,8 @@ class VersatileNeighborsClustering(TreeClusterer):
     n_leaves_ : int
         The number of samples.
     n_connected_components_ : int
-        The number of components of the graph. It is 1, unless X is a sparse graph.
+        The number of components of the graph. It is 1, unless X is a sparse graph,
+        or has isolated rows or groups that are all equally far apart.
     n_features_in_ : int
         The number of features, or of samples for a precomputed matrix.
     feature_names_in_ : ndarray of shape (``n_features_in_``,)
@@ -111,6 +127,8 @@ class VersatileNeighborsClustering(TreeClusterer):
     >>> int(model.tree_.cut(resolution=0.3).max()) + 1
     9
     """
+
+    _reads_for_graph = True
 
     def __init__(
         self,
@@ -149,43 +167,48 @@ class VersatileNeighborsClustering(TreeClusterer):
                 "without a link would make a mean infinite. Try p=-2, or use "
                 "VersatileAgglomerativeClustering, which takes every p."
             )
-        if method.similarity:
-            raise ValueError(
-                "A neighbour graph needs distances. Pass 1 - similarity with "
-                "metric='precomputed', or use VersatileAgglomerativeClustering."
-            )
-        return method
+        return method._replace(similarity=False)  # they are read as distances
 
     def _fill_value(self) -> float:
         return math.inf
 
     def _plan(self, data: Dataset, method: Method) -> NeighborsPlan:
+        choice = CutChoice(self.n_clusters, self.resolution, self.min_cluster_size)
         return NeighborsPlan(
             Job(data, method, check_resources(self.n_jobs, self.max_memory)),
-            self._cut_rule(data),
+            choice.rule_for(data),
             check_flag("assign_outliers", self.assign_outliers),
             check_integer("n_neighbors", self.n_neighbors, low=1),
+            choice,
         )
 
-    def _cut_rule(self, data: Dataset) -> CutRule:
-        count: Any = self.n_clusters
-        if isinstance(count, str) and count == "auto":
-            count = None
-        elif not is_integer(count):
-            raise ValueError(
-                f'n_clusters must be a number of clusters or "auto"; got {count!r}. '
-                'With resolution, leave it at "auto".'
-            )
-        elif self.resolution is not None:
-            raise ValueError(
-                f"n_clusters={count} and resolution={self.resolution!r} each choose a "
-                'cut. Set n_clusters="auto", or resolution=None.'
-            )
-        if count is None and self.resolution is None:
-            return CutRule(min_size=check_min_size(self.min_cluster_size, data.sizes))
-        return check_cut(
-            count, None, self.min_cluster_size, data.sizes, self.resolution
+    def fit(self, X: Data, y: object = None, sample_weight: Data = None) -> Self:
+        """Find the neighbours, build the tree, and cut it.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            Features of shape (n_samples, n_features), or a square, triangular,
+            condensed or sparse precomputed matrix.
+        y : Ignored
+            Present for the sake of pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            The size with which each sample starts, as if its row were repeated. A
+            sample of weight 0 takes no part, and gets the nearest one's label.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        method = self._method()
+        fitted = self._run(self._plan(self._read(X, sample_weight), method))
+        are_affinities = canonical_metric(self.metric) == SIMILARITY
+        fitted["_training"]["are_affinities"] = are_affinities
+        fitted["_training"]["known_rows"] = remember_rows(
+            X, data_of(fitted["tree_"]), fitted["labels_"], are_affinities
         )
+        return self._adopt(fitted, feature_names_of(X))
 
     def _fitted(self, plan: Plan, grown: Grown, labelling: Labelling) -> dict[str, Any]:
         voters = Deferred[Voters](pending=True)
@@ -196,14 +219,15 @@ class VersatileNeighborsClustering(TreeClusterer):
 
         Its ``n_neighbors`` nearest and their ties vote for their labels, each with its
         weight times its distance to the power ``p``. The label -1 counts too, and of
-        tied labels the lowest wins. The training rows get ``labels_``, and a sparse
-        row with no entry gets -1.
+        tied labels the lowest wins. The training rows get ``labels_``, unless they
+        had the weight 0. An isolated row gets -1, with a warning.
 
         Parameters
         ----------
         X : array-like or sparse matrix
             Features of shape (n_new, n_features) or, after a precomputed fit, the
-            distances to the training samples, of shape (n_new, n_train).
+            distances or similarities to the training samples, of shape
+            (n_new, n_train).
 
         Returns
         -------
@@ -221,8 +245,22 @@ class VersatileNeighborsClustering(TreeClusterer):
         voters = self._voters.get(gather)
         assert voters is not None
         if self._training["X"] is None:
-            return voters.label_visitors(self._read_visitors(X), resources)
-        return voters.label_features(self._read_new_features(X), resources)
+            labels = voters.label_visitors(self._read_visitors(X), resources)
+        else:
+            labels = voters.label_features(self._read_new_features(X), resources)
+        label_known_rows(X, self._training.get("known_rows"), labels)
+        warn_of_isolated(labels == ISOLATED)
+        return np.maximum(labels, OUTLIER)
+
+    def _read_new_rows(self, X: Data, similarity: bool) -> NDArray[Any] | Entries:
+        if self._training.get("are_affinities"):
+            return read_affinity_rows(X)
+        return super()._read_new_rows(X, similarity)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.positive_only &= str(self.metric).lower() != SIMILARITY
+        return tags
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()

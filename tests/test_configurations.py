@@ -11,10 +11,17 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from sklearn_versatile import VersatileNeighborsClustering, build_tree, describe
+from sklearn_versatile import (
+    Multidendrogram,
+    VersatileNeighborsClustering,
+    build_tree,
+    describe,
+)
 from sklearn_versatile._agglomeration import growth, head_start, planner
 from sklearn_versatile._core.stores import edges
 from sklearn_versatile._search import cells, sketches
+from sklearn_versatile._tree.isolated import active_part
+from sklearn_versatile._tree.multidendrogram import data_of
 from sklearn_versatile._utils.warnings import muted
 
 from .helpers import (
@@ -25,7 +32,7 @@ from .helpers import (
     distances,
     make_features,
 )
-from .neighbors.plain import PlainGraph
+from .neighbors.plain import PlainGraph, plain_isolated
 from .plain import assert_merges_closest_pairs, plain_descriptors, plain_tree
 
 FIRST, END = map(int, os.environ.get("VERSATILE_SEEDS", "0:400").split(":"))
@@ -146,12 +153,18 @@ def check_neighbors(draw):
     model = VersatileNeighborsClustering(
         n_neighbors=k, p=p, metric=metric, **draw.resources
     )
+    kept = ~plain_isolated(D, k)
+    if np.average(kept, weights=draw.weights) < 0.5:
+        with pytest.raises(ValueError, match="rows are isolated"), muted():
+            model.fit(X, sample_weight=draw.weights)
+        return
     with muted():
         model.fit(X, sample_weight=draw.weights)
-    assert_same_nodes(
-        in_unit(model.tree_, unit), PlainGraph(D, k, draw.weights).tree(p)
-    )
-    assert_array_equal(model.predict(X), model.labels_)
+        assert_array_equal(model.predict(X), model.labels_)
+    weights = None if draw.weights is None else draw.weights[kept]
+    tree = Multidendrogram(active_part(data_of(model.tree_)).tree)
+    expected = PlainGraph(D[kept][:, kept], k, weights).tree(p)
+    assert_same_nodes(in_unit(tree, unit), expected)
 
 
 def test_configurations(first, monkeypatch):

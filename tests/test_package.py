@@ -13,6 +13,7 @@ def test_the_public_names():
     assert names == set(sklearn_versatile.__all__)
     assert names == {
         *("VersatileAgglomerativeClustering", "TiedCutWarning", "FullDataSplit"),
+        "SingleClusterWarning",
         *("build_tree", "Multidendrogram", "describe", "Descriptors", "sweep"),
         *("order_leaves", "VersatileNeighborsClustering", "medoids", "TreeExplorer"),
         *("ccc_scorer", "neg_mae_scorer", "sdr_scorer", "ntb_scorer"),

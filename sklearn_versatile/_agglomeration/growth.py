@@ -13,6 +13,7 @@ from .._core.stores.rows import Rows
 from .._input.dataset import Dataset
 from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.data import TreeData
+from .._tree.isolated import attach_isolated
 from .._tree.weightless import hang_weightless
 from .._utils.memory import freed_on_error
 from .allocation import allocator_for
@@ -59,13 +60,15 @@ def grow_tree(job: Job) -> Grown:
 
 def whole_tree(grown: Grown, data: Dataset) -> TreeData:
     """Return the tree of all rows, with their names."""
+    tree, is_isolated = grown.tree, data.is_isolated
     if data.hosts is not None and data.leaf_weights is not None:
-        return hang_weightless(
-            grown.tree, data.hosts, data.leaf_weights, data.leaf_names
-        )
+        weights = data.leaf_weights[~is_isolated]
+        if not weights.all():
+            tree = hang_weightless(tree, data.hosts[~is_isolated], weights)
+    tree = attach_isolated(tree, is_isolated, data.leaf_weights)
     if data.leaf_names is None:
-        return grown.tree
-    return grown.tree.annotated(leaf_names=np.array(data.leaf_names, dtype=object))
+        return tree
+    return tree.annotated(leaf_names=np.array(data.leaf_names, dtype=object))
 
 
 def grow_on_rows(job: Job, route: Route) -> Grown:

@@ -24,7 +24,7 @@ class Job(NamedTuple):
 class Grown(NamedTuple):
     """A tree, and what it takes to apply its formulas to new samples."""
 
-    tree: TreeData  # without the samples of weight 0
+    tree: TreeData  # without the rows that take no part
     terms: Floats  # shape (3, n_merges): see Terms in the core
     unit_exponent: int  # that of the Scale which the terms are on
     method: Method

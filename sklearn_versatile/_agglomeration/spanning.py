@@ -15,7 +15,7 @@ from .._core.team import Team
 from .._input.graph import find_components
 from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities
-from .._search.crossings import find_crossings
+from .._search.crossings import find_spanning_pairs
 from .._search.points import DistinctRows
 from .._search.questions import Asker, Question
 from .._search.search import FEW_FEATURES, search_in
@@ -75,7 +75,7 @@ class PointSpanner:
         if joined.any():
             everyone = np.arange(len(firsts), dtype=np.intp)
             known = asker.ask(Question(_LISTED), everyone).pairs
-            pairs = find_crossings(asker, joined, None, known)
+            pairs = find_spanning_pairs(asker, joined, known)
             ends = np.hstack([ends, firsts[np.array(pairs[:2])]])
             lengths = np.append(lengths, pairs.distances)
         order = np.argsort(lengths)

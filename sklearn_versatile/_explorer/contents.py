@@ -13,7 +13,7 @@ from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._tree.groupings import is_missing, read_groupings
 from .._tree.names import by_leaf, names_of_leaves
-from .._utils.typing import Data, Metric, MetricParams
+from .._utils.typing import Data, Indices, Metric, MetricParams
 from .._utils.warnings import muted
 from .outline import Outline
 from .portraits import telling_features
@@ -70,11 +70,12 @@ def read_embedding(outline: Outline, given: Data) -> dict[str, Any] | None:
 
 def read_proximities(
     tree: TreeData, X: Data, metric: Metric, params: MetricParams, fill: float | None
-) -> Proximities:
+) -> tuple[Proximities, Indices]:
+    """Return them with each row's sample in them, or -1."""
     X = _in_order(tree, X, "X", is_precomputed(metric))
-    proximities = read_input(X, metric, params, None, fill).proximities
-    _check_length(tree, proximities.n_samples)
-    return proximities
+    data = read_input(X, metric, params, None, fill, tree.leaf_links is not None)
+    _check_length(tree, data.n_rows)
+    return data.proximities, data.for_all_rows(np.arange(data.n_samples), -1)
 
 
 def read_features(outline: Outline, X: Data, names: Any) -> dict[str, Any] | None:

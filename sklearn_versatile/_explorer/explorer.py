@@ -13,8 +13,8 @@ from .._fitted.training import recall_features
 from .._input.metrics.names import is_precomputed
 from .._selection.pipelines import fitted_clusterer
 from .._tree.cut_rules import MinSize, check_cut, check_min_size
-from .._tree.cuts import cut_tree
-from .._tree.labels import label_leaves, label_nodes
+from .._tree.labels import label_nodes
+from .._tree.modularity import find_modular_splits
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._utils.scalars import check_choice, check_integer
 from .._utils.typing import Data, Metric, MetricParams
@@ -122,10 +122,11 @@ class TreeExplorer:
             "fit": None,
         }
         if X is not None:
-            given = contents.read_proximities(
+            given, samples = contents.read_proximities(
                 outline.whole, X, metric, metric_params, fill_value
             )
-            self._stored["typical"] = typical_members(outline, given, outline.members)
+            samples = samples[outline.members]
+            self._stored["typical"] = typical_members(outline, given, samples)
         self._stored["features"] = contents.read_features(
             outline, features, feature_names
         )
@@ -151,7 +152,8 @@ class TreeExplorer:
             The explorer.
         """
         fitted = fitted_clusterer(model)
-        training, tree = fitted._training, fitted._recall().tree
+        training = fitted._training
+        fitted._recall()  # checks that the tree is the fit's
         has_features = training["X"] is not None and "metric" not in options
         X: Data = options.get("X")
         names = options.get("feature_names")
@@ -168,16 +170,16 @@ class TreeExplorer:
         explorer = cls(fitted.tree_, **options)
         outline, stored = explorer._outline, explorer._stored
         if has_features:
-            samples = outline.hosts[outline.members]
+            samples = outline.samples[outline.members]
             stored["typical"] = typical_members(
                 outline, recall_features(training), samples
             )
             if X is None and names is None:
                 names = getattr(fitted, "feature_names_in_", None)
             if X is None and names is not None:
-                X = training["X"][outline.hosts]
+                X = training["X"][outline.samples]
             stored["features"] = contents.read_features(outline, X, names)
-        node_labels = label_nodes(tree, label_leaves(tree, training["cores"]))
+        node_labels = label_nodes(outline.tree, fitted._core_labels()[outline.rows])
         stored["fit"] = {
             "nClusters": fitted.n_clusters_,
             "tipLabels": node_labels[outline.tips],
@@ -231,7 +233,7 @@ def _first_cut(
     min_size: MinSize,
 ) -> dict[str, Any]:
     """See ``Rule`` in web/types.js. The page chooses what is None."""
-    tree = outline.tree
+    tree = outline.active
     sizes = tree.masses[: tree.n_leaves]
     if count is None and threshold is None and resolution is None:
         check_min_size(min_size, sizes)
@@ -239,7 +241,7 @@ def _first_cut(
     else:
         rule = check_cut(count, threshold, min_size, sizes, resolution)
         if resolution is not None:
-            cut_tree(tree, rule)  # refuses a tree without links
+            find_modular_splits(tree, resolution)  # refuses a tree without links
         count, threshold, resolution = rule[:3]
         kind = "count" if count else "resolution" if resolution else "height"
     return {

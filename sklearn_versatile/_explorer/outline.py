@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from .._core.passes.layout import pass_lowest_up, pass_sums_up
 from .._tree.cuts import size_unit
 from .._tree.data import TreeData
+from .._tree.isolated import active_part, attach_isolated
 from .._tree.modularity import find_modular_splits
-from .._tree.weightless import drop_weightless
 from .._utils.indices import places_in
 from .._utils.typing import Floats, Indices
 
@@ -24,11 +24,20 @@ class Outline:
 
     Tips are numbered from left to right, and the merges follow. The *members* are rows
     of X, from left to right. Cuts ignore rows of weight 0, so those are only members.
+    An isolated row is a tip with no mass.
     """
 
     def __init__(self, whole: TreeData) -> None:
-        self.whole, (tree, hosts) = whole, drop_weightless(whole)
-        self.tree, self.hosts = tree, np.arange(tree.n_leaves)[hosts]
+        self.whole = whole
+        self.active, self.samples = active_part(whole)
+        self.weights = whole.masses[: whole.n_leaves] * ~whole.is_isolated
+        # The row of each leaf of the outline's tree, and the leaf of each row.
+        self.rows = np.flatnonzero((self.weights > 0) | whole.is_isolated)
+        is_isolated = whole.is_isolated[self.rows]
+        self.hosts = np.flatnonzero(~is_isolated)[self.samples]
+        self.hosts[whole.is_isolated] = np.flatnonzero(is_isolated)
+        masses = self.weights[self.rows].astype(float)
+        self.tree = tree = attach_isolated(self.active, is_isolated, masses)
         self.members = whole.leaf_order
         self.first_merge = tree.n_leaves
         if whole.n_leaves > MOST_LEAVES:
@@ -62,20 +71,20 @@ class Outline:
         # A tip that is one member needs no more words, and zeros take no room.
         is_more = (n_rows > 1) | (n_members == 0)
         pass_lowest_up(tree.parents, firsts := np.arange(tree.n_nodes, dtype=np.intp))
-        rows = np.flatnonzero(self.whole.masses[: self.whole.n_leaves])
+        rows = self.rows
         shift = self.whole.n_nodes - tree.n_nodes
         numbers = np.append(rows, shift + np.arange(tree.n_leaves, tree.n_nodes))
         hidden = tree.keys[tree.n_leaves : self.first_merge]
         heights, band_tops = tree.heights[merges], tree.band_tops[merges]
         return {
             "nRows": self.whole.n_leaves,
-            "nSamples": tree.n_leaves,
+            "nSamples": self.active.n_leaves,
             "lastNumber": self.whole.n_nodes - 1,
             "similarity": tree.similarity,
             "tiesBroken": tree.ties_broken,
             "nBridges": min(tree.n_bridges, len(heights)),
-            "sizeUnit": size_unit(tree),
-            "hasWeights": tree.leaf_weights is not None,
+            "sizeUnit": size_unit(self.active),
+            "hasWeights": self.whole.leaf_weights is not None,
             "hiddenKey": float(hidden.max()) if len(hidden) else None,
             "children": self.places(self.children),
             "nChildren": tree.n_children[merges],

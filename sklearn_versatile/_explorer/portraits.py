@@ -42,10 +42,12 @@ def typical_members(
 ) -> Indices:
     """Return each node's most central members, by their places in it from 1, or 0.
 
-    ``samples`` has the sample in ``proximities`` of each member.
+    ``samples`` has the sample in ``proximities`` of each member, or any if it has no
+    weight.
     """
     nodes, source = _largest(outline, fewest=3), proximities.source()
-    weights = outline.whole.masses[outline.members] / outline.whole.masses[-1]
+    weights = outline.weights[outline.members] / outline.weights.sum()
+    samples = np.maximum(samples, 0)
     counts = (768 / np.sqrt(np.arange(len(nodes)) + 1)).clip(12, 256).astype(np.intp)
     far = np.inf
     if isinstance(proximities, StoredPairs) and proximities.fill == np.inf:
@@ -70,7 +72,7 @@ def typical_members(
 def telling_features(outline: Outline, X: Features, names: list[str]) -> dict[str, Any]:
     """Find those whose means in a node are farthest from the whole's, in deviations."""
     nodes, n = _largest(outline, fewest=1)[:MOST_DESCRIBED], X.shape[0]
-    weights = outline.whole.masses[:n] / outline.whole.masses[-1]
+    weights = outline.weights / outline.weights.sum()
     is_counts = sparse.issparse(X) and not (X.data < 0).any()
     X, units, means, deviations = _standardise(X, weights)
     counts = np.maximum(2**18 >> np.log2(np.arange(len(nodes)) + 1).astype(np.intp), 64)

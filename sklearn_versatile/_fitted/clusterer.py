@@ -14,6 +14,7 @@ from .._agglomeration.job import Grown
 from .._agglomeration.method import Method
 from .._descriptors import Descriptors, compute_descriptors
 from .._input.dataset import Dataset, read_input
+from .._input.entries import Entries
 from .._input.labels import align_new_rows
 from .._input.matrix.precomputed import new_proximities, read_new_rows
 from .._input.matrix.sparse import check_fill
@@ -23,10 +24,11 @@ from .._input.proximities import Proximities, Visitors
 from .._tree.cut_rules import MinSize
 from .._tree.data import TreeData
 from .._tree.exchange import to_linkage
-from .._tree.labels import label_leaves
+from .._tree.isolated import active_part
+from .._tree.labels import OUTLIER, label_leaves
 from .._tree.multidendrogram import Multidendrogram, data_of
-from .._tree.weightless import drop_weightless
 from .._utils.deferred import Deferred, quiet_dir
+from .._utils.indices import take_or
 from .._utils.progress import progress_bar
 from .._utils.scalars import is_integer
 from .._utils.threads import check_n_jobs
@@ -45,6 +47,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
     min_cluster_size: MinSize
     n_jobs: int | None
     verbose: bool
+    _reads_for_graph = False  # see read_input
 
     @abstractmethod
     def _method(self) -> Method:
@@ -56,7 +59,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _read(self, X: Data, sample_weight: Data) -> Dataset:
         metric, params, fill = self.metric, self.metric_params, self._fill_value()
-        return read_input(X, metric, params, sample_weight, fill)
+        return read_input(X, metric, params, sample_weight, fill, self._reads_for_graph)
 
     @abstractmethod
     def _plan(self, data: Dataset, method: Method) -> Plan:
@@ -85,11 +88,17 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         return self._fit(self._read(X, sample_weight), method, feature_names_of(X))
 
     def _fit(self, data: Dataset, method: Method, names: NDArray[Any] | None) -> Self:
-        plan = self._plan(data, method)
+        return self._adopt(self._run(self._plan(data, method)), names)
+
+    def _run(self, plan: Plan) -> dict[str, Any]:
+        """Return the fitted attributes."""
         (plan,) = plan.prepare([plan], self.verbose)
         with progress_bar(self.verbose, "Merging") as on_progress:
             grown = plan.grow(on_progress)
-        state = vars(self) | self._fitted(plan, grown, plan.label(grown))
+        return self._fitted(plan, grown, plan.label(grown))
+
+    def _adopt(self, fitted: dict[str, Any], names: NDArray[Any] | None) -> Self:
+        state = vars(self) | fitted
         state.pop("feature_names_in_", None)
         if names is not None:
             state["feature_names_in_"] = names
@@ -99,13 +108,13 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _fitted(self, plan: Plan, grown: Grown, labelling: Labelling) -> dict[str, Any]:
         data, (cores, min_size) = plan.job.data, labelling.cut[:2]
-        tree, labels = whole_tree(grown, data), data.for_all_rows(labelling.labels)
+        tree = whole_tree(grown, data)
         linkage = to_linkage(tree, keep_order=False)
         training = remember(data.proximities, grown, cores, self._fill_value())
         descriptors = Deferred[Descriptors](getattr(self, "compute_descriptors", True))
         if training["X"] is None:  # a matrix is not kept, so they cannot wait
             descriptors.get(lambda: self._describe(grown.tree, data.proximities))
-        n_bridged = grown.tree.n_children[grown.tree.n_merges - grown.tree.n_bridges :]
+        n_bridged = tree.n_children[tree.is_bridge]
         is_chosen = isinstance(self.min_cluster_size, str) and is_integer(min_size)
         min_size_used = max(min_size, 1) if is_chosen else self.min_cluster_size
         return {
@@ -113,8 +122,8 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
             "n_leaves_": tree.n_leaves,
             "n_connected_components_": int(n_bridged.sum()) - len(n_bridged) + 1,
             "tree_": Multidendrogram(tree),
-            "labels_": labels,
-            "outlier_mask_": data.for_all_rows(labelling.outlier_mask),
+            "labels_": data.for_all_rows(labelling.labels, OUTLIER),
+            "outlier_mask_": data.for_all_rows(labelling.outlier_mask, True),
             "n_clusters_": len(cores),
             "children_": linkage[:, :2].astype(np.intp),
             "distances_": linkage[:, 2].copy(),
@@ -180,8 +189,11 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _core_labels(self) -> Indices:
         """Return the labels of the fit's cut, with -1 for its outliers."""
-        tree, hosts = drop_weightless(data_of(self.tree_))
-        return label_leaves(tree, self._training["cores"])[hosts]
+        tree, hosts = active_part(data_of(self.tree_))
+        labels = self._training.get("core_labels")
+        if labels is None:
+            labels = label_leaves(tree, self._training["cores"])
+        return take_or(labels, hosts, OUTLIER)
 
     def _read_new_features(self, X: Data) -> Features:
         metric, params = self._training["metric"], self._training["metric_params"]
@@ -194,14 +206,17 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         if self._training["X"] is not None:
             return new_features(self._training, self._read_new_features(X))
         tree = data_of(self.tree_)
-        fill = check_fill(self._training.get("fill_value"), tree.similarity)
-        matrix = read_new_rows(X, tree.similarity, fill)
+        matrix = self._read_new_rows(X, tree.similarity)
         names = None if tree.leaf_names is None else tree.leaf_names.tolist()
         if (order := align_new_rows(X, names)) is None:
             validate_data(self, X, skip_check_array=True, reset=False)
         columns = np.arange(tree.n_leaves) if order is None else np.array(order)
-        has_weight = tree.masses[: tree.n_leaves] > 0
-        return new_proximities(matrix, columns[has_weight], tree.similarity)
+        takes_part = (tree.masses[: tree.n_leaves] > 0) & ~tree.is_isolated
+        return new_proximities(matrix, columns[takes_part], tree.similarity)
+
+    def _read_new_rows(self, X: Data, similarity: bool) -> NDArray[Any] | Entries:
+        fill = check_fill(self._training.get("fill_value"), similarity)
+        return read_new_rows(X, similarity, fill)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -16,18 +16,23 @@ from .prediction import nearest_cores
 
 
 class Labelling(NamedTuple):
-    """Without the samples of weight 0."""
+    """Without the rows that take no part."""
 
     cut: Cut
     labels: Indices
-    outlier_mask: Mask
+    core_labels: Indices  # with -1 for the outliers
+
+    @property
+    def outlier_mask(self) -> Mask:
+        return np.asarray(self.core_labels == OUTLIER)
 
 
 def label_samples(
     job: Job, grown: Grown, rule: CutRule, assign_outliers: bool
 ) -> Labelling:
     data, cut = job.data, cut_tree(grown.tree, rule)
-    labels = label_leaves(grown.tree, cut.cores)
+    core_labels = label_leaves(grown.tree, cut.cores)
+    labels = core_labels.copy()
     outlier_mask = labels == OUTLIER
     if assign_outliers and outlier_mask.any():
         cut.require_cores()
@@ -38,7 +43,7 @@ def label_samples(
             labels[outlier_mask] = nearest_cores(
                 grown, cut.cores, outliers, job.resources.n_threads
             )
-    return Labelling(cut, labels, outlier_mask)
+    return Labelling(cut, labels, core_labels)
 
 
 def _spread_along_edges(labels: Indices, data: Dataset, ends: Indices) -> Indices:

@@ -11,12 +11,12 @@ from .._input.arrays import stored_values
 from .._input.metrics.features import FeatureProximities
 from .._input.proximities import Proximities, Visitors
 from .._tree.data import TreeData
-from .._tree.weightless import drop_weightless
+from .._tree.isolated import active_part
 from .._utils.typing import Features, Floats, Indices, Metric
 
 
 class Training(TypedDict):
-    """It is pickled, so it holds plain data only. It omits samples of weight 0."""
+    """It is pickled, so it holds plain data only. It omits rows that take no part."""
 
     method: dict[str, Any]
     terms: Floats
@@ -77,7 +77,7 @@ def has_same_rows(training: Training, given: Proximities, tolerance: float) -> b
 
 
 def recall_tree(training: Training, tree: TreeData) -> Grown:
-    tree = drop_weightless(tree).tree
+    tree = active_part(tree).tree
     X, terms = training["X"], training["terms"]
     has_other_leaves = X is not None and X.shape[0] != tree.n_leaves
     if has_other_leaves or terms.shape[1] != tree.n_merges:

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.rules.ties import highest_tied
+from .._utils.indices import places_in, take_or
 from .._utils.memory import BLOCK_VALUES
-from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
+from .._utils.typing import Data, Floats, Indices, Mask, Metric, MetricParams
 from .graph import read_edges
 from .labels import row_labels
-from .matrix.precomputed import read_matrix
+from .matrix.affinities import read_affinities
+from .matrix.precomputed import MatrixProximities, read_matrix
 from .matrix.sparse import check_fill
 from .matrix.stored_pairs import StoredPairs
 from .metrics.features import (
@@ -21,18 +23,20 @@ from .metrics.features import (
     read_features,
 )
 from .metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
+from .metrics.preparation import undefined_rows
 from .proximities import Proximities
 from .weights import check_weights
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Samples of weight 0 take no part, so the first three fields leave them out."""
+    """Isolated rows and those of weight 0 take no part. The rest are its *samples*."""
 
     proximities: Proximities
     weights: Floats | None
     edges: Indices | None
-    # These cover all rows. A row's host is itself, or the sample that it hangs from.
+    # These cover all rows. A row's host is its own sample, or the one that it hangs
+    # from, or -1 if it is isolated.
     leaf_names: list[str] | None
     leaf_weights: Floats | None
     hosts: Indices | None
@@ -42,13 +46,41 @@ class Dataset:
         return self.proximities.n_samples
 
     @property
+    def n_rows(self) -> int:
+        return self.n_samples if self.hosts is None else len(self.hosts)
+
+    @property
     def sizes(self) -> Floats:
         """The size with which each sample starts."""
         return np.ones(self.n_samples) if self.weights is None else self.weights
 
-    def for_all_rows(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Give each sample of weight 0 the value of its host."""
-        return values if self.hosts is None else values[self.hosts]
+    @property
+    def is_isolated(self) -> Mask:
+        return np.zeros(self.n_rows, bool) if self.hosts is None else self.hosts < 0
+
+    @property
+    def rows(self) -> Indices:
+        """The row of each sample."""
+        has_weight = True if self.leaf_weights is None else self.leaf_weights > 0
+        return np.flatnonzero(~self.is_isolated & has_weight)
+
+    def for_all_rows(self, values: NDArray[Any], of_isolated: Any) -> NDArray[Any]:
+        """Give each row the value of its host."""
+        if self.hosts is None:
+            return values
+        return take_or(values, self.hosts, of_isolated)
+
+    def isolating(self, samples: Mask) -> Self:
+        """Set some samples aside, with the rows that hang from them."""
+        if not samples.any():
+            return self
+        kept = np.flatnonzero(~samples)
+        return replace(
+            self,
+            proximities=self.proximities.subset(kept),
+            weights=None if self.weights is None else self.weights[kept],
+            hosts=self.for_all_rows(places_in(kept, self.n_samples), -1),
+        )
 
     def with_graph(self, connectivity: Any, X: Data) -> Self:
         if connectivity is None:
@@ -73,18 +105,57 @@ def read_input(
     metric_params: MetricParams,
     sample_weight: Data = None,
     fill_value: float | None = None,
+    for_graph: bool = False,
 ) -> Dataset:
-    """Check the input of every public entry point. It is never changed."""
+    """Check the input of every public entry point. It is never changed.
+
+    For a neighbour graph, similarities are read as affinities, and rows on which the
+    metric is undefined are isolated.
+    """
     proximities: Proximities
     if (metric := canonical_metric(metric)) in PRECOMPUTED:
-        similarity = metric == SIMILARITY
-        proximities = read_matrix(X, similarity, check_fill(fill_value, similarity))
-        weights = check_weights(sample_weight, proximities.n_samples, X)
-    else:
-        features = check_features(X, metric, is_spatial(metric, metric_params))
-        weights = check_weights(sample_weight, features.shape[0], X)
-        labels = row_labels(X)
-        proximities = read_features(features, metric, metric_params, weights, labels)
+        proximities = read_precomputed(X, metric, fill_value, for_graph)
+        return _with_weights(
+            proximities, check_weights(sample_weight, proximities.n_samples, X)
+        )
+    features = check_features(X, metric, is_spatial(metric, metric_params))
+    weights = check_weights(sample_weight, features.shape[0], X)
+    names = row_labels(X)
+    if not (for_graph and (is_undefined := undefined_rows(features, metric)).any()):
+        proximities = read_features(features, metric, metric_params, weights, names)
+        return _with_weights(proximities, weights)
+
+    _refuse_if_most(is_undefined, weights, metric)
+    kept = np.flatnonzero(~is_undefined)
+    of_kept = None if weights is None else weights[kept]
+    proximities = read_features(features[kept], metric, metric_params, of_kept, None)
+    data = _with_weights(proximities, of_kept)
+    hosts = np.full(len(is_undefined), -1, dtype=np.intp)
+    hosts[kept] = data.for_all_rows(np.arange(data.n_samples), -1)
+    return replace(data, leaf_names=names, leaf_weights=weights, hosts=hosts)
+
+
+def read_precomputed(
+    X: Data, metric: Metric, fill_value: float | None, for_graph: bool
+) -> MatrixProximities | StoredPairs:
+    similarity = metric == SIMILARITY
+    if similarity and for_graph:
+        return read_affinities(X)
+    return read_matrix(X, similarity, check_fill(fill_value, similarity))
+
+
+def _refuse_if_most(is_undefined: Mask, weights: Floats | None, metric: Metric) -> None:
+    if np.average(is_undefined, weights=weights) > 0.5:
+        kind = "constant" if metric == "correlation" else "all zero or missing"
+        raise ValueError(
+            f"The {metric} distance is undefined for {is_undefined.sum():,} of the "
+            f"{len(is_undefined):,} rows of X, first row {is_undefined.argmax()}, "
+            f"which are {kind}. Most rows would be isolated. Drop them, or choose "
+            "another metric."
+        )
+
+
+def _with_weights(proximities: Proximities, weights: Floats | None) -> Dataset:
     names = proximities.leaf_names
     if weights is None or weights.all():
         return Dataset(proximities, weights, None, names, weights, None)

@@ -43,6 +43,18 @@ class Visitors(NamedTuple):
 
         return cls(entries.shape[0], filled, entries=entries)
 
+    def subset(self, chosen: Indices) -> "Visitors":
+        """Return some of them, which must be in order."""
+        if len(chosen) == self.n_samples:
+            return self
+
+        def of_chosen(leaves: Indices, part: slice) -> Floats:
+            runs = np.split(chosen[part], np.flatnonzero(np.diff(chosen[part]) > 1) + 1)
+            parts = [slice(run[0], run[-1] + 1) for run in runs]
+            return np.hstack([self.proximities(leaves, part) for part in parts])
+
+        return Visitors(len(chosen), of_chosen, self.suits_threads)
+
 
 class Proximities(ABC):
     """Checked distances or similarities. They can be pickled and shared by threads."""

@@ -1,117 +1,129 @@
 """The clusters of ``n_clusters="auto"``.
 
-The cut at resolution 1 gives *pieces*. It tears even one blob apart, so each merge
-above it is asked whether its links mark a real *border*. In a smooth cloud they look
-like any other links. Across a border they are longer, and their ends share fewer
-neighbours. Only the graph is read, so every metric and form of input is treated alike.
+The cut at resolution 1 gives *pieces*. It tears even one blob apart, so pieces are
+joined again, but only on good evidence that they are parts of one smooth cloud: a wrong
+split costs little, and a wrong join all. Only the graph is read, so every metric and
+form of input is treated alike.
 """
 
 import numpy as np
 
-from .._core.passes.layout import find_best_splits, pass_sums_up
-from .._core.passes.overlaps import find_overlaps
-from .._core.rules.ties import lowest_tied
+from .._core.passes.layout import find_best_splits, pass_down, pass_sums_up
+from .._core.rules.ties import highest_tied
+from .._tree.cuts import holds_any
 from .._tree.data import TreeData
 from .._tree.labels import cluster_roots, label_leaves
-from .._tree.meetings import Meetings
 from .._tree.modularity import TOLERANCE, find_modular_splits
-from .._utils.threads import start_team
-from .._utils.typing import Floats, Indices
+from .._utils.indices import sums_by
+from .._utils.typing import Floats, Indices, Mask
+from .borders import Borders, Spread, measure_borders
 from .graph import Graph
+from .jumps import find_copy_links, find_gap_links, find_radii
+from .link_sums import sum_leaf_links, sum_merge_links
 
-# The tree cuts where points happen to be few, so even a smooth cloud thins out there,
-# and more so in few dimensions: by up to a + b / dimension.
-_BY_CHANCE = 0.1, 2.0
 # With fewer borders than this, their median says nothing about the data as a whole.
 _FEWEST_FOR_MEDIAN = 4
+# A border that cuts off no more points than this cannot tear the rest apart.
+_MINOR_POINTS, _MINOR_WEIGHT = 10, 1e-3
+# Below this dimension the depths are reliable, and the mixing of a cloud is not.
+_FLAT = 2.6
+# A smooth cloud's mixing in 3 dimensions, its rise with each further one, and its top.
+_MIXING = 0.45, 0.1, 0.7
+# A larger cloud is torn into smaller pieces, since large ones mix less.
+_POINTS_AT_RESOLUTION_1 = 20_000
 
 
 def choose_clusters(tree: TreeData, graph: Graph) -> Indices:
+    radii = find_radii(graph)
+    is_gap = find_gap_links(graph, radii)
+    if is_gap.any():
+        ends = graph.links.ends[:, ~is_gap]
+        tree = tree.annotated(
+            leaf_links=sum_leaf_links(graph, ends),
+            merge_links=sum_merge_links(tree, graph, ends),
+        )
     is_bridge = np.append(np.zeros(tree.n_leaves, dtype=bool), tree.is_bridge)
-    is_split = find_modular_splits(tree, resolution=1) | is_bridge
-    pieces = cluster_roots(tree, ~is_split)
+    above_pieces = find_modular_splits(tree, resolution=1) | is_bridge
+    pieces = cluster_roots(tree, ~above_pieces)
     if len(pieces) == graph.n_parts:
         return pieces
-    borders, depths, n_links = _measure_borders(tree, graph, pieces)
-    # A lone link is a gap between groups, and tells nothing of what is inside them.
-    touching = depths[n_links > 1]
-    if len(touching) >= _FEWEST_FOR_MEDIAN and np.median(touching) > 0:
+
+    is_distinct = ~find_copy_links(graph)
+    links = graph.links.where(is_distinct)
+    spread = Spread.of(links, radii)
+    piece_of = _label_points(tree, graph, pieces)
+    dimensions = spread.dimensions(piece_of, len(pieces))
+    borders = measure_borders(
+        tree, pieces, piece_of, links, is_gap[is_distinct], dimensions
+    )
+    is_minor = _count_cut_off(tree, graph)[borders.nodes] <= _MINOR_POINTS
+    if _has_borders_throughout(borders, is_minor):
         return pieces
+
     # A cluster forfeits the depths of the merges inside it, of either sign.
     worths = np.zeros(tree.n_nodes)
-    worths[borders] = -depths
-    worths[is_bridge] = -1  # no link crosses it
+    worths[borders.nodes] = -borders.depths * np.where(is_minor, _MINOR_WEIGHT, 1)
     pass_sums_up(tree.parents, worths)
-    is_split &= find_best_splits(tree.parents, worths, tree.n_leaves, TOLERANCE)
-    return cluster_roots(tree, ~is_split)
+    must_split = is_bridge
+    while True:
+        is_open = holds_any(tree, must_split[tree.n_leaves :])
+        offers = np.where(is_open, -np.inf, worths)
+        is_split = find_best_splits(tree.parents, offers, tree.n_leaves, TOLERANCE)
+        clusters = cluster_roots(tree, ~(is_split & above_pieces))
+        is_joined = above_pieces[clusters]
+        if is_joined.any():
+            is_joined &= ~_are_smooth(tree, graph, clusters, spread)
+        if not is_joined.any():
+            return clusters
+        must_split[clusters[is_joined]] = True
 
 
-def _measure_borders(
-    tree: TreeData, graph: Graph, pieces: Indices
-) -> tuple[Indices, Floats, Indices]:
-    """Return the merges above the pieces, and each one's depth and number of links."""
-    (ends, lengths), count = graph.links, len(pieces)
-    piece_of = label_leaves(tree, pieces)[graph.points.firsts]
-    sides, logs = piece_of[ends], np.log(lengths)
-    with start_team(1) as team:
-        overlaps = find_overlaps(ends, len(piece_of), team)
-
-    # What is usual among the links that touch each piece. One inside it counts twice.
-    crossing = np.flatnonzero(is_crossing := sides[0] != sides[1])
-    owners, sides = np.append(sides[0], sides[1, crossing]), sides[:, crossing]
-    twice = np.append(2.0 - is_crossing, np.ones(len(crossing)))
-    dimensions = _dimensions(graph, logs, piece_of, count)
-    usual_logs = _power_means(
-        np.append(logs, logs[crossing]), owners, -dimensions / 2, twice
-    )
-    usual_overlaps = _means(np.append(overlaps, overlaps[crossing]), owners, twice)
-
-    between_pieces = tree.meeting_nodes[tree.starts[pieces[1:]] - 1]
-    meetings = Meetings(between_pieces).between(*sides)
-    borders, border_of, n_links = np.unique(
-        meetings, return_inverse=True, return_counts=True
-    )
-    dimension = dimensions[sides].mean(axis=0)
-    # The smaller piece counts for more, or a cloud's sparse fringe would break off.
-    says = np.bincount(piece_of)[sides] ** -0.5
-    # A length to the power of the dimension is the volume that a point has to itself.
-    volumes = dimension * (logs[crossing] - np.average(usual_logs[sides], 0, says))
-    thinning = _power_means(volumes, border_of, np.full(len(borders), -1 / 2))
-    usual = _means(usual_overlaps[sides].mean(axis=0), border_of)
-    sharing = _means(overlaps[crossing], border_of) / np.where(usual > 0, usual, 1)
-    by_chance = _BY_CHANCE[0] + _BY_CHANCE[1] / _means(dimension, border_of)
-    return borders, thinning - sharing - by_chance, n_links
+def _label_points(tree: TreeData, graph: Graph, nodes: Indices) -> Indices:
+    return label_leaves(tree, nodes)[graph.points.firsts]
 
 
-def _dimensions(graph: Graph, logs: Floats, piece_of: Indices, count: int) -> Floats:
-    """Estimate each piece's, from how far within its radius a point's neighbours lie.
+def _count_cut_off(tree: TreeData, graph: Graph) -> Floats:
+    """Return for each node the number of its points outside its largest child."""
+    counts = np.zeros(tree.n_nodes)
+    counts[graph.points.firsts] = 1
+    pass_sums_up(tree.parents, counts)
+    largest = np.maximum.reduceat(counts[tree.children], tree.offsets[:-1])
+    counts[tree.n_leaves :] -= largest
+    return counts
 
-    This is the estimate of Levina and Bickel (2004). One imaginary neighbour, as on a
-    line, keeps it finite where all are tied.
+
+def _has_borders_throughout(borders: Borders, is_minor: Mask) -> bool:
+    # A lone link is a gap between groups, and tells nothing of what is inside them.
+    depths = borders.depths[(borders.n_links > 1) & ~is_minor]
+    return len(depths) >= _FEWEST_FOR_MEDIAN and bool(np.median(depths) > 0)
+
+
+def _are_smooth(
+    tree: TreeData, graph: Graph, clusters: Indices, spread: Spread
+) -> Mask:
+    """Tear each cluster apart as if it were alone, and see how its parts *mix*.
+
+    That is the share of neighbours that lie in another part, over the share that are
+    not mutual. Both grow with the dimension, but only the first falls with borders.
     """
-    n, (ends, lengths) = len(piece_of), graph.links
-    n_inside, sums, limits = np.zeros(n), np.zeros(n), lowest_tied(graph.radii)
-    for end in ends:
-        inside = np.flatnonzero(lengths < limits[end])
-        n_inside += np.bincount(end := end[inside], minlength=n)
-        sums -= np.bincount(end, logs[inside], n)
-    sums += n_inside * np.log(np.where(n_inside > 0, graph.radii, 1))
-    counts = np.bincount(piece_of, n_inside, count)
-    return (counts + 1) / (np.bincount(piece_of, sums, count) + 1)
+    count, cluster_of = len(clusters), _label_points(tree, graph, clusters)
+    assert tree.leaf_links is not None
+    volumes = sums_by(label_leaves(tree, clusters), tree.leaf_links, count)
+    local = np.maximum(np.bincount(cluster_of) / _POINTS_AT_RESOLUTION_1, 1)
+    local *= volumes.sum() / np.where(volumes > 0, volumes, np.inf)
+    owners = np.full(tree.n_nodes, -1, dtype=np.intp)
+    owners[clusters] = np.arange(count)
+    pass_down(tree.parents, owners)
+    resolutions = np.append(local, 1e30)[owners]  # all above the clusters is split
+    parts = cluster_roots(tree, ~find_modular_splits(tree, resolutions))
 
-
-def _means(values: Floats, groups: Indices, weights: Floats | None = None) -> Floats:
-    terms = values if weights is None else values * weights
-    with np.errstate(invalid="ignore"):  # a point without links is a piece too
-        return np.bincount(groups, terms) / np.bincount(groups, weights)
-
-
-def _power_means(
-    logs: Floats, groups: Indices, powers: Floats, weights: Floats | None = None
-) -> Floats:
-    """Return the logarithm of each group's mean, at its own negative power."""
-    lowest = np.full(groups.max() + 1, np.inf)
-    np.minimum.at(lowest, groups, logs)
-    terms = np.exp(powers[groups] * (logs - lowest[groups]))
-    means = _means(terms, groups, weights)
-    return np.asarray(lowest + np.log(means) / powers[: len(means)])
+    ends, lengths = graph.links
+    n_listing = (lengths <= highest_tied(graph.radii)[ends]).sum(axis=0)
+    n_listing *= np.equal(*cluster_of[ends])
+    is_crossing = np.not_equal(*_label_points(tree, graph, parts)[ends])
+    n_crossing = sums_by(cluster_of[ends[0]], n_listing * is_crossing, count)
+    n_one_way = sums_by(cluster_of[ends[0]], n_listing == 1, count)
+    dimensions = spread.dimensions(cluster_of, count)
+    at_three, rise, top = _MIXING
+    least = np.minimum(at_three + rise * (dimensions - 3), top)
+    return np.asarray((dimensions < _FLAT) | (n_crossing >= least * n_one_way))

@@ -14,8 +14,8 @@ from .._core.rules.scale import Scale
 from .._core.stores.edges import Edges
 from .._utils.indices import number_by_first
 from .._utils.memory import freed_on_error
-from .._utils.typing import Floats
 from .graph import Graph
+from .link_sums import sum_leaf_links, sum_merge_links
 
 
 @freed_on_error()
@@ -37,17 +37,11 @@ def grow_on_links(job: Job, graph: Graph) -> Grown:
         tree, (_, _, merge_links) = close_forest(
             *merged, job, scale, exact, math.inf, graph.longest
         )
+        if (graph.capped_weights != graph.weights).any():
+            merge_links = sum_merge_links(tree, graph, ends)
         tree = tree.annotated(
-            merge_links=merge_links.copy(),
-            leaf_links=_leaf_links(graph, job.data.sizes),
+            merge_links=merge_links.copy(), leaf_links=sum_leaf_links(graph, ends)
         )
         return Grown(tree, np.empty((0, tree.n_merges)), unit, method)
 
     return merge_in_range(method, unit, grow, True, math.inf)
-
-
-def _leaf_links(graph: Graph, sizes: Floats) -> Floats:
-    """Return each sample's share in the sum of its point's links."""
-    (a, b), weights, n = graph.links.ends, graph.weights, len(graph.weights)
-    linked = np.bincount(a, weights[b], n) + np.bincount(b, weights[a], n)
-    return np.asarray(sizes * linked[graph.points.of_sample])

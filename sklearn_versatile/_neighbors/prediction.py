@@ -12,15 +12,19 @@ from .._core.search.lists import Lists
 from .._core.team import Team
 from .._fitted.training import new_features, recall_features
 from .._input.metrics.features import FeatureProximities
+from .._input.metrics.preparation import undefined_rows
 from .._input.proximities import Visitors
-from .._search.pairs import Allowance
+from .._search.pairs import Allowance, Found
 from .._search.points import DistinctRows, PointSet
 from .._search.scan import scan
 from .._search.search import choose_search
+from .._search.ties import list_neighbors
 from .._tree.labels import OUTLIER
+from .._utils.indices import places_in
 from .._utils.memory import default_budget
 from .._utils.threads import start_team
 from .._utils.typing import Features, Floats, Indices
+from .isolation import ISOLATED
 from .votes import vote
 
 
@@ -42,43 +46,60 @@ class Voters:
             self.points = self.search.points
         self.labels = training["labels"][self.points.firsts]
         self.weights = self.points.weigh(sizes)
-        self.tags = np.zeros(len(self.labels), dtype=np.intp)
 
     def label_visitors(self, visitors: Visitors, resources: Resources) -> Indices:
-        def fill(lists: Lists, team: Team) -> None:
+        def fill(queries: Indices, lists: Lists, team: Team) -> None:
+            count = len(queries)
             if (entries := visitors.entries) is None:
-                scan(visitors, np.arange(visitors.n_samples), self.points, lists, team)
+                some = visitors.subset(queries)
+                scan(some, np.arange(count), self.points, lists, team)
                 return
+            rows = places_in(queries, visitors.n_samples)[entries.rows]
+            asked = rows >= 0
             # A point is as near as the nearest of its samples.
-            count, points = visitors.n_samples, self.points.of_sample[entries.columns]
+            points = count + self.points.of_sample[entries.columns[asked]]
             ends, distances, _ = sort_links(
-                entries.rows, count + points, entries.values, count + len(self.labels)
+                rows[asked], points, entries.values[asked], count + len(self.labels)
             )
             lists.offer_pairs(ends[0], ends[1] - count, distances)
 
-        return self._label(visitors.n_samples, fill, resources)
+        labels = self._label(visitors.n_samples, fill, resources)
+        if visitors.entries is not None and not self.training.get("are_affinities"):
+            # As in a fit, a row with no stored distance is merely far from all.
+            counts = np.bincount(visitors.entries.rows, minlength=len(labels))
+            labels[counts == 0] = OUTLIER
+        return labels
 
     def label_features(self, X: Features, resources: Resources) -> Indices:
         """A row of the fit has its label, even if it is not at 0 from itself."""
         training = self.training
+        labels = np.full(X.shape[0], ISOLATED, dtype=np.intp)
+        is_defined = ~undefined_rows(X, training["metric"])
+        if not is_defined.all():
+            if is_defined.any():
+                labels[is_defined] = self.label_features(X[is_defined], resources)
+            return labels
         if sparse.issparse(training["X"]):
             X = sparse.csr_array(X)
         new = FeatureProximities(X, training["metric"], training["metric_params"])
         known = self.distinct.find(X)
-        labels: Indices = training["labels"][known]
+        labels[known >= 0] = training["labels"][known[known >= 0]]
         if len(rows := np.flatnonzero(known < 0)) == 0:
             return labels
 
-        def fill(lists: Lists, team: Team) -> None:
-            if not self.search.from_new(new, rows, lists, team):
-                visitors = new_features(training, X, rows)
-                scan(visitors, np.arange(len(rows)), self.points, lists, team)
+        def fill(queries: Indices, lists: Lists, team: Team) -> None:
+            if not self.search.from_new(new, rows[queries], lists, team):
+                visitors = new_features(training, X, rows[queries])
+                scan(visitors, np.arange(len(queries)), self.points, lists, team)
 
         labels[rows] = self._label(len(rows), fill, resources)
         return labels
 
     def _label(
-        self, count: int, fill: Callable[[Lists, Team], None], resources: Resources
+        self,
+        count: int,
+        fill: Callable[[Indices, Lists, Team], None],
+        resources: Resources,
     ) -> Indices:
         n_points = len(self.labels)
         k = min(self.training["n_neighbors"], n_points)
@@ -86,12 +107,18 @@ class Voters:
         allowance = Allowance.of(
             count, k, default_budget(n_points) if budget is None else budget
         )
-        lists = Lists(np.ones(count, dtype=np.intp), self.tags, k, allowance.n_pairs)
+        no_tags = np.full(n_points, -1, dtype=np.intp)
+
+        def search(queries: Indices, max_ties: int, ceilings: Floats | None) -> Found:
+            lists = Lists(queries, no_tags, k, max_ties, ceilings)
+            fill(queries, lists, team)
+            return Found.of(lists, queries)
+
         with start_team(resources.n_threads) as team:
-            fill(lists, team)
-        p = self.training["method"]["parameter"]
-        labels = np.full(count, OUTLIER, dtype=np.intp)  # a sparse row can be empty
-        if len((pairs := allowance.drain(lists)).queries):
+            pairs = list_neighbors(search, count, n_points, allowance)
+        labels = np.full(count, ISOLATED, dtype=np.intp)
+        if len(pairs.queries):
+            p = self.training["method"]["parameter"]
             voters, chosen = vote(pairs, self.labels, self.weights, p)
             labels[voters] = chosen
         return labels

@@ -4,11 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from .._core.rules.ties import lowest_tied
-from .._input.dataset import read_input
-from .._input.metrics.names import is_precomputed
+from .._input.metrics.names import SIMILARITY, canonical_metric, is_precomputed
 from .._input.proximities import Proximities
 from .._tree.data import TreeData
-from .._tree.matching import check_match
+from .._tree.isolated import attach_isolated, drop_isolated
+from .._tree.matching import read_for_tree
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._utils.memory import BLOCK_VALUES, freed_on_error, require_memory, take_memory
 from .._utils.typing import Data, Floats, Metric, MetricParams
@@ -60,18 +60,23 @@ def order_leaves(
     >>> order_leaves(build_tree(X), X).leaf_order
     array([1, 0, 3, 2])
     """
-    if sparse.issparse(X) and is_precomputed(metric):
+    whole = data_of(tree)
+    is_graph = whole.leaf_links is not None and canonical_metric(metric) == SIMILARITY
+    if is_graph or (sparse.issparse(X) and is_precomputed(metric)):
         raise ValueError(
             "order_leaves needs n by n arrays, so it takes no sparse precomputed "
-            f"matrix. If one fits, fill in X and pass it dense. {_REMEDY}"
+            "matrix, and no graph of weights. If one fits, fill in X and pass it "
+            f"dense, as distances. {_REMEDY}"
         )
-    given, proximities = data_of(tree), read_input(X, metric, metric_params).proximities
-    check_match(given, proximities)
+    proximities = read_for_tree(whole, X, metric, metric_params).proximities
+    given = drop_isolated(whole)
     if (n := given.n_leaves) < 3:
         return tree
     job, widest = f"Ordering {n:,} leaves", int(given.n_children.max())
     require_memory(16 * n * n + 8 * widest**2, job, _REMEDY)
-    return Multidendrogram(_order(given, proximities, job))
+    ordered = _order(given, proximities, job)
+    ordered = attach_isolated(ordered, whole.is_isolated, whole.leaf_weights)
+    return Multidendrogram(ordered.replace(leaf_names=whole.leaf_names))
 
 
 @freed_on_error()

@@ -47,6 +47,37 @@ class Pairs(NamedTuple):
         distances[counts > 0] = self.distances[places[counts > 0]]
         return distances
 
+    def table(self, k: int, n_queries: int) -> Floats:
+        """Return a row of each query's k lowest distances, padded with NaN."""
+        counts = np.bincount(self.queries, minlength=n_queries)
+        starts = counts.cumsum(dtype=np.intp) - counts
+        table = np.full((n_queries, k), np.nan)
+        for rank in range(k):
+            has_more = counts > rank
+            table[has_more, rank] = self.distances[starts[has_more] + rank]
+        return table
+
+
+class Found(NamedTuple):
+    """The result of a search from some queries."""
+
+    pairs: Pairs
+    lacks_from: Floats  # for each query, the distance from which pairs may be missing
+
+    @classmethod
+    def of(cls, lists: Lists, queries: Indices) -> Self:
+        """Drain the lists. ``queries`` ascend, and give each its number."""
+        lacks_from = lists.lacks_from()
+        pairs = Pairs(*lists.drain())
+        if len(queries) and queries[-1] >= len(queries):
+            pairs = pairs._replace(queries=queries[pairs.queries])
+        return cls(pairs, lacks_from)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        pairs = Pairs.joined([part.pairs for part in parts])
+        return cls(pairs, np.concatenate([part.lacks_from for part in parts]))
+
 
 class Allowance(NamedTuple):
     """How many tied pairs lists may hold."""
@@ -72,20 +103,16 @@ class Allowance(NamedTuple):
             budget = min(budget, max(available_memory() - untied - beside, 0))
         return cls(int(min(budget, 2**62)) // _BYTES_A_PAIR, k)
 
-    def drain(self, lists: Lists) -> Pairs:
-        if lists.overflow:
-            raise self.refusal()
-        return Pairs(*lists.drain())
-
-    def refusal(self) -> MemoryError:
-        return TooManyTiesError(
-            "Too many distances are tied. Each point is linked to its "
-            f"{self.n_neighbors} nearest, and to all that are as near as the last, and "
-            f"these ties need more than {format_bytes(self.n_pairs * _BYTES_A_PAIR)}. "
-            "One-hot rows, and texts with no word in common, are all equally far "
-            "apart. Use features or a metric that tell them apart, drop such rows, "
-            "lower n_neighbors, or raise max_memory."
-        )
+    def check(self, n_tied: int) -> None:
+        if n_tied > self.n_pairs:
+            raise TooManyTiesError(
+                "Too many distances are tied. Each point is linked to its "
+                f"{self.n_neighbors} nearest, and to all that are as near as the last, "
+                "and these ties need more than "
+                f"{format_bytes(self.n_pairs * _BYTES_A_PAIR)}. Use features or a "
+                "metric that tell the rows apart, lower n_neighbors, or raise "
+                "max_memory."
+            )
 
 
 class TooManyTiesError(MemoryError, ValueError):

@@ -54,7 +54,7 @@ class DistinctRows:
     """Numbers the rows by their contents, so that their order cannot matter."""
 
     def __init__(self, X: Features) -> None:
-        prints = _fingerprints(X)
+        prints = fingerprints(X)
         order = np.argsort(prints)
         prints = prints[order]
         is_new = np.append(True, prints[1:] != prints[:-1])
@@ -67,7 +67,7 @@ class DistinctRows:
 
     def find(self, X: Features) -> Indices:
         """Return for each row of X a sample that equals it, or -1."""
-        prints = _fingerprints(X)
+        prints = fingerprints(X)
         places = np.minimum(self.prints.searchsorted(prints), len(self.prints) - 1)
         found = np.where(self.prints[places] == prints, self.points.rows[places], -1)
         likely = np.flatnonzero(found >= 0)
@@ -75,7 +75,7 @@ class DistinctRows:
         return found
 
 
-def _fingerprints(X: Features) -> NDArray[np.uint64]:
+def fingerprints(X: Features) -> NDArray[np.uint64]:
     if not sparse.issparse(X):
         return of_dense(X if X.dtype.kind == "f" else X.astype(np.float32))
     terms = of_entries(X.data.astype(np.float64, copy=False), X.indices)

@@ -1,6 +1,5 @@
 """What a search is asked, and who answers: local threads, or a Dask cluster."""
 
-import math
 import sys
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -15,7 +14,7 @@ from .._core.team import Team
 from .._input.metrics.space import Space
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices
-from .pairs import Pairs
+from .pairs import Found
 from .points import PointSet
 from .search import Search, search_in
 
@@ -27,29 +26,20 @@ class Question(NamedTuple):
     """The k nearest points to some of the points. See ``Lists`` for the terms."""
 
     k: int
-    room: int = 0
-    ties_from: float = math.inf
+    max_ties: int = 0
+    ceilings: Floats | None = None
     # With groups, each pools its nearest pairs to the others.
     groups: Indices | None = None
-    ceilings: Floats | None = None
 
 
-class Answer(NamedTuple):
-    pairs: Pairs
-    overflow: bool  # then the pairs are only some
-
-
-def answer(search: Search, question: Question, queries: Indices, team: Team) -> Answer:
-    k, room, ties_from, groups, ceilings = question
+def answer(search: Search, question: Question, queries: Indices, team: Team) -> Found:
+    k, max_ties, ceilings, groups = question
     everyone = np.arange(search.points.n_points, dtype=np.intp)
     tags = everyone if groups is None else groups
     n_pools = 0 if groups is None else team.n_threads
-    lists = Lists(tags[queries], tags, k, room, ties_from, n_pools, ceilings)
+    lists = Lists(tags[queries], tags, k, max_ties, ceilings, n_pools)
     search.from_points(queries, lists, team)
-    pairs = Pairs(*lists.drain())
-    if len(queries) < len(tags):
-        pairs = pairs._replace(queries=queries[pairs.queries])
-    return Answer(pairs, lists.overflow)
+    return Found.of(lists, queries)
 
 
 class Nearest(NamedTuple):
@@ -75,19 +65,15 @@ class Asker:
         self.search, self.team, self.client = search, team, _dask_client()
         self.sent: Any = None
 
-    def ask(self, question: Question, queries: Indices) -> Answer:
+    def ask(self, question: Question, queries: Indices) -> Found:
         if self.client is None or len(queries) == 0:
             return answer(self.search, question, queries, self.team)
-        answers, n_left = {}, question.room + question.k * len(queries)
-        for place, part in self._spread(question, queries):
-            answers[place], n_left = part.pairs, n_left - len(part.pairs.queries)
-            if overflow := part.overflow or (n_left < 0 and question.groups is None):
-                break
-        return Answer(Pairs.joined([answers[k] for k in sorted(answers)]), overflow)
+        answers = dict(self._spread(question, queries))
+        return Found.joined([answers[k] for k in sorted(answers)])
 
     def _spread(
         self, question: Question, queries: Indices
-    ) -> Iterator[tuple[int, Answer]]:
+    ) -> Iterator[tuple[int, Found]]:
         from distributed import KilledWorker, wait
 
         client = self.client

@@ -42,8 +42,6 @@ def scan(
     def offer_to(task: int) -> None:
         queries = tasks[task]
         for targets in _parts(slice(0, lists.n_targets), _TARGETS_A_BLOCK):
-            if lists.overflow:
-                return
             block = between(targets, queries)
             lists.offer_block(block, targets.start, queries.start)
             team.report(block.size / lists.n_targets / lists.n_queries)

@@ -8,9 +8,9 @@ from sklearn.base import clone
 from sklearn.utils import check_random_state
 
 from .._fitted.training import has_same_rows
-from .._input.dataset import read_input
 from .._tree.cut_rules import NoCoreError
 from .._tree.labels import OUTLIER
+from .._tree.multidendrogram import data_of
 from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Data, Floats, Indices
@@ -48,7 +48,8 @@ def stability(
     score NaN. A number of samples in ``min_cluster_size`` shrinks with the subsample,
     and so does Ward's ``distance_threshold``. In a ``connectivity`` matrix, the edges
     of a dropped sample pass to the nearest that is kept. Outliers with the label -1
-    count as one group in ``ari``, and as no cluster in ``jaccard``.
+    count as one group in ``ari``, and as no cluster in ``jaccard``. Isolated rows are
+    left out.
 
     Parameters
     ----------
@@ -98,6 +99,7 @@ def stability(
         labels = fitted.fit_predict(features, sample_weight=sample_weight)
         weights, n_clusters = fitted.tree_.leaf_weights, fitted.n_clusters_
         sizes = np.ones(len(labels)) if weights is None else weights
+        sizes = sizes * ~data_of(fitted.tree_).is_isolated  # they are never drawn
         undefined = Stability(math.nan, np.full(n_clusters, np.nan))
         if n_clusters == len(rows := np.flatnonzero(sizes)):
             return undefined
@@ -167,11 +169,11 @@ def _weights_of_fit(estimator: Any, X: Data) -> Floats | None:
     weights: Floats = clusterer.tree_.leaf_weights
     try:
         with muted():
-            rows, training = transform(heads, X), clusterer._training
-            metric, params = clusterer.metric, clusterer.metric_params
-            data = read_input(rows, metric, params, weights, clusterer._fill_value())
+            data = clusterer._read(transform(heads, X), weights)
     except ValueError:
         return None
+    data = data.isolating(data_of(clusterer.tree_).is_isolated[data.rows])
+    training = clusterer._training
     # A transformer's second answer can differ a little from its first.
     tolerance = 0.05 if heads else 0
     return weights if has_same_rows(training, data.proximities, tolerance) else None

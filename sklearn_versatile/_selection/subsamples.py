@@ -10,11 +10,9 @@ from sklearn.base import clone
 from sklearn.utils import get_tags
 
 from .._core.rules.ties import rank_with_ties
-from .._input.dataset import Dataset
+from .._input.dataset import Dataset, read_precomputed
 from .._input.graph import distinct_edges, to_matrix
-from .._input.matrix.precomputed import read_matrix
-from .._input.matrix.sparse import check_fill
-from .._input.metrics.names import PRECOMPUTED, SIMILARITY, canonical_metric
+from .._input.metrics.names import PRECOMPUTED, canonical_metric
 from .._utils.scalars import is_integer
 from .._utils.typing import Data, Indices
 from .._utils.warnings import muted
@@ -31,9 +29,9 @@ def subsampler(model: Any, X: Data) -> Callable[[Indices], Data]:
                 "Stability needs the square matrix among the samples; X has the shape "
                 f"{shape}. In a search, use cv=FullDataSplit()."
             )
-        fill = check_fill(clusterer._fill_value(), metric == SIMILARITY)
+        fill, for_graph = clusterer._fill_value(), clusterer._reads_for_graph
         with muted():  # the fit on all samples warns
-            return read_matrix(X, metric == SIMILARITY, fill).submatrix
+            return read_precomputed(X, metric, fill, for_graph).submatrix
     # A transformer can make the matrix out of features, or out of another matrix.
     is_matrix = metric in PRECOMPUTED and _is_symmetric(X)
     pairwise = is_matrix or get_tags(model).input_tags.pairwise

@@ -15,6 +15,7 @@ from .._descriptors import Descriptors, compute_descriptors
 from .._fitted.clusterer import TreeClusterer
 from .._fitted.plan import Plan
 from .._input.dataset import Dataset
+from .._tree.labels import OUTLIER
 from .._tree.multidendrogram import Multidendrogram
 from .._utils.progress import progress_bar
 from .._utils.typing import Data
@@ -88,7 +89,7 @@ def sweep(
     fits = dict(zip(jobs, built, strict=True))
     fitted = [fits[plan.tree_key] for plan in plans]
     labels = [
-        plan.job.data.for_all_rows(plan.label(fit.grown).labels)
+        plan.job.data.for_all_rows(plan.label(fit.grown).labels, OUTLIER)
         for plan, fit in zip(plans, fitted, strict=True)
     ]
 

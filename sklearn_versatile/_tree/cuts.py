@@ -17,13 +17,14 @@ from .._core.rules.ties import (
     lowest_tied,
     rank_with_ties,
 )
+from .._utils.indices import take_or
 from .._utils.typing import Indices, Mask
 from .._utils.warnings import warn_caller
 from .cut_rules import CutRule, MinSize, NoCoreError, check_cut
 from .data import TreeData
-from .labels import cluster_roots, label_leaves
-from .modularity import find_modular_splits
-from .weightless import drop_weightless
+from .isolated import active_part
+from .labels import OUTLIER, cluster_roots, label_leaves
+from .modularity import modular_clusters
 
 _FEW_SAMPLES = 5
 
@@ -60,12 +61,12 @@ def cut_leaves(
     resolution: float | None = None,
 ) -> Indices:
     """Check the parameters of a cut, and label the leaves."""
-    tree, hosts = drop_weightless(tree)
+    tree, hosts = active_part(tree)
     sizes = tree.masses[: tree.n_leaves]
     rule = check_cut(
         n_clusters, distance_threshold, min_cluster_size, sizes, resolution
     )
-    return label_leaves(tree, cut_tree(tree, rule).cores)[hosts]
+    return take_or(label_leaves(tree, cut_tree(tree, rule).cores), hosts, OUTLIER)
 
 
 def cut_tree(tree: TreeData, rule: CutRule, splits_points: bool = True) -> Cut:
@@ -73,10 +74,9 @@ def cut_tree(tree: TreeData, rule: CutRule, splits_points: bool = True) -> Cut:
     if rule.n_clusters is not None:
         return _cut_by_count(tree, rule.n_clusters, rule.min_size, splits_points)
     if rule.resolution is not None:
-        is_undone = find_modular_splits(tree, rule.resolution)
-    else:
-        assert rule.threshold is not None
-        is_undone = holds_any(tree, _reaches(tree, rule.threshold))
+        return large_cores(tree, modular_clusters(tree, rule.resolution), rule.min_size)
+    assert rule.threshold is not None
+    is_undone = holds_any(tree, _reaches(tree, rule.threshold))
     return large_cores(tree, cluster_roots(tree, ~is_undone), rule.min_size)
 
 

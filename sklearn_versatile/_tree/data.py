@@ -35,6 +35,8 @@ class TreeData:
     leaf_links, merge_links : ndarray or None
         On a neighbour graph, the sum of each leaf's links, and of those among each
         merge's children. The samples of one point share its links.
+    isolated : ndarray or None
+        The leaves of a neighbour graph that are in no cluster, if there are any.
     """
 
     def __init__(
@@ -51,6 +53,7 @@ class TreeData:
         n_bridges: int = 0,
         leaf_links: Floats | None = None,
         merge_links: Floats | None = None,
+        isolated: Indices | None = None,
     ) -> None:
         self.n_merges = len(n_children)
         self.n_nodes = len(children) + 1
@@ -60,6 +63,7 @@ class TreeData:
         self.similarity, self.ties_broken = similarity, ties_broken
         self.leaf_weights, self.n_bridges = leaf_weights, n_bridges
         self.leaf_links, self.merge_links = leaf_links, merge_links
+        self.isolated = isolated
         self.leaf_names: NDArray[Any] | None = None
         if leaf_names is not None:
             self.leaf_names = np.array(leaf_names, dtype=object)
@@ -109,6 +113,13 @@ class TreeData:
     @property
     def is_bridge(self) -> Mask:
         return np.arange(self.n_merges) >= self.n_merges - self.n_bridges
+
+    @property
+    def is_isolated(self) -> Mask:
+        mask = np.zeros(self.n_leaves, dtype=bool)
+        if self.isolated is not None:
+            mask[self.isolated] = True
+        return mask
 
     @property
     def later_children(self) -> Indices:

@@ -3,15 +3,23 @@
 import numpy as np
 
 from .._core.passes.layout import find_best_splits, pass_sums_up
-from .._utils.typing import Mask
+from .._utils.typing import Floats, Indices, Mask
 from .data import TreeData
+from .labels import cluster_roots
 
 # A split must gain more than this.
 TOLERANCE = 1e-10
 
 
-def find_modular_splits(tree: TreeData, resolution: float) -> Mask:
-    """Tell which nodes lie above that cut. No point is split."""
+def modular_clusters(tree: TreeData, resolution: float) -> Indices:
+    return cluster_roots(tree, ~find_modular_splits(tree, resolution))
+
+
+def find_modular_splits(tree: TreeData, resolution: float | Floats) -> Mask:
+    """Tell which nodes lie above that cut. No point is split.
+
+    Each node may have a resolution of its own.
+    """
     if tree.leaf_links is None or tree.merge_links is None:
         raise ValueError(
             "A cut by resolution counts the links of a neighbour graph, and this tree "

@@ -10,7 +10,7 @@ from .._utils.typing import Floats, Indices
 from . import cuts, exchange, storage
 from .cut_rules import MinSize
 from .data import TreeData
-from .weightless import drop_weightless
+from .isolated import active_part
 
 
 class Multidendrogram:
@@ -83,7 +83,7 @@ class Multidendrogram:
     @property
     def cluster_counts(self) -> Indices:
         """The numbers of clusters that a cut can give, ascending."""
-        return cuts.Splits(drop_weightless(self._data).tree).counts
+        return cuts.Splits(active_part(self._data).tree).counts
 
     def children(self, node: int) -> Indices:
         """Return the children of a node, from left to right.
@@ -150,7 +150,8 @@ class Multidendrogram:
         Returns
         -------
         ndarray of int of shape (n_leaves,)
-            Labels from 0, the largest cluster first. Outliers are -1.
+            Labels from 0, the largest cluster first. Outliers are -1, and so are the
+            isolated rows of a neighbour graph.
 
         Examples
         --------

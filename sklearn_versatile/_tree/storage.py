@@ -16,18 +16,19 @@ from .._utils.scalars import (
 )
 from .._utils.typing import Floats, Indices
 from .data import TreeData
-from .weightless import drop_weightless
+from .isolated import active_part
 
 # The keys that each format adds, with the values that earlier ones imply. A tree is
 # written in the lowest format that holds it.
 _ADDED: dict[int, dict[str, Any]] = {
     2: {"leaf_weights": None, "n_bridges": 0},
     3: {"leaf_links": None, "merge_links": None},
+    4: {"isolated": None},
 }
 FORMATS = 1, *_ADDED
 _KEYS = (
     *("n_leaves", "children", "heights", "band_tops", "leaf_names", "similarity"),
-    *("ties", *_ADDED[2], *_ADDED[3]),
+    *("ties", *_ADDED[2], *_ADDED[3], *_ADDED[4]),
 )
 
 
@@ -41,6 +42,8 @@ def check_format(version: object, what: str) -> None:
 
 
 def format_of(tree: TreeData) -> int:
+    if tree.isolated is not None:
+        return 4
     if tree.leaf_links is not None:
         return 3
     return 1 if tree.leaf_weights is None and tree.n_bridges == 0 else 2
@@ -140,8 +143,24 @@ def _read_fields(data: Mapping[str, Any]) -> TreeData:
         leaf_weights=weights,
         n_bridges=check_integer("n_bridges", data["n_bridges"], 0, len(n_children)),
     )
-    drop_weightless(tree)  # checks where they hang
-    return tree.annotated(**_read_links(data, tree)) if data["format"] >= 3 else tree
+    if data["format"] >= 3:
+        tree = tree.annotated(**_read_links(data, tree))
+    if data["format"] >= 4:
+        tree = tree.annotated(isolated=_read_isolated(data["isolated"], tree))
+    active_part(tree)  # checks where the other leaves hang
+    return tree
+
+
+def _read_isolated(given: object, tree: TreeData) -> Indices:
+    leaves = [
+        check_integer("each of isolated", leaf, 0, tree.n_leaves - 1)
+        for leaf in _check_list("isolated", given)
+    ]
+    if not leaves or leaves != sorted(set(leaves)):
+        raise ValueError("isolated must hold some leaves, in ascending order")
+    if not np.delete(tree.masses[: tree.n_leaves], leaves).any():
+        raise ValueError("all leaves of positive weight are isolated")
+    return np.array(leaves, dtype=np.intp)
 
 
 def _read_links(data: Mapping[str, Any], tree: TreeData) -> dict[str, Floats]:

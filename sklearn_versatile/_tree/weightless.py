@@ -19,9 +19,7 @@ class Weighty(NamedTuple):
     hosts: Indices | slice
 
 
-def hang_weightless(
-    tree: TreeData, hosts: Indices, weights: Floats, names: list[str] | None
-) -> TreeData:
+def hang_weightless(tree: TreeData, hosts: Indices, weights: Floats) -> TreeData:
     """Add the rows of weight 0 to the tree of the others."""
     n, nodes = len(weights), np.flatnonzero(weights)
     hangers: dict[int, list[int]] = {}
@@ -44,7 +42,6 @@ def hang_weightless(
         n_children=np.append(list(map(len, merges)), tree.n_children).astype(np.intp),
         heights=np.append(levels, tree.heights),
         band_tops=np.append(levels, tree.band_tops),
-        leaf_names=names,
         leaf_weights=weights,
     )
 

@@ -1,8 +1,11 @@
 """Arrays of places and of group numbers."""
 
-import numpy as np
+from typing import Any
 
-from .typing import Indices
+import numpy as np
+from numpy.typing import NDArray
+
+from .typing import Floats, Indices
 
 
 def places_in(chosen: Indices, count: int) -> Indices:
@@ -10,6 +13,16 @@ def places_in(chosen: Indices, count: int) -> Indices:
     places = np.full(count, -1, dtype=np.intp)
     places[chosen] = np.arange(len(chosen))
     return places
+
+
+def take_or(values: NDArray[Any], places: Indices, default: Any) -> NDArray[Any]:
+    """Return the value at each place, or a default for the place -1."""
+    return np.append(values, np.array(default, dtype=values.dtype))[places]
+
+
+def sums_by(groups: Indices, values: NDArray[Any], count: int) -> Floats:
+    """Return the sum of the values in each of so many groups."""
+    return np.asarray(np.bincount(groups, values, count), dtype=np.float64)
 
 
 def run_starts(*keys: Indices) -> Indices:

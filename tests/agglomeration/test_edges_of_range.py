@@ -79,6 +79,6 @@ def test_ties_survive_any_width(width):
 def test_parallel_rows_are_at_zero_at_any_width(width, form):
     X = form(np.outer([1, 0.1, 0.3, 0.7, 7], np.ones(width)))
     for params in (None, {"w": np.full(width, 0.3)}):
-        for model in (Clustering(1), VersatileNeighborsClustering()):
+        for model in (Clustering(1), VersatileNeighborsClustering(1)):
             model.set_params(metric="cosine", metric_params=params)
             assert model.fit(X).tree_.heights.tolist() == [0]

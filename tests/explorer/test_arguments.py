@@ -52,6 +52,7 @@ def test_refusals(options, message):
         TreeExplorer(TREE, **options)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn_versatile.SingleClusterWarning")
 def test_typical_members_from_every_form_of_fit():
     points = np.random.default_rng(0).normal(size=(40, 60))
     D, Clustering = distances(points), sv.VersatileAgglomerativeClustering
@@ -79,6 +80,7 @@ def test_typical_members_from_every_form_of_fit():
         )
 
 
+@pytest.mark.filterwarnings("ignore::sklearn_versatile.SingleClusterWarning")
 def test_the_size_of_a_large_file():
     rng, n = np.random.default_rng(0), 100_000
     points = pd.DataFrame(rng.normal(size=(n, 2)), columns=["x", "y"])

@@ -19,6 +19,7 @@ TIED, CLOUD = RNG.integers(14, size=(N, 2)) / 10, RNG.normal(size=(N, 2))
 COUNTS, SHARES = RNG.integers(4, size=N), RNG.integers(1, 4, size=N) / 30
 BROKEN_LINE = sparse.diags(1.0 * (np.arange(N - 1) % 17 > 0), 1).toarray()
 NEAR = sparse.csr_array(distances(CLOUD) * (distances(CLOUD) < 0.4))
+SOME_EMPTY = CLOUD * (np.arange(N)[:, None] % 11 > 0)
 
 
 def on_neighbours(X, weights=None, **params):
@@ -42,6 +43,10 @@ TREES = {
     "neighbours": lambda: on_neighbours(TIED, COUNTS),
     "light neighbours": lambda: on_neighbours(CLOUD, SHARES),
     "neighbours apart": lambda: on_neighbours(NEAR, metric="precomputed"),
+    "isolated neighbours": lambda: on_neighbours(SOME_EMPTY, COUNTS, metric="cosine"),
+    "isolated neighbours, broken ties": lambda: on_neighbours(
+        SOME_EMPTY, metric="cosine", ties="break"
+    ),
 }
 
 

@@ -12,11 +12,31 @@ from ..plain import is_below, mass, node_keys
 TOLERANCE = 1e-10
 
 
+def is_wide(count, k, n_points):
+    return count > 10 * k and count > n_points / 10
+
+
 def nearest(distances, k):
     """The places of the k lowest finite distances, and of those tied with the last."""
     finite = np.sort(distances[np.isfinite(distances)])
-    limit = finite[:k].max(initial=-1) * (1 + TOLERANCE)
-    return np.flatnonzero(distances <= limit)
+    kth = finite[:k].max(initial=-1)
+    is_listed = distances <= kth * (1 + TOLERANCE)
+    is_tied = is_listed & (distances >= kth * (1 - TOLERANCE))
+    if kth > 0 and is_wide(is_tied.sum(), k, len(distances)):
+        is_listed &= ~is_tied
+    return np.flatnonzero(is_listed)
+
+
+def plain_isolated(D, k):
+    """Set aside the rows that list no other, until there is none."""
+    is_isolated = np.zeros(len(D), dtype=bool)
+    while len(rows := np.flatnonzero(~is_isolated)):
+        graph = PlainGraph(D[np.ix_(rows, rows)], k)
+        lists_none = [np.isfinite(d).any() and len(nearest(d, k)) == 0 for d in graph.D]
+        if not any(lists_none):
+            break
+        is_isolated[rows] = np.array(lists_none)[graph.point_of]
+    return is_isolated
 
 
 def plain_vote(distances, weights, labels, p):
@@ -32,26 +52,32 @@ def plain_vote(distances, weights, labels, p):
 
 
 class PlainGraph:
-    """``D`` may be infinite where a pair is unknown."""
+    """``D`` may be infinite where a pair is unknown. It has no isolated row."""
 
-    def __init__(self, D, k, sample_weight=None):
+    def __init__(self, D, k, sample_weight=None, is_sparse=False):
         self._distance = cache(self._distance)  # most pairs outlive a step
-        self.k, self.longest = k, np.max(D, where=np.isfinite(D), initial=0)
+        self.k = k
+        self.longest = np.max(D, where=np.isfinite(D) & is_sparse, initial=0)
         n, self.point_of = connected_components(np.equal(D, 0), directed=False)
         self.members = [np.flatnonzero(self.point_of == x) for x in range(n)]
         self.weights = np.bincount(self.point_of, sample_weight).astype(float)
+        self.capped = np.minimum(self.weights, 10 * np.median(self.weights))
         self.D = self.to_points(self.to_points(D).T)
         np.fill_diagonal(self.D, np.inf)
         self.linked = np.zeros((n, n), dtype=bool)
         for x in range(n):
             self.linked[x, nearest(self.D[x], k)] = True
         self.linked |= self.linked.T
+        n_links = self.linked.sum() / 2
         while True:
             groups = connected_components(self.linked, directed=False)[1]
             across = np.where(groups[:, None] != groups, self.D, np.inf)
             if not np.isfinite(across).any():
                 break
-            self.linked |= across <= across.min() * (1 + TOLERANCE)
+            tied = across <= across.min() * (1 + TOLERANCE)
+            if tied.sum() / 2 > n_links or is_wide(tied.sum(axis=1).max(), k, n):
+                break
+            self.linked |= tied
 
     def to_points(self, rows):
         return np.array([rows[:, samples].min(axis=1) for samples in self.members]).T
@@ -96,7 +122,7 @@ class PlainGraph:
 
     def cut(self, tree, resolution, m=0):
         """Label the cores of the cut of the greatest modularity."""
-        links = self.linked * np.outer(self.weights, self.weights)
+        links = self.linked * np.outer(self.capped, self.capped)
         total, keys = links.sum() / 2 or 1, node_keys(tree)
 
         def best(node):
@@ -136,6 +162,8 @@ class PlainGraph:
         labels = np.array([labels[samples[0]] for samples in self.members])
         return [
             plain_vote(d[near], self.weights[near], labels[near], p)
+            if len(near)
+            else -1
             for d in self.to_points(to_new)
             for near in [nearest(d, self.k)]
         ]

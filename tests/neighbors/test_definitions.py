@@ -13,6 +13,7 @@ from sklearn_versatile import VersatileNeighborsClustering as Clustering
 from sklearn_versatile import build_tree
 from sklearn_versatile._agglomeration import merging
 from sklearn_versatile._search import scan
+from sklearn_versatile._utils.warnings import muted
 
 from ..helpers import (
     INF,
@@ -24,8 +25,11 @@ from ..helpers import (
     partition,
 )
 from ..plain import plain_cut
-from .plain import PlainGraph
+from .plain import PlainGraph, plain_isolated
 
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::sklearn_versatile.SingleClusterWarning"
+)
 POWERS = [-INF, -2e4, -300, -8, -2, -1, -0.7, -0.05]
 FIVE_POINTS = [[0], [1], [3], [10], [12]]
 
@@ -35,7 +39,9 @@ def draw_case(kind, seed):
     X = make_features(kind, rng, n := int(rng.integers(4, 36)))
     X[:, 0] += rng.integers(3, size=n) * rng.choice([0, 20])  # components
     weights = rng.choice([0.5, 1, 2, 3], n) if seed % 2 else None
-    return X, int(rng.choice([1, 2, 3, 7])), weights
+    k = int(rng.choice([1, 2, 3, 7]))
+    # Isolated rows have tests of their own.
+    return X, 7 if plain_isolated(distances(X), k).any() else k, weights
 
 
 def test_the_example_of_the_definition():
@@ -90,7 +96,9 @@ def test_broken_ties_merge_a_closest_pair_each(kind):
                 for a in clusters
                 for b in clusters - {a}
             ]
-            assert_allclose([graph.distance(list(A), list(B), -2), min(values)], height)
+            is_bridge = node >= len(X) + tree.n_merges - tree.to_dict()["n_bridges"]
+            expected = INF if is_bridge else height
+            assert_allclose([graph.distance([*A], [*B], -2), min(values)], expected)
             clusters = clusters - {A, B} | {A | B}
 
 
@@ -119,7 +127,8 @@ def test_cuts_votes_and_predictions(kind, p):
             assert_array_equal(model.outlier_mask_, cores < 0)
             assert_array_equal(model.predict(X), model.labels_)
             expected = graph.predict(cdist(new, X), model.labels_, p)
-            assert_array_equal(model.predict(new), expected)
+            with muted():  # some are isolated
+                assert_array_equal(model.predict(new), expected)
 
 
 @pytest.mark.parametrize("kind", ["continuous", "lattice", "binary"])
@@ -178,8 +187,9 @@ def test_every_metric(metric, width, form, monkeypatch):
         metric,
     )
     D[D < 1e-14] = 0
-    graph = PlainGraph(D[:40, :40], 2)
-    model = Clustering(n_neighbors=2, resolution=1, metric=metric).fit(form(X))
+    k = 3 if metric == "chebyshev" else 2  # under which nearly all pairs are tied
+    graph = PlainGraph(D[:40, :40], k)
+    model = Clustering(n_neighbors=k, resolution=1, metric=metric).fit(form(X))
     assert_same_nodes(model.tree_, graph.tree(-2))
     assert_array_equal(model.predict(X), model.labels_)
     expected = graph.predict(D[40:, :40], model.labels_, -2)
@@ -199,8 +209,9 @@ def test_zeros_that_are_not_transitive_form_one_point():
 def test_weights_equal_repeated_rows(kind):
     rng = np.random.default_rng(0)
     X, counts = make_features(kind, rng, 120), rng.integers(4, size=120)
-    weighted = Clustering(n_neighbors=4).fit(X, sample_weight=counts)
-    repeated = Clustering(n_neighbors=4).fit(X.repeat(counts, axis=0))
+    k = 12 if kind == "equal" else 4
+    weighted = Clustering(n_neighbors=k).fit(X, sample_weight=counts)
+    repeated = Clustering(n_neighbors=k).fit(X.repeat(counts, axis=0))
     heights = [m.tree_.heights[m.tree_.heights > 0] for m in (weighted, repeated)]
     assert_array_equal(*heights)
     assert_array_equal(weighted.labels_.repeat(counts), repeated.labels_)

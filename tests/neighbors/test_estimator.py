@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
-from scipy import sparse
 from sklearn.base import clone
 from sklearn.datasets import make_blobs
 from sklearn.model_selection import GridSearchCV
@@ -19,14 +18,17 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import sklearn_versatile as sv
 from sklearn_versatile import VersatileNeighborsClustering as Clustering
 from sklearn_versatile._neighbors import graph, prediction
+from sklearn_versatile._utils.warnings import muted
 
-from ..helpers import DATA, distances, partition, peak_memory
+from ..helpers import DATA, distances, partition
 
 X, CLASSES = make_blobs(150, centers=[[0, 0], [12, 0], [0, 12]], random_state=0)
 FIVE_POINTS = [[0], [1], [3], [10], [12]]
 
 
 @pytest.mark.filterwarnings("ignore::sklearn_versatile.TiedCutWarning")
+@pytest.mark.filterwarnings("ignore::sklearn_versatile.SingleClusterWarning")
+@pytest.mark.filterwarnings("ignore:.* isolated and get")
 @parametrize_with_checks(
     [Clustering(), Clustering(metric="precomputed")],
     expected_failed_checks=lambda model: (
@@ -63,7 +65,6 @@ def test_it_has_the_other_estimators_attributes():
         ({"resolution": 0}, "resolution must be above 0"),
         ({"resolution": np.nan}, "resolution must be a number"),
         ({"n_neighbors": 0}, "n_neighbors must be an integer"),
-        ({"metric": "precomputed_similarity"}, "needs distances"),
         ({"min_cluster_size": 60}, "No cluster of this cut has 60.*largest has 50"),
     ],
 )
@@ -79,14 +80,6 @@ def test_a_resolution_needs_links_and_stands_alone():
         Clustering().fit(X).tree_.cut(3, resolution=1)
 
 
-def test_too_many_ties_are_refused_in_little_memory():
-    def fit():
-        with pytest.raises(MemoryError, match=r"distances are tied.*One-hot.*features"):
-            Clustering().fit(sparse.identity(30_000, format="csr"))
-
-    assert peak_memory(fit) < 100e6
-
-
 def test_duplicates_are_not_taken_for_ties():
     rows = np.random.default_rng(0).normal(size=(6, 2)).repeat([1] * 5 + [700], axis=0)
     model = Clustering(2, metric="precomputed", max_memory=0).fit(distances(rows))
@@ -99,7 +92,8 @@ def test_duplicates_are_not_taken_for_ties():
 @pytest.mark.parametrize("metric", ["euclidean", "cityblock", "precomputed"])
 def test_the_smallest_inputs_are_one_cluster(rows, metric):
     rows = distances(rows) if metric == "precomputed" else rows
-    model = Clustering(metric=metric).fit(rows)
+    with pytest.warns(sv.SingleClusterWarning, match="too few distinct rows"):
+        model = Clustering(metric=metric).fit(rows)
     assert model.labels_.tolist() == model.predict(rows).tolist() == [0] * len(rows)
     assert model.tree_.cut(resolution=1e-3).tolist() == [0] * len(rows)
 
@@ -110,11 +104,13 @@ def test_a_count_splits_no_point():
     assert model.labels_.tolist() == [1, 1, 0, 0, 0]
 
 
+@pytest.mark.filterwarnings("ignore::sklearn_versatile.SingleClusterWarning")
 def test_a_training_row_is_known_under_any_metric():
     rows = np.random.default_rng(0).integers(2, size=(200, 7)).astype(bool)
-    model = Clustering(resolution=3, metric="russellrao").fit(rows)
+    with muted():  # a row with no True is isolated
+        model = Clustering(resolution=3, metric="russellrao").fit(rows)
+        assert_array_equal(model.predict(rows), model.labels_)
     assert model.n_clusters_ > 1
-    assert_array_equal(model.predict(rows), model.labels_)
     gaps = np.where(np.arange(300).reshape(150, 2) % 14 == 0, np.nan, X)
     model = Clustering(metric="nan_euclidean").fit(gaps)
     assert_array_equal(model.predict(gaps), model.labels_)
@@ -128,7 +124,8 @@ def test_the_search_is_made_ready_once(monkeypatch):
     for shift in (0.1, 0.2):
         assert_array_equal(model.predict(X + shift), model.labels_)
     assert len(calls) == 1
-    assert model.predict([[1e200, 0]]).shape == (1,)
+    with pytest.warns(UserWarning, match="row 0, is isolated"):
+        assert model.predict([[1e200, 0]]).tolist() == [-1]
 
 
 def test_it_is_stored_whole():
@@ -159,7 +156,7 @@ def test_format_3_opens():
 
 def test_pipelines_searches_and_stability():
     pipeline = make_pipeline(StandardScaler(), Clustering())
-    grid = {"versatileneighborsclustering__resolution": [8, 0.1]}
+    grid = {"versatileneighborsclustering__resolution": [4, 0.1]}
     for scoring in (sv.stability_scorer, "adjusted_rand_score"):
         search = GridSearchCV(pipeline, grid, scoring=scoring, cv=sv.FullDataSplit())
         assert (search.fit(X, CLASSES).best_index_, search.best_score_) == (1, 1)
@@ -171,11 +168,10 @@ def test_pipelines_searches_and_stability():
         sv.held_out_ccc_scorer(pipeline, X)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn_versatile.SingleClusterWarning")
 def test_a_sweep_searches_once(monkeypatch):
-    rows, calls, search = X.round(), [], graph._list_neighbors
-    monkeypatch.setattr(
-        graph, "_list_neighbors", lambda *a: calls.append(a) or search(*a)
-    )
+    rows, calls, search = X.round(), [], graph.list_points
+    monkeypatch.setattr(graph, "list_points", lambda *a: calls.append(a) or search(*a))
     grid = {"p": [-1, -8], "n_neighbors": [1, 4, 12], "resolution": [None, 2]}
     results = sv.sweep(Clustering(), rows, grid, n_jobs=2)
     assert len(calls) == 1

@@ -59,7 +59,7 @@ def test_against_beta_in_a_pipeline_with_cuts():
 
 
 def test_resolutions_share_a_tree_and_so_a_line():
-    grid = {"p": [-4, -2], "resolution": [0.5, 1, 2]}
+    grid = {"p": [-4, -2], "resolution": [0.25, 0.5, 1]}
     display = SweepDisplay.from_estimator(VersatileNeighborsClustering(), X, grid)
     (line,) = display.ax_[0].lines
     assert_array_equal(line.get_ydata(), display.results["ccc"][[0, 3]])

@@ -21,7 +21,7 @@ from sklearn_versatile._utils.warnings import muted
 from ..helpers import assert_same_nodes, distances, peak_memory
 
 pytestmark = pytest.mark.usefixtures("eager_threads")
-N, N_NEW, ROOM = 420, 60, 10**7
+N, N_NEW = 420, 60
 
 
 def _every(step, X):
@@ -98,17 +98,17 @@ def check_search(X, metric, kind, form=np.asarray, k=5):
         assert isinstance(found, kind)
         found, rows = pickle.loads(pickle.dumps(found)), found.points.firsts
         everyone, among = np.arange(N), D[np.ix_(rows, rows)]
-        pairs = answer(found, Question(k, ROOM, 0), everyone, team).pairs
+        pairs = answer(found, Question(k, N), everyone, team).pairs
         assert_lists_are(pairs, among, k)
         untied = answer(found, Question(k), everyone, team).pairs.distances
         assert_allclose(untied.reshape(N, k), np.sort(among)[:, :k], rtol=1e-12)
 
-        lists = Lists(np.full(N_NEW, -1), everyone, k, ROOM)
+        lists = Lists(np.full(N_NEW, -1), everyone, k, N)
         assert found.from_new(new, np.arange(N_NEW), lists, team)
         assert_lists_are(lists.drain(), D[N:, rows], k)
 
         groups, asking = everyone // 97, everyone[everyone % 5 > 0]
-        pairs = answer(found, Question(1, ROOM, 0, groups), asking, team).pairs
+        pairs = answer(found, Question(1, N * N, groups=groups), asking, team).pairs
     across = np.where(groups[:, None] != groups, among, np.inf)[asking]
     for group in range(5):
         own = np.where(groups[asking, None] == group, across, np.inf)

@@ -199,13 +199,14 @@ def test_infinite_fill(p):
 
 @pytest.mark.parametrize("p", [-INF, -2, -0.5])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.filterwarnings("ignore::sklearn_versatile.SingleClusterWarning")
 def test_neighbours_among_stored_pairs(kind, p):
     rng = np.random.default_rng(5)
     for _ in range(6):
         n, k = rng.integers(1, 30), rng.integers(1, 5)
         values, weights = draw_square(kind, rng, n), draw_weights(rng, n)
         values[np.minimum(thinned := rng.random((n, n)), thinned.T) < 0.4] = np.nan
-        plain = PlainGraph(filled(values, INF, 0), k, weights)
+        plain = PlainGraph(filled(values, INF, 0), k, weights, is_sparse=True)
         model = VersatileNeighborsClustering(
             resolution=1,
             n_neighbors=k,

@@ -38,7 +38,7 @@ def test_formats_and_triangles(form, kind, part):
     assert pickle.dumps(given) == before
 
 
-@pytest.mark.parametrize("diagonal", [0, 1, 9, np.nan])
+@pytest.mark.parametrize("diagonal", [0, 0.5, 9, np.nan])
 def test_the_diagonal_is_ignored(diagonal):
     rows, columns = (np.append(ends, range(12)) for ends in (X.row, X.col))
     given = sparse.coo_array((np.append(X.data, [diagonal] * 12), (rows, columns)))

@@ -70,7 +70,7 @@ def test_round_trips(kind, method):
         assert not restored.heights.flags.writeable
 
 
-@pytest.mark.parametrize("version", [0, 4, "1", True, None])
+@pytest.mark.parametrize("version", [0, 5, "1", True, None])
 def test_an_unknown_format_is_refused(version):
     with pytest.raises(ValueError, match=r"tree has the unknown format.*upgrade"):
         Multidendrogram.from_dict(STORED | {"format": version})

@@ -34,11 +34,16 @@ INLINE double to_distance(enum Formula formula, double sum, double n_features) {
     }
 }
 
-/* A squared Euclidean gap beyond which a distance is higher, however it is rounded. */
-INLINE double to_squared_gap(enum Formula formula, double distance) {
+/* The highest squared gap that has this distance, but for the last digit. */
+INLINE double squared_gap_at(enum Formula formula, double distance) {
     if (distance < 0) return -1;
     if (formula == COSINE) distance = 2 * (distance + COSINE_NOISE);
-    return (formula == EUCLIDEAN ? distance * distance : distance) * (1 + 1e-11);
+    return formula == EUCLIDEAN ? distance * distance : distance;
+}
+
+/* A squared Euclidean gap beyond which a distance is higher, however it is rounded. */
+INLINE double to_squared_gap(enum Formula formula, double distance) {
+    return squared_gap_at(formula, distance) * (1 + 1e-11);
 }
 
 /* Turn squared Euclidean gaps into the distances of a formula that follows from them. */

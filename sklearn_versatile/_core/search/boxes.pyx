@@ -37,8 +37,6 @@ cdef class BoxSearch:
         cdef Py_ssize_t n = self.lists.n_queries, query, slot
         cdef Search search
         for query in range(task * QUERIES_A_TASK, min((task + 1) * QUERIES_A_TASK, n)):
-            if self.lists.is_full():
-                break
             search = Search(<void*>self, query, self.lists.list_of(query, thread), 0)
             self.renew_reach(&search)
             if self.are_targets:

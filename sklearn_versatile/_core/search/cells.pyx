@@ -102,7 +102,7 @@ cdef class CellSearch:
             if k != nearest and self.may_touch(&block, queue[k]):
                 heap_push(queue, n_queued, queue[k])
                 n_queued += 1
-        while n_queued > 0 and not self.lists.is_full():
+        while n_queued > 0:
             entry = queue[0]
             heap_pop(queue, n_queued)
             n_queued -= 1
@@ -127,7 +127,7 @@ cdef class CellSearch:
         for a in range(own * n // self.n_bands, (own + 1) * n // self.n_bands):
             self.load(&block, a, thread)
             for b in range(other * n // self.n_bands, (other + 1) * n // self.n_bands):
-                if (own != other or b <= a) and not self.lists.is_full():
+                if own != other or b <= a:
                     # Its own cell comes first, so that its lists have limits.
                     cell = a + own * n // self.n_bands - b if own == other else b
                     block.is_mirrored = cell != a

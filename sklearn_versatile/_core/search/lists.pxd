@@ -1,21 +1,20 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 from ..heap cimport Entry
 from ..stores.adjacency cimport List
-from ..team cimport shared_load
 
 
 @cython.final
 cdef class Lists:
     cdef readonly Py_ssize_t k, n_queries, n_targets
     cdef const Py_ssize_t[::1] query_tags, target_tags
-    cdef Py_ssize_t n_lists, n_pools
-    cdef double ties_from
-    cdef double[::1] limits  # of each list: the highest distance that it still takes
+    cdef Py_ssize_t n_lists, n_pools, max_ties
+    # Of each list: the highest distance that it still takes, and that it ever took.
+    cdef double[::1] limits, ceilings
+    cdef double[::1] dropped  # it may lack the pairs from this distance on
     cdef Entry[:, ::1] heaps
     cdef List* spills
-    cdef int64_t room, has_overflowed
+    cdef bint is_out_of_memory
 
     cdef void add(
         self, Py_ssize_t own, Py_ssize_t query, Py_ssize_t target, double distance
@@ -26,9 +25,6 @@ cdef class Lists:
         self, const double[:, ::1] block, Py_ssize_t first_target,
         Py_ssize_t first_query,
     ) noexcept nogil
-
-    cdef inline bint is_full(self) noexcept nogil:
-        return shared_load(&self.has_overflowed)
 
     cdef inline Py_ssize_t list_of(
         self, Py_ssize_t query, Py_ssize_t thread

@@ -2,7 +2,6 @@ from ..._utils.typing import Floats, Indices
 
 class Lists:
     k: int
-    overflow: bool
     n_queries: int
     n_targets: int
     def __init__(
@@ -10,11 +9,11 @@ class Lists:
         query_tags: Indices,
         target_tags: Indices,
         k: int,
-        room: int,
-        ties_from: float = 0,
-        n_threads: int = 0,
+        max_ties: int,
         ceilings: Floats | None = None,
+        n_threads: int = 0,
     ) -> None: ...
+    def lacks_from(self) -> Floats: ...
     def offer_block(
         self, block: Floats, first_target: int, first_query: int
     ) -> None: ...

@@ -1,7 +1,9 @@
 """What every search fills: for each query, its k nearest targets and their ties.
 
 A list is a heap of k pairs, the farthest on top, and a *spill* of further pairs that
-are tied with that one. Its final contents do not depend on the order of the offers.
+are tied with that one. A spill that outgrows its limit is dropped, and the list
+notes from which distance on it lacks pairs. Up to there, its final contents do not
+depend on the order of the offers.
 """
 
 import numpy as np
@@ -11,45 +13,46 @@ from libc.math cimport INFINITY, nextafter
 from libc.stdlib cimport calloc, free, realloc
 
 from ..heap cimport heap_pop, heap_replace
-from ..rules.ties cimport highest_tie
+from ..rules.ties cimport highest_tie, noise_of
 from ..sources.source cimport NONE
-from ..team cimport shared_add, shared_swap
 
 from ..sources.source import check_indices
 
 
 @cython.final
 cdef class Lists:
-    """A query takes no target of its own tag. Once the spills have outgrown their
-    ``room``, the lists ``overflow``, and a search gives up.
+    """A query takes no target of its own tag, and none beyond its tag's ceiling.
 
     With ``n_threads``, the queries of one tag *pool* their pairs, in one list for each
-    thread, which takes none beyond its tag's ceiling. A list whose k-th distance is
-    below ``ties_from`` takes no ties.
+    thread.
     """
 
     def __init__(
-        self, query_tags, target_tags, Py_ssize_t k, int64_t room,
-        double ties_from=0, Py_ssize_t n_threads=0, ceilings=None,
+        self, query_tags, target_tags, Py_ssize_t k, Py_ssize_t max_ties,
+        ceilings=None, Py_ssize_t n_threads=0,
     ):
         if k < 1:
             raise ValueError("A list needs room for a neighbour.")
         self.query_tags, self.target_tags = query_tags, target_tags
         self.n_queries, self.n_targets = len(query_tags), len(target_tags)
-        self.k, self.room, count = k, room, self.n_queries
+        self.k, self.max_ties = k, max_ties
+        list_tags = np.asarray(query_tags)
         if n_threads:
             self.n_pools = np.max(query_tags) + 1
             check_indices(query_tags, self.n_pools)
-            count = n_threads * self.n_pools
-        self.ties_from = ties_from
+            list_tags = np.tile(np.arange(self.n_pools), n_threads)
+        count = len(list_tags)
         self.heaps = np.full((count, k), np.array((-INFINITY, NONE), "f8, intp"))
-        limits = np.full(count, INFINITY)
-        if ceilings is not None:
-            limits[:] = np.tile(ceilings[:self.n_pools], n_threads)
+        self.dropped = np.full(count, INFINITY)
+        if ceilings is None:
+            self.ceilings = np.full(count, INFINITY)
+        else:
+            self.ceilings = ceilings[list_tags]
+        self.limits = np.array(self.ceilings)
         self.spills = <List*>calloc(count + 1, sizeof(List))
         if not self.spills:
             raise MemoryError
-        self.limits, self.n_lists = limits, count
+        self.n_lists = count
 
     def __dealloc__(self):
         cdef Py_ssize_t own
@@ -57,44 +60,55 @@ cdef class Lists:
             free(self.spills[own].entries)
         free(self.spills)
 
-    @property
-    def overflow(self):
-        return self.is_full()
-
     cdef void add(
         self, Py_ssize_t own, Py_ssize_t query, Py_ssize_t target, double distance
     ) noexcept nogil:
         cdef Entry* heap = &self.heaps[own, 0]
+        cdef List* spill = &self.spills[own]
         cdef Entry entry = Entry(-distance, query * self.n_targets + target)
         cdef Entry farthest = heap[0]
         if entry.value > farthest.value:
             heap_replace(heap, self.k, entry)
-            entry, self.limits[own] = farthest, highest_tie(-heap[0].value)
-            if -heap[0].value < self.ties_from:
-                self.limits[own] = nextafter(-heap[0].value, -1)
-        if -entry.value > self.limits[own]:
-            self.clear(&self.spills[own])
-        elif entry.index != NONE:
-            self.spill(&self.spills[own], entry)
+            entry = farthest
+        if entry.index == NONE and heap[0].index == NONE:  # it has fewer than k
+            return
+        cdef double kth = -heap[0].value
+        cdef double limit = min(highest_tie(kth), self.ceilings[own])
+        if self.max_ties == 0:
+            limit = self.dropped[own] = nextafter(kth, -1)
+        elif -entry.value > limit:
+            self.clear(spill)
+        elif spill.size < self.max_ties and self.dropped[own] > limit:
+            self.spill(spill, entry)
+        else:
+            # With room for rounding, so that a search need not measure the tie.
+            limit = self.dropped[own] = nextafter(kth - noise_of(kth), -1)
+            self.clear(spill)
+        self.limits[own] = limit
 
     cdef void spill(self, List* spill, Entry entry) noexcept nogil:
-        cdef Py_ssize_t more = spill.capacity // 2 + 2
-        cdef void* grown = NULL
+        cdef Py_ssize_t capacity = spill.capacity + spill.capacity // 2 + 2
+        cdef void* grown
         if spill.size == spill.capacity:
-            if shared_add(&self.room, -more) >= more:
-                grown = realloc(spill.entries, (spill.capacity + more) * sizeof(Entry))
+            grown = realloc(spill.entries, capacity * sizeof(Entry))
             if not grown:
-                shared_swap(&self.has_overflowed, True)
+                self.is_out_of_memory = True
                 return
-            spill.entries, spill.capacity = <Entry*>grown, spill.capacity + more
+            spill.entries, spill.capacity = <Entry*>grown, capacity
         spill.entries[spill.size] = entry
         spill.size += 1
 
     cdef void clear(self, List* spill) noexcept nogil:
         if spill.capacity:
-            shared_add(&self.room, spill.capacity)
             free(spill.entries)
             spill[0] = List(NULL, 0, 0)
+
+    def lacks_from(self):
+        """Return for each query the distance from which its pairs may be missing."""
+        dropped = np.asarray(self.dropped)
+        if not self.n_pools:
+            return dropped
+        return dropped.reshape(-1, self.n_pools).min(axis=0)[self.query_tags]
 
     def offer_block(
         self, const double[:, ::1] block, Py_ssize_t first_target,
@@ -142,9 +156,9 @@ cdef class Lists:
         A list's first k ascend, and its ties follow. This can be done once.
         """
         cdef Py_ssize_t n = self.n_lists, size = n * self.k, own, k, query, count = 0
+        if self.is_out_of_memory:
+            raise MemoryError("The ties among the neighbours do not fit in memory.")
         for own in range(n):
-            if self.is_full():  # they are not whole
-                self.clear(&self.spills[own])
             size += self.spills[own].size
         cdef Py_ssize_t[::1] queries = np.empty(size, dtype=np.intp)
         cdef Py_ssize_t[::1] targets = np.empty(size, dtype=np.intp)

@@ -13,7 +13,7 @@ from libc.string cimport memset
 
 from ..heap cimport Entry, heap_replace
 from ..rules.ties cimport highest_tie
-from ..sources.space cimport Formula, to_distance, to_squared_gap
+from ..sources.space cimport Formula, squared_gap_at, to_distance
 from ..stores.searches cimport find_at_most
 from ..team cimport Team
 from .lists cimport Lists
@@ -83,10 +83,9 @@ cdef class PostingSearch:
     cdef int search_part(self, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:
         cdef Py_ssize_t n = self.lists.n_queries, query
         for query in range(task * QUERIES_A_TASK, min((task + 1) * QUERIES_A_TASK, n)):
-            if not self.lists.is_full():
-                self.find_bounds(self.row_of[query], &self.bounds[thread, 0])
-                self.measure(query, thread)
-                self.team.tick(thread, 2 * self.targets.n_rows)
+            self.find_bounds(self.row_of[query], &self.bounds[thread, 0])
+            self.measure(query, thread)
+            self.team.tick(thread, 2 * self.targets.n_rows)
         self.team.advance(thread, <double>QUERIES_A_TASK / n)
         return 0
 
@@ -142,9 +141,9 @@ cdef class PostingSearch:
         highest = highest_tie(to_distance(self.formula, max(gap, 0), 0))
         while begin < n:
             highest = min(highest, self.lists.limits[own])
-            gap = (
-                to_squared_gap(self.formula, highest) / 2 - square * (0.5 - self.doubt)
-            )
+            # No more slack than rounding needs, or a dropped tie would be measured.
+            gap = squared_gap_at(self.formula, highest) * (0.5 + 2 * DBL_EPSILON)
+            gap -= square * (0.5 - self.doubt)
             for i in range(
                 find_at_most(
                     &self.bounds[thread, 0], begin, min(begin + RUN, n), gap, found, RUN

@@ -17,6 +17,7 @@ cdef extern from "feature_loops.h" nogil:
         const Py_ssize_t*, Py_ssize_t, double**,
     )
     double to_distance(Formula, double, double)
+    double squared_gap_at(Formula, double)
     double to_squared_gap(Formula, double)
     void to_distances(Formula, double*, Py_ssize_t)
 

@@ -13,6 +13,9 @@ const TOLERANCE = 1e-10, FEW_SAMPLES = 5;
 /** @type {(key: number) => number} */
 const lowestTied = (key) => key - TOLERANCE * Math.abs(key);
 
+/** An isolated row has no mass, and is never large. @type {(size: number) => number} */
+const leastMass = (size) => Math.max(lowestTied(size), Number.MIN_VALUE);
+
 /** @type {(tree: Tree, rule: Rule) => Cut} */
 export function cutTree(tree, rule) {
   const { fit } = tree.stored;
@@ -76,7 +79,7 @@ function cutByCount(tree, count, minSize) {
   }
   let best = { least: 0, splits: [tree.root], nCores: 0 }, isExact = true;
   for (const size of sizes) {
-    const found = findSplits(tree, count, lowestTied(size));
+    const found = findSplits(tree, count, leastMass(size));
     isExact &&= found.isExact;
     if (found.nCores > best.nCores) best = found;
     if (best.nCores === count) break;
@@ -144,7 +147,8 @@ function cutByLevel(tree, rule, minSize) {
   /** @type {number[]} */
   const clusters = [];
   for (let node = 0; node < tree.nNodes; node++) {
-    if (!isSplit[node] && (node === tree.root || isSplit[parents[node]])) clusters.push(node);
+    const isCluster = !isSplit[node] && (node === tree.root || isSplit[parents[node]]);
+    if (isCluster && masses[node] > 0) clusters.push(node);
   }
   const least = lowestTied(minSize ?? FEW_SAMPLES * sizeUnit);
   const cores = clusters.filter((node) => masses[node] >= least);
@@ -186,7 +190,7 @@ function labelCores(tree, cores) {
   cores.sort((a, b) => labels[a] - labels[b] || keys[a] - keys[b] || firstRows[a] - firstRows[b]);
   cores.forEach((core, label) => (labels[core] = label));
   for (let node = tree.root - 1; node >= 0; node--) {
-    if (labels[node] < 0) labels[node] = labels[parents[node]];
+    if (labels[node] < 0 && masses[node] > 0) labels[node] = labels[parents[node]];
   }
   return passLabelsUp(tree, labels.subarray(0, tree.nTips));
 }

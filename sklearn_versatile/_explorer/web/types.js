@@ -4,7 +4,7 @@
  * What Python stores. The first nodes are tips, from left to right, and merges follow.
  * @typedef {object} Stored
  * @property {number} nRows
- * @property {number} nSamples the rows of positive weight
+ * @property {number} nSamples the rows that take part
  * @property {number} lastNumber that of the root, in Python
  * @property {boolean} similarity
  * @property {boolean} tiesBroken
@@ -16,7 +16,7 @@
  * @property {Int32Array} nChildren
  * @property {Float64Array} heights
  * @property {Float64Array} bandTops NaN where there is no band
- * @property {Float64Array} tipMasses
+ * @property {Float64Array} tipMasses 0 for an isolated row
  * @property {Float64Array} tipKeys
  * @property {Int32Array} tipRows
  * @property {Int32Array} tipMembers how many of those rows the page has

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ..._utils.condensed import condensed_row_starts
-from ..._utils.typing import Floats, Mask
-from ..arrays import refuse_not_finite
+from ..._utils.typing import Features, Floats, Mask
+from ..arrays import refuse_not_finite, stored_values
 from .noise import Noise
 
 FILL_IN = "Every pair needs a finite value: fill it in, or drop the sample."
@@ -48,8 +49,8 @@ def require_square(matrix: Any) -> None:
         )
 
 
-def check_condensed(vector: NDArray[Any], similarity: bool) -> tuple[int, float]:
-    """Return the number of samples and the largest entry."""
+def count_condensed(vector: NDArray[Any]) -> int:
+    """Return the number of samples of a condensed matrix."""
     n = (1 + math.isqrt(1 + 8 * len(vector))) // 2
     if n * (n - 1) // 2 != len(vector):
         raise ValueError(
@@ -57,6 +58,12 @@ def check_condensed(vector: NDArray[Any], similarity: bool) -> tuple[int, float]
             f"samples give {n * (n - 1) // 2} and {n + 1} give {n * (n + 1) // 2}. "
             "Pass the result of scipy.spatial.distance.pdist, or a square matrix."
         )
+    return n
+
+
+def check_condensed(vector: NDArray[Any], similarity: bool) -> tuple[int, float]:
+    """Return the number of samples and the largest entry."""
+    n = count_condensed(vector)
     limits = Limits(vector, similarity)
     for begin in range(0, len(vector), _TILE**2):
         piece = vector[begin : begin + _TILE**2]
@@ -113,10 +120,15 @@ def check_square(
     return form, limits.largest
 
 
-def looks_like_distances(X: Floats) -> bool:
+def looks_like_distances(X: Features) -> bool:
     """Tell whether finite features are square, symmetric and zero on the diagonal."""
-    if X.shape[0] != X.shape[1] or not X.any():
+    if X.shape[0] != X.shape[1] or not stored_values(X).any():
         return False
+    if sparse.issparse(X):
+        limits, mirrored = Limits(X.data, similarity=False), abs(X - X.T)
+        allowed = max(limits.noise.absolute, 1e-6 * limits.noise.scale)
+        is_hollow = np.abs(X.diagonal()).max() <= limits.noise.near_zero
+        return bool(is_hollow and limits.admit(X.data) and mirrored.max() <= allowed)
     try:
         return check_square(X, similarity=False)[0] not in (Form.UPPER, Form.LOWER)
     except ValueError:

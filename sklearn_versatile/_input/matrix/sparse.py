@@ -32,16 +32,18 @@ def check_fill(fill_value: float | None, similarity: bool) -> float | None:
 def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
     """Check a square matrix. A pair may be stored in either direction, or in both."""
     require_rows(X)
-    listed, n = _list_entries(X), X.shape[0]
+    listed, n = list_entries(X), X.shape[0]
     if X.shape[1] != n:
         _check_range(listed, similarity, math.inf)
         require_square(X)
     if not (is_off_diagonal := listed.rows != listed.columns).all():
+        if not similarity:
+            _refuse_unit_diagonal(listed.where(~is_off_diagonal), n)
         listed = listed.where(is_off_diagonal)
     limits = _check_range(listed, similarity, fill)
     if fill is None:
         _refuse_no_fill(listed, n)
-    ends, values = _merge_repeats(listed, n, limits)
+    ends, values = merge_repeats(listed, n, limits)
     if not similarity and len(values) and (values == 1).all():
         warn_caller(
             "Every stored value of X is 1, as in an adjacency matrix, but they are "
@@ -56,27 +58,27 @@ def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
 def read_sparse_rows(X: Any, similarity: bool, fill: float | None) -> Entries:
     """Check the proximities of new samples, one a row, to the training samples."""
     require_rows(X)
-    listed, n_rows = _list_entries(X), X.shape[0]
+    listed, n_rows = list_entries(X), X.shape[0]
     limits = _check_range(listed, similarity, fill)
     if fill is None:
         raise ValueError(
             "X is sparse, and the estimator was fitted without a fill_value. "
             + _GIVE_A_FILL
         )
-    (rows, columns), values = _merge_repeats(listed, sum(X.shape), limits, n_rows)
+    (rows, columns), values = merge_repeats(listed, sum(X.shape), limits, n_rows)
     kept = values > fill if similarity else values < fill
     return Entries(rows[kept], columns[kept] - n_rows, values[kept], X.shape, fill)
 
 
-class _Listed(NamedTuple):
+class Listed(NamedTuple):
     """Entries as the caller has them. The arrays may be the caller's own."""
 
     rows: NDArray[Any]
     columns: NDArray[Any]
     values: NDArray[Any]
 
-    def where(self, kept: Mask | Indices) -> "_Listed":
-        return _Listed(*(part[kept] for part in self))
+    def where(self, kept: Mask | Indices) -> "Listed":
+        return Listed(*(part[kept] for part in self))
 
     def first(self, faults: Mask) -> tuple[int, int, Any]:
         """Return the row, column and value of the first fault, row by row."""
@@ -85,14 +87,14 @@ class _Listed(NamedTuple):
         return int(rows[k]), int(columns[k]), values[k]
 
 
-def _list_entries(X: Any) -> _Listed:
+def list_entries(X: Any) -> Listed:
     if X.dtype.kind not in "biuf":
         kind = "Complex data not supported. " if X.dtype.kind == "c" else ""
         raise ValueError(f"{kind}X has the dtype {X.dtype}. Convert it to floats.")
     # Unlike the other conversions, this neither sorts X nor adds up repeats. It
     # does note flags on the object.
     coo = copy.copy(X).tocoo(copy=False)
-    listed = _Listed(coo.row, coo.col, coo.data)
+    listed = Listed(coo.row, coo.col, coo.data)
     if X.format in ("bsr", "dia"):  # they pad their blocks with zeros
         listed = listed.where(listed.values != 0)
     if X.dtype.kind in "iu" and len(listed.values):
@@ -101,8 +103,20 @@ def _list_entries(X: Any) -> _Listed:
     return listed
 
 
-def _check_range(listed: _Listed, similarity: bool, fill: float | None) -> Limits:
-    limits, values = Limits(_as_measured(listed.values), similarity), listed.values
+def _refuse_unit_diagonal(diagonal: Listed, n: int) -> None:
+    """Any other is ignored. An empty row's similarity to itself is often absent."""
+    ones = np.abs(diagonal.values.astype(np.float64) - 1) < 1e-3
+    if (ones | (diagonal.values == 0)).all() and 2 * np.count_nonzero(ones) > n:
+        i, _, value = diagonal.first(ones)
+        raise ValueError(
+            f"The diagonal of a distance matrix must be 0, but X[{i}, {i}] is {value}. "
+            "If X holds similarities, use metric='precomputed_similarity'; otherwise "
+            "use X.setdiag(0)."
+        )
+
+
+def _check_range(listed: Listed, similarity: bool, fill: float | None) -> Limits:
+    limits, values = Limits(as_measured(listed.values), similarity), listed.values
     if not limits.admit(values):
         faults = limits.violated_by(values)
         if fill == math.inf and not similarity:
@@ -124,7 +138,7 @@ def _check_range(listed: _Listed, similarity: bool, fill: float | None) -> Limit
     return limits
 
 
-def _as_measured(values: NDArray[Any]) -> NDArray[Any]:
+def as_measured(values: NDArray[Any]) -> NDArray[Any]:
     """Searches work in float32, and their results are often widened afterwards."""
     if values.dtype == np.float64:
         with np.errstate(over="ignore"):
@@ -134,8 +148,8 @@ def _as_measured(values: NDArray[Any]) -> NDArray[Any]:
     return values
 
 
-def _merge_repeats(
-    listed: _Listed, n: int, limits: Limits, first_column: int = 0
+def merge_repeats(
+    listed: Listed, n: int, limits: Limits, first_column: int = 0
 ) -> tuple[Indices, Floats]:
     """Return each pair once. Its values may differ by noise, and then their mean."""
     values = np.clip(listed.values, 0, 1 if limits.similarity else None, dtype=float)
@@ -155,7 +169,7 @@ def _merge_repeats(
     return ends, lowest
 
 
-def _refuse_no_fill(listed: _Listed, n: int) -> NoReturn:
+def _refuse_no_fill(listed: Listed, n: int) -> NoReturn:
     rows, columns = listed.rows.astype(np.intp), listed.columns.astype(np.intp)
     ends = sort_links(rows, columns, np.zeros(len(rows)), n)[0]
     is_short = np.bincount(ends[0], minlength=n) < np.arange(n)[::-1]

@@ -28,6 +28,7 @@ class StoredPairs(Proximities):
     n_features: int
     similarity: bool
     leaf_names: list[str] | None = None
+    are_affinities: bool = False  # whether the values are reciprocals of those given
 
     def source(self) -> Source:
         return BlockSource(self.n_samples, _FilledBlocks(self))
@@ -42,7 +43,8 @@ class StoredPairs(Proximities):
     def submatrix(self, samples: Indices) -> Any:
         """Return the upper triangle among some samples, which must be in order."""
         part = self.subset(samples)
-        return sparse.coo_array((part.values, tuple(part.ends)), (len(samples),) * 2)
+        values = 1 / part.values if self.are_affinities else part.values
+        return sparse.coo_array((values, tuple(part.ends)), (len(samples),) * 2)
 
     def entries(self, samples: Indices) -> Entries:
         """Return the rows of some samples, without the diagonal."""

@@ -145,11 +145,11 @@ def read_features(
         raise ValueError(
             f"metric_params must be a dict or None; got {metric_params!r}."
         )
-    if not sparse.issparse(features) and looks_like_distances(features):
+    if looks_like_distances(features):
         warn_caller(
             "X looks like a distance matrix (square, symmetric, zero diagonal), but "
             "its rows are being read as features. If it is one, use "
-            "metric='precomputed'."
+            "metric='precomputed', or for a graph of weights 'precomputed_similarity'."
         )
     fitted = fit_metric_params(features, metric, metric_params or {}, weights)
     return FeatureProximities(features, metric, fitted, leaf_names)

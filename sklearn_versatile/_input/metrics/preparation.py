@@ -10,7 +10,7 @@ from sklearn.utils.sparsefuncs import mean_variance_axis
 
 from ..._utils.memory import BLOCK_VALUES
 from ..._utils.products import product
-from ..._utils.typing import Features, Floats, Metric
+from ..._utils.typing import Features, Floats, Mask, Metric
 from ..arrays import to_numbers
 
 # The number of dimensions of each of SciPy's parameters, and its valid entries.
@@ -72,6 +72,16 @@ def drop_empty_columns(X: Features) -> Features:
     dtype = np.int32 if max(X.nnz, X.shape[0]) < 2**31 else np.int64
     arrays = X.data, indices.astype(dtype), X.indptr.astype(dtype)
     return sparse.csr_array(arrays, shape=(X.shape[0], max(len(used), 1)))
+
+
+def undefined_rows(X: Features, metric: Metric) -> Mask:
+    """Tell which rows have no distance to any other."""
+    if metric in ("cosine", "jensenshannon", "correlation"):
+        low, high = _extremes(X, axis=1)
+        return np.asarray((low == high) & ((low == 0) | (metric == "correlation")))
+    if metric == "nan_euclidean" and not sparse.issparse(X):
+        return np.asarray(np.isnan(X).all(axis=1))
+    return np.zeros(X.shape[0], dtype=bool)
 
 
 def row_sizes(X: Features, metric: str, first_new: int) -> Floats:
