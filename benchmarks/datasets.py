@@ -1,6 +1,7 @@
 """The inputs: each is a function of the number of samples."""
 
 import os
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,7 @@ from sklearn.datasets import load_sample_image, make_blobs
 from sklearn.feature_extraction.image import extract_patches_2d, grid_to_graph
 from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.neighbors import kneighbors_graph
+from sklearn.preprocessing import normalize
 
 
 def _rng():
@@ -84,6 +86,21 @@ def fashion(n):
     """The 70,000 images of Fashion-MNIST in 50 principal components, from a file."""
     with np.load(os.environ["FASHION_MNIST"]) as arrays:
         return arrays["X"][:n]
+
+
+def labelled_embeddings():
+    """All the files text_*.npz of a folder together: unit rows, and their classes."""
+    rows, classes = [], []
+    for path in sorted(Path(os.environ["EMBEDDINGS"]).glob("text_*.npz")):
+        with np.load(path) as arrays:
+            rows.append(normalize(arrays["X"].astype(np.float32)))
+            classes += [f"{path.stem} {label}" for label in arrays["y"]]
+    order = _rng().permutation(len(classes))
+    return np.vstack(rows)[order], np.array(classes)[order]
+
+
+def embeddings(n):
+    return labelled_embeddings()[0][:n]
 
 
 def texts(n):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist
 from sklearn.datasets import make_blobs, make_circles, make_moons
-from sklearn.preprocessing import scale
+from sklearn.preprocessing import normalize, scale
 
 UNLIKE_UNITS = "uci"  # the battery whose features must be standardised
 SIZES = 300, 1_000, 3_000, 10_000
@@ -38,7 +38,8 @@ def in_folder(folder):
 
 def _load_arrays(path):
     with np.load(path) as arrays:
-        return arrays["X"], np.unique(arrays["y"], return_inverse=True)[1]
+        X, classes = arrays["X"], np.unique(arrays["y"], return_inverse=True)[1]
+    return normalize(X.astype(np.float32)) if X.dtype == np.float16 else X, classes
 
 
 def _load_text(path, labels):

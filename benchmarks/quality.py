@@ -2,7 +2,8 @@
 
 A FOLDER holds files ``NAME.npz``, with the arrays ``X`` and ``y``. Or it holds
 ``BATTERY/NAME.data.gz``, with one sample a row, and beside each ``NAME.labels0.gz``,
-with its class from 1, or 0 for noise.
+with its class from 1, or 0 for noise. Arrays of float16 are taken for embeddings, and
+get rows of length 1. Sets named ``entity_*`` are reported apart.
 """
 
 import argparse
@@ -26,14 +27,22 @@ from sklearn_versatile import (
     stability_scorer,
 )
 
-# The rule of "auto" was developed on other seeds, and on every other set of a folder.
-SEED = 700
+# The rule of "auto" was developed on other seeds.
+SEED = 2612
+N_KNOWN = 100
+AUTO = 'Ours, `"auto"`'
 NAMED_POWERS = [-np.inf, -1, 0, 1, np.inf]
 LOW_POWERS = [-np.inf, -16, -8, -4, -1, 1]
 
 
-def by_powers(X, k, _):
+def count_of(classes):
+    return len(np.unique(classes[classes >= 0]))
+
+
+def by_powers(X, classes, _):
     from genieclust import Genie
+
+    k = count_of(classes)
 
     def sized(p=1):
         return VersatileAgglomerativeClustering(
@@ -62,13 +71,18 @@ def by_powers(X, k, _):
         yield name, labels
 
 
-def by_neighbors(X, k, with_peers):
-    yield "**Ours, with the count**", VersatileNeighborsClustering(k).fit_predict(X)
-    yield '**Ours, `"auto"`**', VersatileNeighborsClustering().fit_predict(X)
-    yield (
-        "Ours, resolution 1",
-        VersatileNeighborsClustering(resolution=1).fit_predict(X),
-    )
+def by_neighbors(X, classes, with_peers):
+    k = count_of(classes)
+    for name, params in {
+        "Ours, with the count": {"n_clusters": k},
+        "**Ours, with the count, refined**": {"n_clusters": k, "refine": True},
+        AUTO: {},
+        '**Ours, `"auto"`, refined**': {"refine": True},
+        "Ours, resolution 1": {"resolution": 1},
+    }.items():
+        yield name, VersatileNeighborsClustering(**params).fit_predict(X)
+    if k > 1:
+        yield f"**Ours, {N_KNOWN} known rows, refined**", by_known_rows(X, classes)
     yield "k-means, with the count", k_means(X, k)
     peers = GraphPeers(X)
     if with_peers and HAS_UMAP:
@@ -78,19 +92,34 @@ def by_neighbors(X, k, with_peers):
         yield "Leiden", peers.leiden()
 
 
+def by_known_rows(X, classes):
+    """Return labels in which the known rows are masked, so that they are not scored."""
+    order, size = np.random.default_rng(SEED).permutation(len(X)), N_KNOWN
+    size = min(size, len(X) // 2)
+    # A user would label on, until two rows were of one class.
+    while np.bincount(classes[order[:size]] + 1)[1:].max() < 2:
+        size += 1
+    is_known = np.isin(np.arange(len(X)), order[:size])
+    model = VersatileNeighborsClustering(refine=True)
+    labels = model.fit_predict(X, known_labels=np.where(is_known, classes, -1))
+    return np.ma.masked_array(labels, is_known)
+
+
 def score(data, contenders, with_peers):
     """Return each contender's ARI over the samples that are not noise."""
     X, classes = data.load()
-    known = classes >= 0
+    scores = {}
     with warnings.catch_warnings():
         # A cut that gives too few clusters is scored as it is.
         warnings.simplefilter("ignore")
-        return {
-            name: adjusted_rand_score(classes[known], labels[known])
-            for name, labels in contenders(
-                X, len(np.unique(classes[known])), with_peers
+        for name, labels in contenders(X, classes, with_peers):
+            scored = (classes >= 0) & ~np.ma.getmaskarray(labels)
+            scores[name] = adjusted_rand_score(
+                classes[scored], np.array(labels)[scored]
             )
-        }
+            if name == AUTO:
+                scores[f"{AUTO}: the share of sets with 1 cluster"] = labels.max() == 0
+    return scores
 
 
 def print_table(first, columns):
@@ -119,18 +148,23 @@ def main():
         folders = {path.name: labelled.in_folder(path) for path in options.folders}
     except ValueError as error:
         parser.error(str(error))
+    for group, sets in list(folders.items()):
+        entities = [data for data in sets if data.name.startswith("entity_")]
+        if 0 < len(entities) < len(sets):
+            folders[group] = [data for data in sets if data not in entities]
+            folders["entities"] = entities
     made = {"shapes": labelled.shapes(SEED), "clouds": labelled.clouds(SEED)}
     contenders = by_neighbors if options.neighbors else by_powers
 
     columns = {}
     for group, sets in (folders | made if options.neighbors else folders).items():
-        with_peers = not options.no_peers and group != "clouds"
+        # UMAP is for many features.
+        with_peers = not options.no_peers and sets[0].load()[0].shape[1] > 10
         jobs = (delayed(score)(data, contenders, with_peers) for data in sets)
         scores = columns[f"{group} ({len(sets)})"] = Parallel(options.jobs)(jobs)
         by_name = {data.name: [row] for data, row in zip(sets, scores, strict=True)}
-        if options.neighbors and group in folders and len(sets) > 1:
-            columns[f"{group}, held back ({len(sets) // 2})"] = scores[1::2]
-        elif real := [by_name[n][0] for n in by_name if labelled.UNLIKE_UNITS in n]:
+        real = [by_name[name][0] for name in by_name if labelled.UNLIKE_UNITS in name]
+        if real and not options.neighbors:
             columns[f"`{labelled.UNLIKE_UNITS}` ({len(real)})"] = real
         if options.each:
             print_table(group, by_name)

@@ -90,6 +90,8 @@ SUITES = {
     "wide": (with_peaks, workloads.WIDE),
     "search": (search.beside_searches, search.WORKS),
     "images": (search.on_images, []),
+    "embeddings": (search.on_embeddings, []),
+    "refining": (search.refining, []),
     "sparse": (sparse_matrices.measure, sparse_matrices.WORKS),
     "sparse-peers": (sparse_matrices.beside_peers, []),
     "explorer": (explorer.measure, []),

@@ -3,17 +3,20 @@
 import os
 import time
 from functools import partial
+from unittest import mock
 
 import datasets
 import numpy as np
 from graph_peers import GraphPeers
 from measure import race, run_apart
+from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import NearestNeighbors
 from tables import megabytes, print_header, print_row, seconds, speed_up
 from workloads import Workload
 
 from sklearn_versatile import VersatileNeighborsClustering
+from sklearn_versatile._neighbors import plan
 from sklearn_versatile._search.questions import Asker
 
 K, THREADS, MOST_QUERIES = 10, 2, 20_000
@@ -55,6 +58,7 @@ WORKS = [
     Workload(*fields, run=fit)
     for fields in [
         ("images, 50 features", datasets.fashion, 70_000, *_FAISS),
+        ("text embeddings, 384 features", datasets.embeddings, 37_580, *_FAISS),
         ("patches, 36 features", datasets.patches, 250_000, *_FAISS),
         (
             "Gaussian, 200 features",
@@ -112,6 +116,54 @@ def beside_searches(works, _):
                 speed_up(ours, peer),
             ),
         )
+
+
+def on_embeddings(*_):
+    """The exact fit, and the manual's recipe for an approximate graph."""
+    import faiss
+
+    X, classes = datasets.labelled_embeddings()
+    count = len(np.unique(classes))
+
+    def approximately(**params):
+        faiss.omp_set_num_threads(THREADS)
+        index = faiss.IndexHNSWFlat(X.shape[1], 32)
+        index.add(X)
+        squares, indices = index.search(X, K + 1)
+        rows, places = np.nonzero(indices >= 0)
+        ends = rows, indices[rows, places]
+        graph = sparse.coo_array(
+            (squares[rows, places].clip(0) / 2, ends), 2 * (len(X),)
+        )
+        return fit(graph, metric="precomputed", **params)
+
+    print_header("Neighbours", "Time", 'ARI, `"auto"`', "ARI, with the count")
+    exactly = partial(fit, X, metric="cosine")
+    for name, run in {"Exact": exactly, "FAISS's HNSW": approximately}.items():
+        elapsed, model = timed(partial(run, refine=True))
+        fits = model, run(refine=True, n_clusters=count)
+        scores = (f"{adjusted_rand_score(classes, m.labels_):.3f}" for m in fits)
+        print_row(name, seconds(elapsed), *scores)
+
+
+def refining(*_):
+    """The time of each step, as a share of the rest of the same fit."""
+    X, refine, times = datasets.fashion(70_000), plan.refine, []
+
+    def timed_refine(*arguments):
+        elapsed, result = timed(lambda: refine(*arguments))
+        times.append(elapsed)
+        return result
+
+    print_header("Clusters", "Probabilities", "Refining too")
+    with mock.patch.object(plan, "refine", timed_refine):
+        for count in 15, 1000:
+            shares = []
+            for moves in [False] * 3 + [True] * 3:
+                whole, _ = timed(partial(fit, X, n_clusters=count, refine=moves))
+                shares.append(times[-1] / (whole - times[-1]))
+            medians = np.median(np.reshape(shares, (2, 3)), axis=1)
+            print_row(f"{count:,}", *(f"{share:.0%}" for share in medians))
 
 
 def on_images(*_):

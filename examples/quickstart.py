@@ -64,7 +64,8 @@ print(f"{best.outlier_mask_.sum()} outliers went to the nearest cluster.")
 # of nearest neighbours needs no count.
 
 X, digits = load_digits(return_X_y=True)
-labels = VersatileNeighborsClustering().fit_predict(X)
+model = VersatileNeighborsClustering(refine=True)
+labels = model.fit_predict(X)
 ari = adjusted_rand_score(digits, labels)
 print(f"\nDigits, with no count: {labels.max() + 1} clusters, ARI {ari:.2f}")
 for label in range(labels.max() + 1):
@@ -75,3 +76,11 @@ k_means = KMeans(10, n_init=10, random_state=0).fit_predict(X)
 print(
     f"k-means, told that there are 10: ARI {adjusted_rand_score(digits, k_means):.2f}"
 )
+
+# %%
+# The classes of a few rows can choose how fine the clusters are.
+
+rows = np.random.default_rng(0).choice(len(X), 100, replace=False)
+labels = model.fit_predict(X, known_labels={row: digits[row] for row in rows})
+ari = adjusted_rand_score(np.delete(digits, rows), np.delete(labels, rows))
+print(f"With 100 known rows: {model.n_clusters_} clusters, ARI {ari:.2f} on the others")

@@ -18,6 +18,7 @@ from ._descriptors import Descriptors
 from ._estimator import VersatileAgglomerativeClustering
 from ._fitted.clusterer import feature_names_of
 from ._input.arrays import to_numbers
+from ._input.containers import stack_vectors
 from ._input.dataset import read_input
 from ._input.labels import column_labels, is_default_index
 from ._input.metrics.features import check_features
@@ -194,7 +195,7 @@ class VersatileFeatureAgglomeration(
         """
         check_is_fitted(self)
         features, labels = self._read(X), self._clusterer.labels_
-        validate_data(self, X, skip_check_array=True, reset=False)
+        validate_data(self, stack_vectors(X), skip_check_array=True, reset=False)
         self._refuse_other_order(X)
         if sparse.issparse(features):
             features = features.tocsc()

@@ -18,13 +18,16 @@ from ._input.dataset import Dataset
 from ._input.entries import Entries
 from ._input.matrix.affinities import read_affinity_rows
 from ._input.metrics.names import SIMILARITY, canonical_metric
+from ._neighbors.cut_choice import CutChoice
 from ._neighbors.isolation import ISOLATED, warn_of_isolated
-from ._neighbors.plan import CutChoice, NeighborsPlan
+from ._neighbors.plan import NeighborsPlan
 from ._neighbors.prediction import Voters
 from ._neighbors.recognition import label_known_rows, remember_rows
 from ._tree.cut_rules import MinSize
+from ._tree.known_labels import read_known_labels
 from ._tree.labels import OUTLIER
 from ._tree.multidendrogram import data_of
+from ._tree.names import Rows
 from ._utils.deferred import Deferred
 from ._utils.scalars import check_flag, check_integer
 from ._utils.typing import Data, Indices, Metric, MetricParams
@@ -71,9 +74,16 @@ class VersatileNeighborsClustering(TreeClusterer):
     assign_outliers : bool, default=True
         If True, outliers take the vote of the points that they are linked to. If
         False, they get the label -1.
+    refine : bool, default=False
+        If True, samples on the wrong side of a border move to the cluster that their
+        links lead to. This helps most on embeddings. The number of clusters and
+        ``tree_`` stay the same.
     ties : {"merge", "break"}, default="merge"
         ``"merge"`` joins tied clusters in one node, and ``"break"`` one pair at a
         time. The graph has its ties either way.
+    compute_descriptors : bool, default=True
+        Whether to offer ``descriptors_``, which take a pass over all pairs. If False,
+        :func:`sweep` makes none either.
     n_jobs : int, default=None
         The number of threads for the search, the descriptors and :meth:`predict`.
         None is 1, and -1 is all cores. The result does not depend on it.
@@ -89,13 +99,17 @@ class VersatileNeighborsClustering(TreeClusterer):
         The cluster of each sample. Cluster 0 has the largest core. A row is
         *isolated*, with the label -1, if it has no nearest neighbours: if it is empty,
         or equally near to a large part of the data.
+    probabilities_ : ndarray of shape (n_samples,)
+        How firmly each sample belongs to its cluster, from 0 to 1; 0 for the label -1.
+    resolution_ : float or None
+        The resolution that was given, or that ``known_labels`` chose.
     outlier_mask_ : ndarray of bool of shape (n_samples,)
         Whether each sample is in no core.
     n_clusters_ : int
         The number of clusters found.
     tree_ : Multidendrogram
         The whole tree. It can be cut at any count or resolution without a refit.
-    descriptors_ : Descriptors
+    descriptors_ : Descriptors or None
         The measures of the tree, over all pairs, or those of a sparse graph. After a
         fit on features, they are computed when they are first read.
     children_ : ndarray of shape (n_samples - 1, 2)
@@ -141,7 +155,9 @@ class VersatileNeighborsClustering(TreeClusterer):
         metric: Metric = "euclidean",
         metric_params: MetricParams = None,
         assign_outliers: bool = True,
+        refine: bool = False,
         ties: str = "merge",
+        compute_descriptors: bool = True,
         n_jobs: int | None = None,
         max_memory: float | None = None,
         verbose: bool = False,
@@ -154,7 +170,9 @@ class VersatileNeighborsClustering(TreeClusterer):
         self.metric = metric
         self.metric_params = metric_params
         self.assign_outliers = assign_outliers
+        self.refine = refine
         self.ties = ties
+        self.compute_descriptors = compute_descriptors
         self.n_jobs = n_jobs
         self.max_memory = max_memory
         self.verbose = verbose
@@ -172,17 +190,31 @@ class VersatileNeighborsClustering(TreeClusterer):
     def _fill_value(self) -> float:
         return math.inf
 
-    def _plan(self, data: Dataset, method: Method) -> NeighborsPlan:
+    def _plan(
+        self, data: Dataset, method: Method, known_labels: Any = None
+    ) -> NeighborsPlan:
+        check_flag("compute_descriptors", self.compute_descriptors)
         choice = CutChoice(self.n_clusters, self.resolution, self.min_cluster_size)
+        if known_labels is not None:
+            rows = Rows(data.n_rows, data.leaf_names)
+            choice = choice._replace(classes=read_known_labels(rows, known_labels))
         return NeighborsPlan(
             Job(data, method, check_resources(self.n_jobs, self.max_memory)),
             choice.rule_for(data),
             check_flag("assign_outliers", self.assign_outliers),
             check_integer("n_neighbors", self.n_neighbors, low=1),
             choice,
+            check_flag("refine", self.refine),
         )
 
-    def fit(self, X: Data, y: object = None, sample_weight: Data = None) -> Self:
+    def fit(
+        self,
+        X: Data,
+        y: object = None,
+        sample_weight: Data = None,
+        *,
+        known_labels: Any = None,
+    ) -> Self:
         """Find the neighbours, build the tree, and cut it.
 
         Parameters
@@ -195,6 +227,10 @@ class VersatileNeighborsClustering(TreeClusterer):
         sample_weight : array-like of shape (n_samples,), default=None
             The size with which each sample starts, as if its row were repeated. A
             sample of weight 0 takes no part, and gets the nearest one's label.
+        known_labels : array-like, dict or Series, default=None
+            The classes of a few rows, drawn at random. They choose the resolution, as
+            in :meth:`Multidendrogram.choose_resolution`, so they cannot go with a count
+            or a resolution. ``min_cluster_size="auto"`` then keeps every cluster.
 
         Returns
         -------
@@ -202,17 +238,64 @@ class VersatileNeighborsClustering(TreeClusterer):
             The fitted estimator.
         """
         method = self._method()
-        fitted = self._run(self._plan(self._read(X, sample_weight), method))
+        data = self._read(X, sample_weight)
+        fitted = self._run(self._plan(data, method, known_labels))
         are_affinities = canonical_metric(self.metric) == SIMILARITY
         fitted["_training"]["are_affinities"] = are_affinities
+        fitted["_training"]["had_known_labels"] = known_labels is not None
         fitted["_training"]["known_rows"] = remember_rows(
             X, data_of(fitted["tree_"]), fitted["labels_"], are_affinities
         )
         return self._adopt(fitted, feature_names_of(X))
 
+    def fit_predict(
+        self,
+        X: Data,
+        y: object = None,
+        sample_weight: Data = None,
+        *,
+        known_labels: Any = None,
+        **kwargs: Any,
+    ) -> Indices:
+        """Fit, and return a copy of ``labels_``.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            The data, as :meth:`fit` takes them.
+        y : Ignored
+            Present for the sake of pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            The weights, as :meth:`fit` takes them.
+        known_labels : array-like, dict or Series, default=None
+            The classes of a few rows, as :meth:`fit` takes them.
+        **kwargs : dict
+            Further arguments of a subclass's :meth:`fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The cluster of each sample.
+        """
+        if known_labels is not None:
+            kwargs["known_labels"] = known_labels
+        return super().fit_predict(X, y, sample_weight, **kwargs)
+
     def _fitted(self, plan: Plan, grown: Grown, labelling: Labelling) -> dict[str, Any]:
-        voters = Deferred[Voters](pending=True)
-        return super()._fitted(plan, grown, labelling) | {"_voters": voters}
+        assert labelling.probabilities is not None
+        return super()._fitted(plan, grown, labelling) | {
+            "probabilities_": plan.job.data.for_all_rows(labelling.probabilities, 0),
+            "resolution_": labelling.resolution,
+            "_voters": Deferred[Voters](pending=True),
+        }
+
+    def _keep_chosen_cut(self, fitted: TreeClusterer) -> None:
+        resolution = getattr(fitted, "resolution_", None)
+        was_chosen = getattr(fitted, "_training", {}).get("had_known_labels")
+        if was_chosen and self.resolution is None and self.n_clusters == "auto":
+            self.resolution = resolution
+            if self.min_cluster_size == "auto":
+                self.min_cluster_size = None
 
     def predict(self, X: Data) -> Indices:
         """Give each new sample the vote of its nearest points.
@@ -271,3 +354,5 @@ class VersatileNeighborsClustering(TreeClusterer):
         super().__setstate__(state)
         if "tree_" in state:
             self._voters = Deferred[Voters](pending=True)
+            vars(self).setdefault("probabilities_", None)
+            vars(self).setdefault("resolution_", self.resolution)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._input.arrays import to_numbers
+from .._input.containers import stack_vectors
 from .._input.dataset import read_input
 from .._input.labels import column_labels, is_default_index, is_pandas_frame
 from .._input.metrics.features import check_features
@@ -82,8 +83,9 @@ def read_features(outline: Outline, X: Data, names: Any) -> dict[str, Any] | Non
     """Describe the nodes by their features, if these have names."""
     if X is None:
         return None
+    X = stack_vectors(_in_order(outline.whole, X, "X"))
     with muted():
-        features = check_features(_in_order(outline.whole, X, "X"), "nan_euclidean")
+        features = check_features(X, "nan_euclidean")
     _check_length(outline.whole, features.shape[0])
     if names is None and hasattr(X, "columns") and not is_default_index(X.columns):
         names = column_labels(X)
@@ -108,10 +110,10 @@ def _check_length(tree: TreeData, n_samples: int) -> None:
 
 def _in_order(tree: TreeData, table: Data, what: str, is_square: bool = False) -> Data:
     """Align the rows of a data frame with the leaves, as a Series would be."""
-    if not is_pandas_frame(table):
+    if not hasattr(table, "iloc"):
         return table
     import pandas as pd
 
     order = by_leaf(tree, pd.Series(np.arange(len(table)), table.index), what)
-    is_square = is_square and len(set(table.shape)) == 1
+    is_square = is_square and is_pandas_frame(table) and len(set(table.shape)) == 1
     return table.iloc[order, order] if is_square else table.iloc[order]

@@ -14,7 +14,7 @@ from .._input.metrics.names import is_precomputed
 from .._selection.pipelines import fitted_clusterer
 from .._tree.cut_rules import MinSize, check_cut, check_min_size
 from .._tree.labels import label_nodes
-from .._tree.modularity import find_modular_splits
+from .._tree.modularity import Modularity
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._utils.scalars import check_choice, check_integer
 from .._utils.typing import Data, Metric, MetricParams
@@ -135,6 +135,9 @@ class TreeExplorer:
     def from_estimator(cls, model: Any, **options: Any) -> Self:
         """Explore the tree of a fitted estimator, starting from its own labels.
 
+        After a neighbour fit, it shows each cluster's least sure members, and the CSV
+        has ``probabilities_``.
+
         Typical members come from the features and the metric of the fit. An ``X`` then
         only serves to describe the nodes, so it may be a pipeline's raw table. After a
         precomputed fit, or with a ``metric``, they come from ``X``.
@@ -185,6 +188,9 @@ class TreeExplorer:
             "tipLabels": node_labels[outline.tips],
             "labels": fitted.labels_[outline.members],
         }
+        if (probabilities := getattr(fitted, "probabilities_", None)) is not None:
+            of_members = probabilities[outline.members]
+            stored["fit"]["probabilities"] = of_members.round(4).astype(np.float32)
         if not options.keys() & {"n_clusters", "distance_threshold", "resolution"}:
             stored["cut"] |= {"kind": "fit", "count": max(fitted.n_clusters_, 1)}
             stored["cut"]["height"] = _finite(fitted._fitted_threshold)
@@ -241,7 +247,7 @@ def _first_cut(
     else:
         rule = check_cut(count, threshold, min_size, sizes, resolution)
         if resolution is not None:
-            find_modular_splits(tree, resolution)  # refuses a tree without links
+            Modularity(tree)  # refuses a tree without links
         count, threshold, resolution = rule[:3]
         kind = "count" if count else "resolution" if resolution else "height"
     return {

@@ -9,7 +9,7 @@ from .._core.passes.layout import pass_lowest_up, pass_sums_up
 from .._tree.cuts import size_unit
 from .._tree.data import TreeData
 from .._tree.isolated import active_part, attach_isolated
-from .._tree.modularity import find_modular_splits
+from .._tree.modularity import Modularity
 from .._utils.indices import places_in
 from .._utils.typing import Floats, Indices
 
@@ -112,7 +112,7 @@ class Outline:
         resolution = _HIGHEST_RESOLUTION
         is_deeper = self.first_merge > tree.n_leaves
         while is_deeper and resolution > 1 / _HIGHEST_RESOLUTION:
-            if not find_modular_splits(tree, resolution)[self.tips].any():
+            if not Modularity(tree).splits(resolution)[self.tips].any():
                 break
             resolution /= 4
         inside = at_tips(0 * tree.leaf_links, tree.merge_links)

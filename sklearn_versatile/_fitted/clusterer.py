@@ -13,6 +13,7 @@ from .._agglomeration.growth import whole_tree
 from .._agglomeration.job import Grown
 from .._agglomeration.method import Method
 from .._descriptors import Descriptors, compute_descriptors
+from .._input.containers import stack_vectors, vector_column
 from .._input.dataset import Dataset, read_input
 from .._input.entries import Entries
 from .._input.labels import align_new_rows
@@ -45,6 +46,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
     metric: Metric
     metric_params: MetricParams
     min_cluster_size: MinSize
+    compute_descriptors: bool
     n_jobs: int | None
     verbose: bool
     _reads_for_graph = False  # see read_input
@@ -111,7 +113,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         tree = whole_tree(grown, data)
         linkage = to_linkage(tree, keep_order=False)
         training = remember(data.proximities, grown, cores, self._fill_value())
-        descriptors = Deferred[Descriptors](getattr(self, "compute_descriptors", True))
+        descriptors = Deferred[Descriptors](self.compute_descriptors)
         if training["X"] is None:  # a matrix is not kept, so they cannot wait
             descriptors.get(lambda: self._describe(grown.tree, data.proximities))
         n_bridged = tree.n_children[tree.is_bridge]
@@ -183,6 +185,9 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         is_known = "_descriptors" in vars(self) and not self._descriptors.pending
         return quiet_dir(self, is_known)
 
+    def _keep_chosen_cut(self, fitted: "TreeClusterer") -> None:
+        """Set the parameters of this clone to what known labels chose in a fit."""
+
     def _recall(self) -> Grown:
         check_is_fitted(self)
         return recall_tree(self._training, data_of(self.tree_))
@@ -197,6 +202,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _read_new_features(self, X: Data) -> Features:
         metric, params = self._training["metric"], self._training["metric_params"]
+        X = stack_vectors(X)
         features = check_features(X, metric, is_spatial(metric, params))
         validate_data(self, X, skip_check_array=True, reset=False)
         return features
@@ -211,8 +217,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         if (order := align_new_rows(X, names)) is None:
             validate_data(self, X, skip_check_array=True, reset=False)
         columns = np.arange(tree.n_leaves) if order is None else np.array(order)
-        takes_part = (tree.masses[: tree.n_leaves] > 0) & ~tree.is_isolated
-        return new_proximities(matrix, columns[takes_part], tree.similarity)
+        return new_proximities(matrix, columns[tree.takes_part], tree.similarity)
 
     def _read_new_rows(self, X: Data, similarity: bool) -> NDArray[Any] | Entries:
         fill = check_fill(self._training.get("fill_value"), similarity)
@@ -239,7 +244,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
 def feature_names_of(X: Data) -> NDArray[Any] | None:
     """Apply scikit-learn's rule for column names, without changing an estimator."""
-    if not hasattr(X, "columns"):
+    if not hasattr(X, "columns") or vector_column(X) is not None:
         return None
     validate_data(scratch := BaseEstimator(), X, skip_check_array=True)
     return getattr(scratch, "feature_names_in_", None)

@@ -11,7 +11,7 @@ from .._input.dataset import Dataset
 from .._tree.cut_rules import CutRule
 from .._tree.cuts import Cut, cut_tree
 from .._tree.labels import OUTLIER, label_leaves
-from .._utils.typing import Indices, Mask
+from .._utils.typing import Floats, Indices, Mask
 from .prediction import nearest_cores
 
 
@@ -21,6 +21,9 @@ class Labelling(NamedTuple):
     cut: Cut
     labels: Indices
     core_labels: Indices  # with -1 for the outliers
+    # Of a neighbour graph only.
+    probabilities: Floats | None = None
+    resolution: float | None = None
 
     @property
     def outlier_mask(self) -> Mask:

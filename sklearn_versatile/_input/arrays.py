@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._utils.typing import Data
+from .containers import from_tensors, refuse_anndata
 from .labels import column_labels, is_pandas_frame
 
 _TIMES = datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64
@@ -25,6 +26,8 @@ def to_numbers(X: Data) -> NDArray[Any]:
 
     Missing values become NaN. Floats keep their type, which tells their precision.
     """
+    refuse_anndata(X)
+    X = from_tensors(X)
     if isinstance(X, list | tuple) and any(map(_has_masked, X)):
         X = [_unmask(row) for row in X]
     if np.ma.is_masked(X):

@@ -35,8 +35,8 @@ def is_default_index(index: Data) -> bool:
 
 
 def row_labels(X: Data) -> list[str] | None:
-    """Return the index of a pandas data frame as strings."""
-    return [str(label) for label in X.index] if is_pandas_frame(X) else None
+    """Return the index of a pandas data frame or Series as strings."""
+    return [str(label) for label in X.index] if hasattr(X, "iloc") else None
 
 
 def column_labels(X: Data) -> list[str] | None:

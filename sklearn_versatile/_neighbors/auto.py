@@ -2,18 +2,19 @@
 
 The cut at resolution 1 gives *pieces*. It tears even one blob apart, so pieces are
 joined again, but only on good evidence that they are parts of one smooth cloud: a wrong
-split costs little, and a wrong join all. Only the graph is read, so every metric and
-form of input is treated alike.
+split costs little, and a wrong join all. Only the graph is read, so every metric is
+treated alike.
 """
 
 import numpy as np
 
 from .._core.passes.layout import find_best_splits, pass_down, pass_sums_up
 from .._core.rules.ties import highest_tied
+from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.cuts import holds_any
 from .._tree.data import TreeData
 from .._tree.labels import cluster_roots, label_leaves
-from .._tree.modularity import TOLERANCE, find_modular_splits
+from .._tree.modularity import TOLERANCE, Modularity
 from .._utils.indices import sums_by
 from .._utils.typing import Floats, Indices, Mask
 from .borders import Borders, Spread, measure_borders
@@ -34,6 +35,9 @@ _POINTS_AT_RESOLUTION_1 = 20_000
 
 
 def choose_clusters(tree: TreeData, graph: Graph) -> Indices:
+    is_bridge = np.append(np.zeros(tree.n_leaves, dtype=bool), tree.is_bridge)
+    if _hides_density(graph):
+        return cluster_roots(tree, ~(Modularity(tree).splits(resolution=1) | is_bridge))
     radii = find_radii(graph)
     is_gap = find_gap_links(graph, radii)
     if is_gap.any():
@@ -42,8 +46,7 @@ def choose_clusters(tree: TreeData, graph: Graph) -> Indices:
             leaf_links=sum_leaf_links(graph, ends),
             merge_links=sum_merge_links(tree, graph, ends),
         )
-    is_bridge = np.append(np.zeros(tree.n_leaves, dtype=bool), tree.is_bridge)
-    above_pieces = find_modular_splits(tree, resolution=1) | is_bridge
+    above_pieces = Modularity(tree).splits(resolution=1) | is_bridge
     pieces = cluster_roots(tree, ~above_pieces)
     if len(pieces) == graph.n_parts:
         return pieces
@@ -76,6 +79,17 @@ def choose_clusters(tree: TreeData, graph: Graph) -> Indices:
         if not is_joined.any():
             return clusters
         must_split[clusters[is_joined]] = True
+
+
+def _hides_density(graph: Graph) -> bool:
+    """UMAP scales each point's weights so that its strongest is 1.
+
+    Nothing then shows where the points thin out, so nothing is evidence for a join.
+    """
+    pairs, shortest = graph.data.proximities, graph.nearest[:, 0]
+    if not (isinstance(pairs, StoredPairs) and pairs.are_affinities):
+        return False
+    return bool(np.mean(shortest <= 1.001 * np.fmin.reduce(shortest)) > 0.5)
 
 
 def _label_points(tree: TreeData, graph: Graph, nodes: Indices) -> Indices:
@@ -115,7 +129,7 @@ def _are_smooth(
     owners[clusters] = np.arange(count)
     pass_down(tree.parents, owners)
     resolutions = np.append(local, 1e30)[owners]  # all above the clusters is split
-    parts = cluster_roots(tree, ~find_modular_splits(tree, resolutions))
+    parts = Modularity(tree).clusters(resolutions)
 
     ends, lengths = graph.links
     n_listing = (lengths <= highest_tied(graph.radii)[ends]).sum(axis=0)

@@ -5,7 +5,7 @@ import numpy as np
 from .._core.rules.ties import lowest_tied
 from .._tree.cuts import Cut
 from .._tree.data import TreeData
-from .._tree.modularity import modular_clusters
+from .._tree.modularity import Modularity
 from .._utils.warnings import warn_caller
 
 
@@ -32,9 +32,10 @@ def warn_if_count_fell(tree: TreeData, resolution: float, cut: Cut) -> None:
     n_cores = len(cut.cores)
     if tree.sizes[cut.cores].sum() == tree.n_leaves:
         return
+    modularity = Modularity(tree)
     for step in range(1, 17):
         lower = resolution * 2 ** (-step / 4)
-        sizes = tree.masses[modular_clusters(tree, lower)]
+        sizes = tree.masses[modularity.clusters(lower)]
         n_large = np.count_nonzero(sizes >= lowest_tied(cut.min_size))
         if n_large > n_cores:
             warn_caller(

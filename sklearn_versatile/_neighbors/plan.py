@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,51 +10,29 @@ from .._agglomeration.job import Grown
 from .._fitted.labelling import Labelling
 from .._fitted.plan import Plan
 from .._input.dataset import Dataset
-from .._tree.cut_rules import CutRule, MinSize, check_cut, check_min_size
-from .._tree.cuts import cut_tree, large_cores
+from .._tree.cut_rules import CutRule
+from .._tree.cuts import Cut, cut_tree, large_cores
+from .._tree.data import TreeData
 from .._tree.labels import OUTLIER, label_leaves
+from .._tree.resolution import choose_resolution
 from .._utils.progress import progress_bar
-from .._utils.scalars import is_integer
 from .._utils.typing import OnProgress
 from .auto import choose_clusters
 from .copies import without_copies
 from .counts import warn_if_count_fell, warn_of_single_cluster
+from .cut_choice import CutChoice
 from .graph import Graph, find_graphs
 from .growth import grow_on_links
 from .isolation import warn_of_isolated
+from .refining import refine
 from .votes import spread_by_vote
-
-
-class CutChoice(NamedTuple):
-    """The parameters of the cut, as they were given."""
-
-    n_clusters: Any
-    resolution: float | None
-    min_cluster_size: MinSize
-
-    def rule_for(self, data: Dataset) -> CutRule:
-        count, resolution, min_size = self
-        if isinstance(count, str) and count == "auto":
-            count = None
-        elif not is_integer(count):
-            raise ValueError(
-                f'n_clusters must be a number of clusters or "auto"; got {count!r}. '
-                'With resolution, leave it at "auto".'
-            )
-        elif resolution is not None:
-            raise ValueError(
-                f"n_clusters={count} and resolution={resolution!r} each choose a cut. "
-                'Set n_clusters="auto", or resolution=None.'
-            )
-        if count is None and resolution is None:
-            return CutRule(min_size=check_min_size(min_size, data.sizes))
-        return check_cut(count, None, min_size, data.sizes, resolution)
 
 
 @dataclass(frozen=True)
 class NeighborsPlan(Plan):
     n_neighbors: int
     choice: CutChoice
+    refine: bool
     found: Graph | None = None
 
     @property
@@ -84,36 +62,54 @@ class NeighborsPlan(Plan):
         return grow_on_links(self.job._replace(on_progress=on_progress), self.graph)
 
     def label(self, grown: Grown) -> Labelling:
-        tree, rule, points = grown.tree, self.rule, self.graph.points
-        if rule.n_clusters is None and rule.resolution is None:
-            if (distinct := without_copies(self.graph)) is not None:
-                return self._label_through(distinct)
-            cut = large_cores(tree, choose_clusters(tree, self.graph), rule.min_size)
-            if len(cut.cores) == 1:
-                warn_of_single_cluster(points.n_points, self.n_neighbors)
-        else:
-            cut = cut_tree(tree, rule, splits_points=False)
-            if rule.resolution is not None and rule.min_size is None:
-                warn_if_count_fell(tree, rule.resolution, cut)
-        labels = core_labels = label_leaves(tree, cut.cores)
+        tree, rule, graph = grown.tree, self.rule, self.graph
+        if (classes := self.choice.classes) is not None:
+            resolution = choose_resolution(tree, classes[graph.data.rows])
+            rule = rule._replace(resolution=resolution)
+        is_auto = rule.n_clusters is None and rule.resolution is None
+        if is_auto and (distinct := without_copies(graph)) is not None:
+            return self._label_through(distinct)
+        cut = self._cut_by_itself(tree) if is_auto else self._cut(tree, rule)
+
+        core_labels = label_leaves(tree, cut.cores)
+        labels, p = core_labels[graph.points.firsts], self.job.method.parameter
         if self.assign_outliers and OUTLIER in labels:
             cut.require_cores()
-            p = self.job.method.parameter
-            labels = spread_by_vote(self.graph, labels[points.firsts], p)
-            labels = labels[points.of_sample]
-        return Labelling(cut, labels, core_labels)
+            labels = spread_by_vote(graph, labels, p)
+        with self.job.start_team() as team:
+            labels, probabilities = refine(graph, labels, p, self.refine, team)
+        of_sample = graph.points.of_sample
+        return Labelling(
+            cut,
+            labels[of_sample],
+            core_labels,
+            probabilities[of_sample],
+            rule.resolution,
+        )
+
+    def _cut_by_itself(self, tree: TreeData) -> Cut:
+        cut = large_cores(tree, choose_clusters(tree, self.graph), self.rule.min_size)
+        if len(cut.cores) == 1:
+            warn_of_single_cluster(self.graph.points.n_points, self.n_neighbors)
+        return cut
+
+    def _cut(self, tree: TreeData, rule: CutRule) -> Cut:
+        cut = cut_tree(tree, rule, splits_points=False)
+        if rule.resolution is not None and rule.min_size is None:
+            warn_if_count_fell(tree, rule.resolution, cut)
+        return cut
 
     def _label_through(self, distinct: Dataset) -> Labelling:
         """Label the samples as exact copies would be, by a fit on the distinct ones."""
         job = self.job._replace(data=distinct)
         graph = find_graphs(job, [self.n_neighbors])[self.n_neighbors]
-        plan = self._on(graph)
-        cut, labels, core_labels = plan.label(plan.grow())
-        data = graph.data
-        return Labelling(
-            cut,
-            data.for_all_rows(labels, OUTLIER),
-            data.for_all_rows(core_labels, OUTLIER),
+        plan, data = self._on(graph), graph.data
+        labelling = plan.label(plan.grow())
+        assert labelling.probabilities is not None
+        return labelling._replace(
+            labels=data.for_all_rows(labelling.labels, OUTLIER),
+            core_labels=data.for_all_rows(labelling.core_labels, OUTLIER),
+            probabilities=data.for_all_rows(labelling.probabilities, 0),
         )
 
     def remember(self, labelling: Labelling) -> dict[str, Any]:

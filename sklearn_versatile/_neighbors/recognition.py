@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._input.arrays import to_numbers
+from .._input.containers import stack_vectors
 from .._search.points import fingerprints
 from .._tree.data import TreeData
 from .._utils.typing import Data, Indices
@@ -52,7 +53,7 @@ def _prints_of(X: Data) -> NDArray[np.uint64]:
     """X has been checked. Dense and sparse rows agree, and an empty row has 0."""
     if sparse.issparse(X):
         return fingerprints(sparse.csr_array(X, copy=True))
-    rows = to_numbers(X)
+    rows = to_numbers(stack_vectors(X))
     if rows.ndim == 1:  # a condensed matrix has no rows to know again
         return np.zeros(0, dtype=np.uint64)
     prints = np.empty(len(rows), dtype=np.uint64)

@@ -54,7 +54,8 @@ def stability(
     Parameters
     ----------
     estimator : clusterer of this package, or Pipeline
-        The estimator, or a pipeline that ends in it. Clones of it are fitted.
+        The estimator, or a pipeline that ends in it. Clones of it are fitted. If it
+        was fitted with ``known_labels``, they keep the resolution that those chose.
     X : array-like or sparse matrix
         The data, as ``estimator.fit`` takes them.
     sample_weight : array-like of shape (n_samples,), default=None
@@ -89,6 +90,7 @@ def stability(
     fraction = check_real("fraction", fraction, 0, 1)
     rng, model = check_random_state(random_state), clone(estimator)
     _, clusterer = split_pipeline(model)
+    clusterer._keep_chosen_cut(split_pipeline(estimator)[1])
     quiet = clusterer.get_params().keys() & {"compute_descriptors", "verbose"}
     clusterer.set_params(**dict.fromkeys(quiet, False))
 

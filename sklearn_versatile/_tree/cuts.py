@@ -24,7 +24,7 @@ from .cut_rules import CutRule, MinSize, NoCoreError, check_cut
 from .data import TreeData
 from .isolated import active_part
 from .labels import OUTLIER, cluster_roots, label_leaves
-from .modularity import modular_clusters
+from .modularity import Modularity
 
 _FEW_SAMPLES = 5
 
@@ -74,7 +74,8 @@ def cut_tree(tree: TreeData, rule: CutRule, splits_points: bool = True) -> Cut:
     if rule.n_clusters is not None:
         return _cut_by_count(tree, rule.n_clusters, rule.min_size, splits_points)
     if rule.resolution is not None:
-        return large_cores(tree, modular_clusters(tree, rule.resolution), rule.min_size)
+        clusters = Modularity(tree).clusters(rule.resolution)
+        return large_cores(tree, clusters, rule.min_size)
     assert rule.threshold is not None
     is_undone = holds_any(tree, _reaches(tree, rule.threshold))
     return large_cores(tree, cluster_roots(tree, ~is_undone), rule.min_size)

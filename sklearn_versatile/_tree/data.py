@@ -122,6 +122,11 @@ class TreeData:
         return mask
 
     @property
+    def takes_part(self) -> Mask:
+        """Which leaves have a positive weight, and are not isolated."""
+        return np.asarray((self.masses[: self.n_leaves] > 0) & ~self.is_isolated)
+
+    @property
     def later_children(self) -> Indices:
         """Each child but the first of its merge: one for each of n - 1 joins."""
         is_later = np.ones(len(self.children), dtype=bool)

@@ -11,6 +11,8 @@ from . import cuts, exchange, storage
 from .cut_rules import MinSize
 from .data import TreeData
 from .isolated import active_part
+from .known_labels import read_known_labels
+from .resolution import choose_resolution
 
 
 class Multidendrogram:
@@ -164,6 +166,29 @@ class Multidendrogram:
         """
         rule = n_clusters, distance_threshold, min_cluster_size, resolution
         return cuts.cut_leaves(self._data, *rule)
+
+    def choose_resolution(self, known_labels: Any) -> float:
+        """Find the resolution whose cut agrees best with the classes of a few rows.
+
+        It tries every power of √2 from the coarsest cut to the finest, by the adjusted
+        Rand index on those rows. Of several that tie, it takes the middle one. This
+        needs the tree of a :class:`VersatileNeighborsClustering`.
+
+        Parameters
+        ----------
+        known_labels : array-like, dict or Series
+            One class a row, with -1, None or NaN for the unknown. A dict or a Series
+            may cover some rows only, and is aligned with :attr:`leaf_names`, or else
+            with the row numbers. Draw the rows at random.
+
+        Returns
+        -------
+        float
+            The resolution, for :meth:`cut`.
+        """
+        data = self._data
+        classes = read_known_labels(data, known_labels)
+        return choose_resolution(active_part(data).tree, classes[data.takes_part])
 
     def cophenetic(self) -> Floats:
         """Return the height at which each pair of leaves meets.

@@ -1,16 +1,27 @@
 """The names of the leaves, in the order of the rows."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
+from .._input.containers import from_tensors
 from .._input.labels import is_default_index
 from .data import TreeData
+
+
+class Rows(NamedTuple):
+    """The leaves of a tree that is still to be built."""
+
+    n_leaves: int
+    leaf_names: list[str] | None
+
+
+Leaves: TypeAlias = TreeData | Rows
 
 
 def names_of_leaves(tree: TreeData, given: Iterable[object] | None) -> list[str]:
     """Return the names given, or else the tree's own, or else the row numbers."""
     if given is None:
-        return _labels(tree)
+        return leaf_labels(tree)
     return [str(name) for name in by_leaf(tree, given, "leaf_names")]
 
 
@@ -18,11 +29,11 @@ def by_leaf(tree: TreeData, given: Any, what: str) -> list[Any]:
     """Return one value a leaf: by label from a dict or a Series, else by position."""
     if isinstance(given, Mapping):
         return _by_label(tree, list(given), list(given.values()), what)
-    if hasattr(given, "iloc") and given.ndim == 1 and _has_labels(tree, given, what):
+    if hasattr(given, "iloc") and given.ndim == 1 and has_labels(tree, given, what):
         return _by_label(tree, list(given.index), list(given), what)
     if isinstance(given, set | frozenset):
         raise ValueError(f"{what} is a set, which has no order. Give a list.")
-    values = [given] if isinstance(given, str) else list(given)
+    values = [given] if isinstance(given, str) else list(from_tensors(given))
     if len(values) != tree.n_leaves:
         raise ValueError(
             f"{what} holds {len(values)} names for {tree.n_leaves} leaves. Give one "
@@ -31,14 +42,14 @@ def by_leaf(tree: TreeData, given: Any, what: str) -> list[Any]:
     return values
 
 
-def _labels(tree: TreeData) -> list[str]:
+def leaf_labels(tree: Leaves) -> list[str]:
     labels = range(tree.n_leaves) if tree.leaf_names is None else tree.leaf_names
     return [str(label) for label in labels]
 
 
-def _has_labels(tree: TreeData, series: Any, what: str) -> bool:
+def has_labels(tree: Leaves, series: Any, what: str) -> bool:
     """Tell whether a Series must be aligned, or can only be meant by position."""
-    labels, keys = _labels(tree), [str(key) for key in series.index]
+    labels, keys = leaf_labels(tree), [str(key) for key in series.index]
     if keys == labels:
         return False
     covered = set(keys).issuperset(labels)
@@ -59,7 +70,7 @@ def _by_label(
     places: dict[str, list[int]] = {}
     for place, key in enumerate(keys):
         places.setdefault(str(key), []).append(place)
-    for label in (labels := _labels(tree)):
+    for label in (labels := leaf_labels(tree)):
         if (count := len(places.get(label, ()))) != 1:
             raise ValueError(
                 f"{what} is aligned by label, and has {count} entries for the leaf "

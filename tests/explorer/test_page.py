@@ -211,6 +211,27 @@ def test_text_stays_text(show):
     assert selected(page) == 10
 
 
+def test_probabilities_are_in_the_file_and_name_the_least_sure(show):
+    model = sv.VersatileNeighborsClustering(3, refine=True).fit(SCALED)
+    page = show(TreeExplorer.from_estimator(model))
+    written = [float(line["probability"]) for line in download(page)]
+    assert_allclose(written, model.probabilities_, atol=1e-4)
+
+    def least_sure():
+        texts = page.locator("#least-sure small").all_inner_texts()
+        return [int(text.split()[0]) for text in texts]
+
+    assert least_sure() == np.argsort(model.probabilities_)[:4].tolist()
+    page.locator("#rows .row").first.click()
+    label = model.labels_[model.tree_.leaves(selected(page))[0]]
+    rows = np.flatnonzero(model.labels_ == label)
+    while len(model.tree_.leaves(selected(page))) < 40:  # up to the core
+        page.click("#parent")
+    assert least_sure() == rows[np.argsort(model.probabilities_[rows])[:4]].tolist()
+    page.click("#kind-count")
+    assert "probability" not in download(page)[0]
+
+
 def test_two_in_a_notebook(show):
     frames = [TreeExplorer(TREE, n_clusters=k)._repr_html_() for k in (2, 3)]
     page = show(

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from scipy.spatial.distance import squareform
-from sklearn.datasets import make_blobs
+from sklearn.datasets import load_digits, make_blobs
 from sklearn.metrics.pairwise import cosine_similarity, rbf_kernel
 from sklearn.neighbors import kneighbors_graph
 
@@ -59,6 +59,16 @@ def test_the_clusters_of_a_graph(S):
     assert_allclose(sv.describe(model.tree_, S, **BY_WEIGHTS), model.descriptors_)
     assert sv.stability(Clustering(3, **BY_WEIGHTS), S).ari == 1
     assert sv.TreeExplorer.from_estimator(model, X=S).to_html()
+
+
+def test_weights_that_hide_the_density_are_cut_at_resolution_1():
+    graph = kneighbors_graph(load_digits().data, 14, mode="distance")
+    excess = graph.data.reshape(-1, 14) - graph.data[::14, None]
+    graph.data = np.exp(-2 * excess / excess.mean(axis=1, keepdims=True)).ravel()
+    graph = graph + graph.T - graph.multiply(graph.T)
+    plain = Clustering(resolution=1, **BY_WEIGHTS).fit_predict(graph)
+    assert_array_equal(Clustering(**BY_WEIGHTS).fit_predict(graph), plain)
+    assert 10 <= plain.max() < 20
 
 
 def test_a_row_of_the_fit_is_known_in_any_batch():

@@ -46,7 +46,7 @@ def test_it_has_the_other_estimators_attributes():
     model, other = Clustering().fit(frame), sv.VersatileAgglomerativeClustering()
     assert {name for name in vars(other.fit(frame)) if name.endswith("_")} == {
         name for name in vars(model) if name.endswith("_")
-    }
+    } - {"probabilities_", "resolution_"}
     assert model.tree_.leaf_names[3] == "row 3"
     assert "descriptors_" not in dir(model)
     assert model.descriptors_ == sv.describe(model.tree_, X)

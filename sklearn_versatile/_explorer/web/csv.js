@@ -10,12 +10,16 @@ function toCell(/** @type {string} */ text) {
 
 /** @type {(tree: import("./tree.js").Tree, labels: Int32Array) => void} */
 export function downloadLabels(tree, labels) {
-  const { members, names, nRows } = tree.stored;
+  const { members, names, nRows, fit } = tree.stored;
+  const probabilities = labels === fit?.labels ? fit.probabilities : undefined;
   const order = Array.from(members.keys()).sort((a, b) => members[a] - members[b]);
-  const lines = order.map((k) =>
-    [members[k], ...(names ? [toCell(names[k])] : []), labels[k]].join()
-  );
-  const text = [names ? "row,name,label" : "row,label", ...lines, ""].join("\r\n");
+  const lines = order.map((k) => {
+    const name = names ? [toCell(names[k])] : [];
+    const probability = probabilities ? [probabilities[k].toFixed(4)] : [];
+    return [members[k], ...name, labels[k], ...probability].join();
+  });
+  const head = `row${names ? ",name" : ""},label${probabilities ? ",probability" : ""}`;
+  const text = [head, ...lines, ""].join("\r\n");
   // Without the mark, Excel would not read other letters as UTF-8.
   const mark = /[\u0080-\uffff]/.test(text) ? "\ufeff" : "";
   const href = URL.createObjectURL(new Blob([mark, text], { type: "text/csv" }));

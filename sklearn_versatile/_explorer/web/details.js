@@ -7,11 +7,11 @@ import { sharesOf, stripes } from "./shares.js";
 
 /** @typedef {import("./view.js").View} View */
 
-const MEMBERS_AT_A_TIME = 40, SHARES_NAMED = 5;
+const MEMBERS_AT_A_TIME = 40, SHARES_NAMED = 5, LEAST_SURE = 4;
 
-/** @type {(view: View, member: number) => HTMLElement} */
-export function memberItem(view, member) {
-  const name = html("small", {}, view.tree.nameOf(member));
+/** @type {(view: View, member: number, remark?: string) => HTMLElement} */
+export function memberItem(view, member, remark = "") {
+  const name = html("small", {}, view.tree.nameOf(member), remark && ` (${remark})`);
   const text = view.tree.stored.texts?.[member].slice(0, 400) ?? "";
   return html("li", {}, button(() => view.jumpTo(member), {}, html("span", {}, name, " ", text)));
 }
@@ -60,7 +60,7 @@ export function showDetails(view) {
         html("ul", { id: "typical", class: texts ? "" : "short" }, ...typical),
       ]
       : []),
-    ...(isSingle ? [] : drawMembers(view, node)),
+    ...(isSingle ? [] : [...drawLeastSure(view, node), ...drawMembers(view, node)]),
   );
 }
 
@@ -131,6 +131,30 @@ function drawFeatures(tree, node) {
   return rows.length
     ? [html("h3", {}, "What sets it apart"), html("table", { id: "features" }, head, ...rows)]
     : [];
+}
+
+/** For a core of the fit, all with its label. Else, the node's own members. @type {(view: View, node: number) => number[]} */
+function membersInFit({ tree }, node) {
+  const { fit } = tree.stored, begin = tree.begins[node], end = tree.ends[node];
+  const own = Array.from({ length: end - begin }, (_, k) => begin + k);
+  if (!fit || begin === end) return own;
+  const first = tree.tipOf(begin), last = tree.tipOf(end - 1), label = fit.tipLabels[first];
+  const isCore = label >= 0 &&
+    fit.tipLabels.every((other, tip) => (other === label) === (first <= tip && tip <= last));
+  return isCore ? [...fit.labels.keys()].filter((member) => fit.labels[member] === label) : own;
+}
+
+/** @type {(view: View, node: number) => HTMLElement[]} */
+function drawLeastSure(view, node) {
+  const { fit, texts } = view.tree.stored, probabilities = fit?.probabilities;
+  if (!fit || !probabilities) return [];
+  const items = membersInFit(view, node)
+    .filter((member) => fit.labels[member] !== OUTLIER && probabilities[member] < 0.995)
+    .sort((a, b) => probabilities[a] - probabilities[b])
+    .slice(0, LEAST_SURE)
+    .map((member) => memberItem(view, member, percent(probabilities[member])));
+  const list = html("ul", { id: "least-sure", class: texts ? "" : "short" }, ...items);
+  return items.length ? [html("h3", {}, "Least sure members"), list] : [];
 }
 
 /** @type {(view: View, node: number) => HTMLElement[]} */

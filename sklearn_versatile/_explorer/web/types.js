@@ -31,9 +31,17 @@
  * @property {string[] | null} texts
  * @property {Grouping[]} groupings
  * @property {{x: Int32Array, y: Int32Array} | null} embedding
- * @property {{nClusters: number, tipLabels: Int32Array, labels: Int32Array} | null} fit
+ * @property {Fit | null} fit
  * @property {Int32Array | null} typical by node: places among its members, from 1
  * @property {Features | null} features
+ */
+
+/**
+ * @typedef {object} Fit
+ * @property {number} nClusters
+ * @property {Int32Array} tipLabels those of the cores
+ * @property {Int32Array} labels by member
+ * @property {Float32Array} [probabilities] by member
  */
 
 /**

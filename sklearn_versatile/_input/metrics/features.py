@@ -14,6 +14,7 @@ from ..._core.sources.source import Source
 from ..._utils.typing import Data, Features, Floats, Indices, Metric, MetricParams
 from ..._utils.warnings import warn_caller
 from ..arrays import refuse_inexact_integers, require_finite, stored_values, to_numbers
+from ..containers import stack_vectors
 from ..matrix.checks import looks_like_distances
 from ..proximities import Points, Proximities
 from .blocks import BlockMetric
@@ -159,15 +160,17 @@ def check_features(X: Data, metric: Metric, keeps_single: bool = False) -> Featu
     """Return features that suit a metric: a C-ordered array or a canonical CSR array.
 
     They are float64, but a callable gets booleans as they are. With ``keeps_single``,
-    dense float32 stays so too.
+    dense float32 stays so too, and float16 becomes that.
     """
 
+    is_sparse = sparse.issparse(X)
+
     def dtype_for(X: Features) -> type:
-        if keeps_single and X.dtype == np.float32 and not sparse.issparse(X):
+        if keeps_single and X.dtype in (np.float16, np.float32) and not is_sparse:
             return np.float32
         return bool if callable(metric) and X.dtype == bool else np.float64
 
-    if sparse.issparse(X):
+    if is_sparse:
         X = check_array(X, accept_sparse="csr", ensure_all_finite=False)
         refuse_inexact_integers(sparse.csr_array(X, copy=True))
         X = sparse.csr_array(X, dtype=dtype_for(X), copy=True)
@@ -176,7 +179,7 @@ def check_features(X: Data, metric: Metric, keeps_single: bool = False) -> Featu
         if X.shape[1] < MANY_FEATURES:
             X = X.toarray()
     else:
-        X = to_numbers(X)
+        X = to_numbers(stack_vectors(X))
         if X.ndim != 2 or X.size == 0:
             _refuse_shape(X)
         with np.errstate(over="ignore"):
