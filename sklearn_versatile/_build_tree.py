@@ -5,6 +5,7 @@ from ._agglomeration.growth import grow_tree, whole_tree
 from ._agglomeration.job import Job
 from ._agglomeration.method import check_method
 from ._input.dataset import read_input
+from ._search.hosts import with_hosts
 from ._tree.multidendrogram import Multidendrogram
 from ._utils.progress import progress_bar
 from ._utils.typing import Data, Metric, MetricParams
@@ -92,7 +93,7 @@ def build_tree(
     )
     resources = check_resources(n_jobs, max_memory)
     data = read_input(X, metric, metric_params, sample_weight, fill_value)
-    data = data.with_graph(connectivity, X)
+    data = with_hosts(data.with_graph(connectivity, X), resources.n_threads)
     with progress_bar(verbose, "Merging") as on_progress:
         grown = grow_tree(Job(data, checked, resources, on_progress))
     return Multidendrogram(whole_tree(grown, data))

@@ -1,6 +1,7 @@
 """How faithful a tree is to its data, and what shape it has."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,11 +100,28 @@ def compute_descriptors(
     n_threads: int,
     on_progress: OnProgress = None,
 ) -> Descriptors:
-    if tree.n_merges == 0:
-        return Descriptors(*[math.nan] * 8)._replace(chaining=0.0)
+    return describe_trees([tree], proximities, n_threads, on_progress)[0]
+
+
+def describe_trees(
+    trees: Sequence[TreeData],
+    proximities: Proximities | None,
+    n_threads: int,
+    on_progress: OnProgress = None,
+) -> list[Descriptors]:
+    """The trees are of the same data. Without those, only their shapes are measured."""
+    undefined = Descriptors(*[math.nan] * 8)
+    if trees[0].n_merges == 0:
+        return [undefined._replace(chaining=0.0)] * len(trees)
     with start_team(n_threads, on_progress) as team, np.errstate(all="ignore"):
-        values = measure_fidelity(tree, proximities, team) | _shape(tree)
-    return Descriptors(**{name: float(value) for name, value in values.items()})
+        found = [_shape(tree) for tree in trees]
+        if proximities is not None:
+            fidelities = measure_fidelity(trees, proximities, team)
+            found = [a | b for a, b in zip(found, fidelities, strict=True)]
+    return [
+        undefined._replace(**{name: float(value) for name, value in values.items()})
+        for values in found
+    ]
 
 
 def normalised_balance(tree: TreeData) -> float:

@@ -164,7 +164,7 @@ class VersatileFeatureAgglomeration(
             data = data.with_graph(self.connectivity, columns)
             if names is None and data.leaf_names and is_default_index(X.columns):
                 data = replace(data, leaf_names=None)
-            clusterer._fit(data, method, None)
+            clusterer._fit(clusterer._plan(data, method), columns)
         except ValueError as error:
             raise ValueError(
                 f"{error} (Here the samples, or rows, are the columns of X: "

@@ -11,12 +11,14 @@ from sklearn.utils.validation import check_is_fitted
 from ._agglomeration.allocation import check_resources
 from ._agglomeration.job import Grown, Job
 from ._agglomeration.method import Method, check_method
-from ._fitted.clusterer import TreeClusterer, feature_names_of
+from ._fitted.clusterer import TreeClusterer
 from ._fitted.labelling import Labelling
 from ._fitted.plan import Plan
 from ._input.dataset import Dataset
 from ._input.entries import Entries
+from ._input.fingerprints import prints_of_input
 from ._input.matrix.affinities import read_affinity_rows
+from ._input.matrix.stored_pairs import StoredPairs
 from ._input.metrics.names import SIMILARITY, canonical_metric
 from ._neighbors.cut_choice import CutChoice
 from ._neighbors.isolation import ISOLATED, warn_of_isolated
@@ -24,11 +26,13 @@ from ._neighbors.plan import NeighborsPlan
 from ._neighbors.prediction import Voters
 from ._neighbors.recognition import label_known_rows, remember_rows
 from ._tree.cut_rules import MinSize
+from ._tree.isolated import active_part
 from ._tree.known_labels import read_known_labels
 from ._tree.labels import OUTLIER
 from ._tree.multidendrogram import data_of
 from ._tree.names import Rows
 from ._utils.deferred import Deferred
+from ._utils.indices import take_or
 from ._utils.scalars import check_flag, check_integer
 from ._utils.typing import Data, Indices, Metric, MetricParams
 
@@ -193,7 +197,6 @@ class VersatileNeighborsClustering(TreeClusterer):
     def _plan(
         self, data: Dataset, method: Method, known_labels: Any = None
     ) -> NeighborsPlan:
-        check_flag("compute_descriptors", self.compute_descriptors)
         choice = CutChoice(self.n_clusters, self.resolution, self.min_cluster_size)
         if known_labels is not None:
             rows = Rows(data.n_rows, data.leaf_names)
@@ -205,6 +208,7 @@ class VersatileNeighborsClustering(TreeClusterer):
             check_integer("n_neighbors", self.n_neighbors, low=1),
             choice,
             check_flag("refine", self.refine),
+            check_flag("compute_descriptors", self.compute_descriptors),
         )
 
     def fit(
@@ -239,14 +243,20 @@ class VersatileNeighborsClustering(TreeClusterer):
         """
         method = self._method()
         data = self._read(X, sample_weight)
-        fitted = self._run(self._plan(data, method, known_labels))
+        return self._fit(self._plan(data, method, known_labels), X)
+
+    def _remember_input(
+        self, X: Data, data: Dataset, fitted: dict[str, Any]
+    ) -> dict[str, Any]:
+        tree, labels = data_of(fitted["tree_"]), fitted["labels_"]
         are_affinities = canonical_metric(self.metric) == SIMILARITY
-        fitted["_training"]["are_affinities"] = are_affinities
-        fitted["_training"]["had_known_labels"] = known_labels is not None
-        fitted["_training"]["known_rows"] = remember_rows(
-            X, data_of(fitted["tree_"]), fitted["labels_"], are_affinities
-        )
-        return self._adopt(fitted, feature_names_of(X))
+        kept = super()._remember_input(X, data, fitted) | {
+            "are_affinities": are_affinities,
+            "known_rows": remember_rows(X, tree, labels, are_affinities),
+        }
+        if isinstance(data.proximities, StoredPairs):
+            kept["matrix_prints"] = prints_of_input(X)
+        return kept
 
     def fit_predict(
         self,
@@ -327,6 +337,10 @@ class VersatileNeighborsClustering(TreeClusterer):
 
         voters = self._voters.get(gather)
         assert voters is not None
+        if self._is_fitted_matrix(X):  # whose rows need not be at 0 from themselves
+            tree = data_of(self.tree_)
+            warn_of_isolated(tree.is_isolated)
+            return take_or(self._training["labels"], active_part(tree).hosts, OUTLIER)
         if self._training["X"] is None:
             labels = voters.label_visitors(self._read_visitors(X), resources)
         else:
@@ -354,5 +368,5 @@ class VersatileNeighborsClustering(TreeClusterer):
         super().__setstate__(state)
         if "tree_" in state:
             self._voters = Deferred[Voters](pending=True)
-            vars(self).setdefault("probabilities_", None)
-            vars(self).setdefault("resolution_", self.resolution)
+            self.__dict__.setdefault("probabilities_", None)
+            self.__dict__.setdefault("resolution_", self.resolution)

@@ -96,3 +96,18 @@ def test_memory_is_linear():
 def test_refusals(labels, message):
     with pytest.raises(ValueError, match=message):
         medoids(pd.DataFrame({"x": [0, 1, 2]}, index=list("abc")), labels)
+
+
+def test_the_remedy_for_a_gap_keeps_the_outliers():
+    rows, labels = np.arange(7)[:, None], np.array([1, 1, 1, -1, 2, 2, 2])
+    with pytest.raises(ValueError, match="keep the -1") as caught:
+        medoids(rows, labels)
+    exec(str(caught.value).split(" set ")[-1][:-1], {"numpy": np, "labels": labels})
+    assert medoids(rows, labels).tolist() == [1, 5]
+
+
+def test_rows_with_no_distances_may_be_outliers():
+    rows = [[0, 0], [0, 0], [0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]
+    assert medoids(rows, [-1, -1, -1, 0, 0, 0, -1], metric="cosine").tolist() == [4]
+    with pytest.raises(ValueError, match=r"undefined for row 0.*label -1"):
+        medoids(rows, [0, -1, -1, 0, 0, 0, -1], metric="cosine")

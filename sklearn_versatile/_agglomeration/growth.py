@@ -29,9 +29,23 @@ from .points import grow_centres, grow_spanning, varying_points
 
 @freed_on_error()
 def grow_tree(job: Job) -> Grown:
+    proximities, exponent = job.data.proximities, 0
     if job.method.digits is not None:
-        exact = job.data.proximities.to_the_last_digit()
-        job = job._replace(data=replace(job.data, proximities=exact))
+        proximities = proximities.to_the_last_digit()
+    elif job.method.family != "flexible":  # whose terms have no unit
+        proximities, exponent = proximities.rescaled()
+    grown = _grow(job._replace(data=replace(job.data, proximities=proximities)))
+    if exponent == 0:
+        return grown
+    tree = grown.tree.annotated(
+        heights=np.ldexp(grown.tree.heights, -exponent),
+        band_tops=np.ldexp(grown.tree.band_tops, -exponent),
+    )
+    unit = grown.unit_exponent - exponent if job.method.takes_powers else 0
+    return grown._replace(tree=tree, unit_exponent=unit)
+
+
+def _grow(job: Job) -> Grown:
     data = job.data
     check_stored_pairs(data, job.method)
     is_sparse_matrix = isinstance(data.proximities, StoredPairs)

@@ -49,7 +49,7 @@ def read_groups(outline: Outline, given: Any) -> list[dict[str, Any]]:
 
 
 def read_embedding(outline: Outline, given: Data) -> dict[str, Any] | None:
-    """Return whole coordinates, with the longer side at full length."""
+    """Return whole coordinates, with the longer side at full length, or -1 for NaN."""
     if given is None:
         return None
     remedy = (
@@ -62,10 +62,15 @@ def read_embedding(outline: Outline, given: Data) -> dict[str, Any] | None:
         raise ValueError(f"embedding is not an array of numbers. {remedy}") from error
     if points.shape != (outline.whole.n_leaves, 2):
         raise ValueError(f"embedding has the shape {points.shape}. {remedy}")
-    for row in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:
-        raise ValueError(f"Row {row} of embedding is not finite. {remedy}")
-    points = points[outline.members] - points[outline.members].min(axis=0)
-    x, y = np.rint(points / (points.max() or 1) * _STEPS_OF_A_MAP).astype(np.intp).T
+    if len(rows := np.flatnonzero(np.isinf(points).any(axis=1))):
+        raise ValueError(f"Row {rows[0]} of embedding is infinite. {remedy}")
+    points = points[outline.members]
+    is_known = ~np.isnan(points).any(axis=1)
+    if not is_known.any():
+        raise ValueError(f"Every row of embedding holds NaN. {remedy}")
+    points -= points[is_known].min(axis=0)
+    steps = np.rint(points / (points[is_known].max() or 1) * _STEPS_OF_A_MAP)
+    x, y = np.where(is_known, steps.T, -1).astype(np.intp)
     return {"x": x, "y": y}
 
 

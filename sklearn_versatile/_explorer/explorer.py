@@ -21,7 +21,7 @@ from .._utils.typing import Data, Metric, MetricParams
 from . import contents
 from .outline import Outline
 from .page import cycle_of_colors, render
-from .portraits import typical_members
+from .portraits import portray
 
 
 class TreeExplorer:
@@ -49,7 +49,8 @@ class TreeExplorer:
         A known group for each row, or a table with a column for each grouping, such
         as classes and the labels of other models.
     embedding : array-like of shape (n_leaves, 2), default=None
-        A map of the rows, on which to show the cut and the selection.
+        A map of the rows, on which to show the cut and the selection. A row with NaN
+        has no dot.
     leaf_names : iterable, dict or Series, default=None
         A name for each row. By default the tree's own, or the row numbers.
     feature_names : iterable, default=None
@@ -125,8 +126,7 @@ class TreeExplorer:
             given, samples = contents.read_proximities(
                 outline.whole, X, metric, metric_params, fill_value
             )
-            samples = samples[outline.members]
-            self._stored["typical"] = typical_members(outline, given, samples)
+            self._stored |= portray(outline, given, samples[outline.members])
         self._stored["features"] = contents.read_features(
             outline, features, feature_names
         )
@@ -174,9 +174,7 @@ class TreeExplorer:
         outline, stored = explorer._outline, explorer._stored
         if has_features:
             samples = outline.samples[outline.members]
-            stored["typical"] = typical_members(
-                outline, recall_features(training), samples
-            )
+            stored |= portray(outline, recall_features(training), samples)
             if X is None and names is None:
                 names = getattr(fitted, "feature_names_in_", None)
             if X is None and names is not None:
@@ -194,6 +192,7 @@ class TreeExplorer:
         if not options.keys() & {"n_clusters", "distance_threshold", "resolution"}:
             stored["cut"] |= {"kind": "fit", "count": max(fitted.n_clusters_, 1)}
             stored["cut"]["height"] = _finite(fitted._fitted_threshold)
+            stored["cut"]["resolution"] = getattr(fitted, "resolution_", None) or 1
             if "min_cluster_size" not in options:
                 stored["cut"]["minSize"] = _as_text(fitted.min_cluster_size)
         return explorer

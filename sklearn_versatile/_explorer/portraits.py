@@ -11,7 +11,11 @@ from scipy import sparse
 
 from .._core.rules.ties import highest_tied
 from .._input.matrix.stored_pairs import StoredPairs
+from .._input.metrics.features import FeatureProximities
 from .._input.proximities import Proximities
+from .._search.points import DistinctRows
+from .._tree.cuts import holds_any
+from .._tree.labels import cluster_roots, label_leaves
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Features, Floats, Indices
 from .outline import Outline, spread
@@ -37,13 +41,35 @@ def _largest(outline: Outline, fewest: int) -> Indices:
     return nodes[outline.n_members[nodes] >= fewest]
 
 
-def typical_members(
+def portray(
     outline: Outline, proximities: Proximities, samples: Indices
+) -> dict[str, Any]:
+    """See ``Stored`` in web/types.js. ``samples`` has that of each member, or -1."""
+    if isinstance(proximities, FeatureProximities):
+        points = DistinctRows(proximities.X).points.of_sample[samples]
+    else:  # equal rows merge at the level of the leaves
+        tree = outline.tree
+        nodes = cluster_roots(
+            tree, ~holds_any(tree, tree.distances[tree.n_leaves :] != 0)
+        )
+        points = label_leaves(tree, nodes)[outline.hosts[outline.members]]
+    # Members with no weight are each on their own.
+    own_numbers = -1 - np.arange(len(points))
+    points = np.where(outline.weights[outline.members] > 0, points, own_numbers)
+    _, points, counts = np.unique(points, return_inverse=True, return_counts=True)
+    repeats = np.where(counts[points] > 1, points + 1, 0)
+    return {
+        "typical": _typical_members(outline, proximities, samples, points),
+        "repeats": repeats if repeats.any() else None,
+    }
+
+
+def _typical_members(
+    outline: Outline, proximities: Proximities, samples: Indices, points: Indices
 ) -> Indices:
     """Return each node's most central members, by their places in it from 1, or 0.
 
-    ``samples`` has the sample in ``proximities`` of each member, or any if it has no
-    weight.
+    Members with the same number in ``points`` are equal, and only one is taken.
     """
     nodes, source = _largest(outline, fewest=3), proximities.source()
     weights = outline.weights[outline.members] / outline.weights.sum()
@@ -64,8 +90,13 @@ def typical_members(
         sums = np.where(weights[members] > 0, sums, np.inf)
         # As in medoids, the first of the rows that are tied for the best.
         sums = np.maximum(sums, highest_tied(sums.min(axis=1, keepdims=True)))
-        best = np.lexsort((outline.members[members], sums))[:, :N_TYPICAL]
-        typical[nodes[batch], :count] = np.take_along_axis(places, best, 1) + 1
+        order = np.lexsort((outline.members[members], sums))
+        ranked = np.take_along_axis(points[members], order, 1)
+        is_repeat = np.tril(ranked[:, :, None] == ranked[:, None], -1).any(axis=2)
+        firsts = np.argsort(is_repeat, axis=1, kind="stable")[:, :N_TYPICAL]
+        best = np.take_along_axis(places, np.take_along_axis(order, firsts, 1), 1) + 1
+        best[np.take_along_axis(is_repeat, firsts, 1)] = 0
+        typical[nodes[batch], :count] = best
     return typical.ravel()
 
 

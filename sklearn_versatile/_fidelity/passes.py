@@ -1,13 +1,14 @@
 """The passes over the pairs of a tree's own samples."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.passes.pair_sums import sum_pairs, sum_run
+from .._core.passes.pair_sums import sum_block, sum_pairs, sum_run
 from .._core.team import Team
 from .._input.matrix.stored_pairs import StoredPairs
 from .._input.proximities import Proximities
@@ -20,28 +21,84 @@ from .sums import Frame, compare
 
 
 def measure_fidelity(
+    trees: Sequence[TreeData], proximities: Proximities, team: Team
+) -> list[dict[str, float]]:
+    """The trees have the same leaves and weights.
+
+    They share one pass if the values are dear. Otherwise each is faster in its own
+    order, in which its heights come in runs.
+    """
+    if isinstance(proximities, StoredPairs):
+        return [_fidelity_to_stored(tree, proximities) for tree in trees]
+    if len(trees) > 1 and proximities.is_dear:
+        return _in_one_pass(trees, proximities, team)
+    return [_in_leaf_order(tree, proximities, team) for tree in trees]
+
+
+def _in_leaf_order(
     tree: TreeData, proximities: Proximities, team: Team
 ) -> dict[str, float]:
-    if isinstance(proximities, StoredPairs):
-        return _fidelity_to_stored(tree, proximities)
-    n, meetings = tree.n_leaves, tree.meeting_nodes
-    weights = tree.masses[:n] / tree.masses[:n].max()
-    # The heaviest sample's pairs count for so much that their means are never far off.
-    heaviest = int(weights.argmax())
-    nodes = np.delete(
-        meet_from(meetings, tree.starts[heaviest])[tree.starts[:n]], heaviest
-    )
-    frame = Frame.of_row(
-        proximities.row(heaviest),
-        tree.heights[nodes - n],
-        np.delete(weights, heaviest),
-        (proximities.largest_seen, np.abs(tree.heights).max()),
-    )
-    weights, heights = weights[tree.leaf_order], tree.heights[meetings - n]
+    frame, meetings = _frame_for(tree, proximities), tree.meeting_nodes
+    weights = _relative_weights(tree)[tree.leaf_order]
+    heights = tree.heights[meetings - tree.n_leaves]
     run_ends = tree.starts[meetings] + tree.sizes[meetings]
     sums = sum_pairs(
         proximities.source(), tree.leaf_order, weights, heights, run_ends, frame, team
     )
+    return _pool_rows(sums, frame, weights, tree)
+
+
+def _in_one_pass(
+    trees: Sequence[TreeData], proximities: Proximities, team: Team
+) -> list[dict[str, float]]:
+    n, source = proximities.n_samples, proximities.source()
+    weights = _relative_weights(trees[0])
+    frames = [_frame_for(tree, proximities) for tree in trees]
+    meetings = [tree.meeting_nodes for tree in trees]
+    heights = [tree.heights[m - n] for tree, m in zip(trees, meetings, strict=True)]
+
+    def sum_tree(block: Floats, k: int) -> Floats:
+        begin = n - block.shape[1]
+        places = trees[k].starts[begin:n]
+        return sum_block(
+            block, places, weights[begin:], meetings[k], heights[k], frames[k]
+        )
+
+    parts, step = [], min(max(8 * BLOCK_VALUES // n, 16), 256)
+    for begin in range(0, n - 1, step):
+        rows = np.arange(begin, min(begin + step, n - 1), dtype=np.intp)
+        block = source.block(rows, begin, n)
+        parts.append(team.map(partial(sum_tree, block), len(trees), True))
+    return [
+        _pool_rows(np.vstack(sums), frame, weights, tree)
+        for sums, frame, tree in zip(
+            zip(*parts, strict=True), frames, trees, strict=True
+        )
+    ]
+
+
+def _relative_weights(tree: TreeData) -> Floats:
+    weights = tree.masses[: tree.n_leaves]
+    return np.asarray(weights / weights.max())
+
+
+def _frame_for(tree: TreeData, proximities: Proximities) -> Frame:
+    """The heaviest sample's pairs count so much that their means are never far off."""
+    n, weights = tree.n_leaves, _relative_weights(tree)
+    heaviest = int(weights.argmax())
+    nodes = meet_from(tree.meeting_nodes, tree.starts[heaviest])[tree.starts[:n]]
+    return Frame.of_row(
+        proximities.row(heaviest),
+        tree.heights[np.delete(nodes, heaviest) - n],
+        np.delete(weights, heaviest),
+        (proximities.largest_seen, np.abs(tree.heights).max()),
+    )
+
+
+def _pool_rows(
+    sums: Floats, frame: Frame, weights: Floats, tree: TreeData
+) -> dict[str, float]:
+    """Each row has the sums of one sample with all later ones."""
     totals = np.cumsum(weights[:0:-1])[::-1]
     return compare(sums, np.array([frame]), totals, weights[:-1], tree.heights)
 

@@ -16,12 +16,15 @@ from .._descriptors import Descriptors, compute_descriptors
 from .._input.containers import stack_vectors, vector_column
 from .._input.dataset import Dataset, read_input
 from .._input.entries import Entries
+from .._input.fingerprints import prints_of_input
 from .._input.labels import align_new_rows
 from .._input.matrix.precomputed import new_proximities, read_new_rows
 from .._input.matrix.sparse import check_fill
+from .._input.matrix.triangles import mirrored, warn_of_lacking_pairs
 from .._input.metrics.features import check_features, is_spatial
 from .._input.metrics.names import SIMILARITY, is_precomputed, takes_nan
 from .._input.proximities import Proximities, Visitors
+from .._search.hosts import with_hosts
 from .._tree.cut_rules import MinSize
 from .._tree.data import TreeData
 from .._tree.exchange import to_linkage
@@ -61,7 +64,8 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _read(self, X: Data, sample_weight: Data) -> Dataset:
         metric, params, fill = self.metric, self.metric_params, self._fill_value()
-        return read_input(X, metric, params, sample_weight, fill, self._reads_for_graph)
+        data = read_input(X, metric, params, sample_weight, fill, self._reads_for_graph)
+        return with_hosts(data, check_n_jobs(self.n_jobs))
 
     @abstractmethod
     def _plan(self, data: Dataset, method: Method) -> Plan:
@@ -87,19 +91,15 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
             The fitted estimator.
         """
         method = self._method()
-        return self._fit(self._read(X, sample_weight), method, feature_names_of(X))
+        return self._fit(self._plan(self._read(X, sample_weight), method), X)
 
-    def _fit(self, data: Dataset, method: Method, names: NDArray[Any] | None) -> Self:
-        return self._adopt(self._run(self._plan(data, method)), names)
-
-    def _run(self, plan: Plan) -> dict[str, Any]:
-        """Return the fitted attributes."""
+    def _fit(self, plan: Plan, X: Data) -> Self:
+        names = feature_names_of(X)
         (plan,) = plan.prepare([plan], self.verbose)
         with progress_bar(self.verbose, "Merging") as on_progress:
             grown = plan.grow(on_progress)
-        return self._fitted(plan, grown, plan.label(grown))
-
-    def _adopt(self, fitted: dict[str, Any], names: NDArray[Any] | None) -> Self:
+        fitted = self._fitted(plan, grown, plan.label(grown))
+        fitted["_training"] |= self._remember_input(X, plan.job.data, fitted)
         state = vars(self) | fitted
         state.pop("feature_names_in_", None)
         if names is not None:
@@ -107,6 +107,20 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         # One assignment, so that no error or interrupt leaves half of a fit.
         self.__dict__ = with_columns_in_order(state)
         return self
+
+    def _remember_input(
+        self, X: Data, data: Dataset, fitted: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Return what ``predict`` needs to know X again."""
+        if (triangle := data.proximities.triangle) is None:
+            return {}
+        return {"triangle": triangle, "matrix_prints": prints_of_input(X)}
+
+    def _is_fitted_matrix(self, X: Data) -> bool:
+        known = self._training.get("matrix_prints")
+        if known is None or np.shape(X) != (len(known), len(known)):
+            return False
+        return np.array_equal(prints_of_input(X), known)
 
     def _fitted(self, plan: Plan, grown: Grown, labelling: Labelling) -> dict[str, Any]:
         data, (cores, min_size) = plan.job.data, labelling.cut[:2]
@@ -212,6 +226,15 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         if self._training["X"] is not None:
             return new_features(self._training, self._read_new_features(X))
         tree = data_of(self.tree_)
+        if triangle := self._training.get("triangle"):
+            if self._is_fitted_matrix(X):
+                matrix = self._read_new_rows(
+                    mirrored(X, tree.similarity), tree.similarity
+                )
+                return new_proximities(
+                    matrix, np.flatnonzero(tree.takes_part), tree.similarity
+                )
+            warn_of_lacking_pairs(X, triangle)
         matrix = self._read_new_rows(X, tree.similarity)
         names = None if tree.leaf_names is None else tree.leaf_names.tolist()
         if (order := align_new_rows(X, names)) is None:

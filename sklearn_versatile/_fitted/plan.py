@@ -24,6 +24,11 @@ class Plan:
         """Plans with equal keys grow the same tree."""
         return self.job.data, self.job.method
 
+    @property
+    def compares_pairs(self) -> bool:
+        """Whether a sweep makes the pass over all pairs for the descriptors."""
+        return True
+
     @classmethod
     def prepare(cls, plans: Sequence[Self], verbose: bool) -> list[Self]:
         """Do the work that all of these plans, on the same data, have in common."""

@@ -6,9 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.rules.ties import highest_tied
 from .._utils.indices import places_in, take_or
-from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Data, Floats, Indices, Mask, Metric, MetricParams
 from .graph import read_edges
 from .labels import row_labels
@@ -40,6 +38,9 @@ class Dataset:
     leaf_names: list[str] | None
     leaf_weights: Floats | None
     hosts: Indices | None
+    # Until ``with_hosts`` has found those of the rows of weight 0, which only a fit
+    # needs: the proximities with these rows.
+    with_weightless: Proximities | None = None
 
     @property
     def n_samples(self) -> int:
@@ -125,9 +126,14 @@ def read_input(
         proximities = read_features(features, metric, metric_params, weights, names)
         return _with_weights(proximities, weights)
 
-    _refuse_if_most(is_undefined, weights, metric)
     kept = np.flatnonzero(~is_undefined)
     of_kept = None if weights is None else weights[kept]
+    if len(kept) == 0 or (of_kept is not None and not of_kept.any()):
+        kind = "constant" if metric == "correlation" else "all zero or missing"
+        raise ValueError(
+            f"The {metric} distance is undefined for every row of X that counts, since "
+            f"they are {kind}. Choose other features, or another metric."
+        )
     proximities = read_features(features[kept], metric, metric_params, of_kept, None)
     data = _with_weights(proximities, of_kept)
     hosts = np.full(len(is_undefined), -1, dtype=np.intp)
@@ -144,40 +150,11 @@ def read_precomputed(
     return read_matrix(X, similarity, check_fill(fill_value, similarity))
 
 
-def _refuse_if_most(is_undefined: Mask, weights: Floats | None, metric: Metric) -> None:
-    if np.average(is_undefined, weights=weights) > 0.5:
-        kind = "constant" if metric == "correlation" else "all zero or missing"
-        raise ValueError(
-            f"The {metric} distance is undefined for {is_undefined.sum():,} of the "
-            f"{len(is_undefined):,} rows of X, first row {is_undefined.argmax()}, "
-            f"which are {kind}. Most rows would be isolated. Drop them, or choose "
-            "another metric."
-        )
-
-
 def _with_weights(proximities: Proximities, weights: Floats | None) -> Dataset:
     names = proximities.leaf_names
     if weights is None or weights.all():
         return Dataset(proximities, weights, None, names, weights, None)
     kept = np.flatnonzero(weights)
-    hosts = _find_hosts(proximities, kept, np.flatnonzero(weights == 0))
-    return Dataset(proximities.subset(kept), weights[kept], None, names, weights, hosts)
-
-
-def _find_hosts(
-    proximities: Proximities, kept: Indices, weightless: Indices
-) -> Indices:
-    """Return each row's place in ``kept``: its own, or that of the first nearest."""
-    hosts = np.empty(proximities.n_samples, dtype=np.intp)
-    hosts[kept] = np.arange(len(kept))
-    if isinstance(proximities, StoredPairs):
-        entries = proximities.entries(weightless).with_columns(kept)
-        hosts[weightless] = entries.first_nearest(proximities.sign)
-        return hosts
-    visitors, step = proximities.visitors(kept), BLOCK_VALUES // len(kept) + 1
-    for begin in range(0, len(weightless), step):
-        rows = weightless[begin : begin + step]
-        keys = proximities.sign * visitors.proximities(rows, slice(0, len(kept)))
-        is_nearest = keys <= highest_tied(keys.min(axis=1, keepdims=True))
-        hosts[rows] = is_nearest.argmax(axis=1)
-    return hosts
+    hosts = np.maximum(places_in(kept, len(weights)), 0)
+    samples = proximities.subset(kept)
+    return Dataset(samples, weights[kept], None, names, weights, hosts, proximities)

@@ -2,15 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
-from .._core.sources.features import in_safe_range
 from .._core.sources.source import Source
 from .._utils.typing import Features, Floats, Indices
 from .entries import Entries
+from .metrics.ranges import are_safe
 from .metrics.space import Space
 
 
@@ -21,9 +21,14 @@ class Points(NamedTuple):
     formula: str  # euclidean, sqeuclidean, or cosine if the rows have length 1
 
     @property
+    def are_safe(self) -> bool:
+        # Under cosine, a difference too small to square counts as 0 anyway.
+        return self.formula == "cosine" or are_safe(self.rows)
+
+    @property
     def are_plain(self) -> bool:
         """Whether they are dense, and the core can square their differences."""
-        return not sparse.issparse(self.rows) and in_safe_range(self.rows)
+        return not sparse.issparse(self.rows) and self.are_safe
 
 
 class Visitors(NamedTuple):
@@ -65,6 +70,8 @@ class Proximities(ABC):
     similarity: bool = False
     # The largest value seen while checking, which is none for features.
     largest_seen: float = 0.0
+    # Of a matrix that has each pair one way only: "upper", "lower", or "pairs" for any.
+    triangle: str | None = None
 
     @abstractmethod
     def source(self) -> Source:
@@ -83,6 +90,10 @@ class Proximities(ABC):
     def is_dear(self) -> bool:
         """Whether the values are computed outside the core."""
         return False
+
+    def rescaled(self) -> tuple[Self, int]:
+        """Return them times a power of two that suits the core, and its exponent."""
+        return self, 0
 
     def space(self) -> Space | None:
         """Return dense points in the safe range as they stand, for a search."""

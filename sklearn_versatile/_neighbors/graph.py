@@ -61,6 +61,7 @@ class Graph(NamedTuple):
 @freed_on_error()
 def find_graphs(job: Job, counts: Collection[int]) -> dict[int, Graph]:
     """Return the graph for each of some numbers of neighbours, from one search."""
+    refuse_if_most(job.data, np.zeros(job.data.n_samples, dtype=bool))
     with job.start_team() as team:
         longest = list_points(job, max(counts), team)
         return {k: _graph_of(job, longest.shortened(k), k, team) for k in counts}
@@ -83,6 +84,9 @@ def _graph_of(job: Job, listing: Listing, k: int, team: Team) -> Graph:
         n_parts = find_components(links.ends, n).max() + 1
     weights = points.weigh(job.data.sizes)
     nearest = listing.pairs.table(listing.k, n)
+    if listing.exponent:
+        nearest = np.ldexp(nearest, -listing.exponent)
+        links = Links(links.ends, np.ldexp(links.lengths, -listing.exponent))
     return Graph(job.data, points, weights, nearest, links, n_parts, listing.longest)
 
 

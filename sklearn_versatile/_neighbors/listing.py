@@ -33,6 +33,7 @@ class Listing(ABC):
     # Which points are isolated if they list no other.
     needs_neighbors: Mask
     longest: float  # the largest stored distance, if there are any
+    exponent: int  # the distances here are 2 to this power times the true ones
 
     @property
     def is_isolated(self) -> Mask:
@@ -100,12 +101,13 @@ def _list_stored(job: Job, stored: StoredPairs, k: int) -> Listing:
     needs_neighbors = (degrees > 0) | stored.are_affinities
     longest = float(stored.values.max(initial=0))
     candidates = Pairs(ends[0], ends[1], lengths)
-    return _StoredListing(points, pairs, k, needs_neighbors, longest, candidates)
+    return _StoredListing(points, pairs, k, needs_neighbors, longest, 0, candidates)
 
 
 def _search(job: Job, k: int, team: Team) -> Listing:
     """Search again as long as that shows distinct rows to be at distance 0."""
-    proximities, beside = job.data.proximities, _BYTES_A_SAMPLE * job.data.n_samples
+    proximities, exponent = job.data.proximities.rescaled()
+    beside = _BYTES_A_SAMPLE * job.data.n_samples
     if isinstance(proximities, FeatureProximities):
         points = DistinctRows(proximities.X).points
         beside += 3 * stored_values(proximities.X).nbytes  # the index, and a copy
@@ -120,7 +122,9 @@ def _search(job: Job, k: int, team: Team) -> Listing:
         pairs = _nearest_points(asker, allowance)
         if pairs.distances.all():
             everyone = np.ones(n, dtype=bool)
-            return _SearchedListing(points, pairs, k, everyone, 0.0, asker, allowance)
+            return _SearchedListing(
+                points, pairs, k, everyone, 0.0, exponent, asker, allowance
+            )
         ends = np.array(pairs.where(pairs.distances == 0)[:2])
         points = points.renumbered(find_components(ends, n))
 

@@ -33,6 +33,7 @@ class NeighborsPlan(Plan):
     n_neighbors: int
     choice: CutChoice
     refine: bool
+    compute_descriptors: bool
     found: Graph | None = None
 
     @property
@@ -43,6 +44,10 @@ class NeighborsPlan(Plan):
     @property
     def tree_key(self) -> Hashable:
         return super().tree_key, self.n_neighbors
+
+    @property
+    def compares_pairs(self) -> bool:
+        return self.compute_descriptors
 
     @classmethod
     def prepare(cls, plans: Sequence[Self], verbose: bool) -> list[Self]:
@@ -119,4 +124,5 @@ class NeighborsPlan(Plan):
             # The cores of near copies need not be nodes of the tree.
             "core_labels": labelling.core_labels.copy(),
             "n_neighbors": self.n_neighbors,
+            "had_known_labels": self.choice.classes is not None,
         }

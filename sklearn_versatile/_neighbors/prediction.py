@@ -1,6 +1,7 @@
 """Labels for new samples, from their nearest points."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from .._core.passes.links import sort_links
 from .._core.search.lists import Lists
 from .._core.team import Team
 from .._fitted.training import new_features, recall_features
+from .._input.arrays import stored_values
 from .._input.metrics.features import FeatureProximities
 from .._input.metrics.preparation import undefined_rows
+from .._input.metrics.ranges import HIGHEST, are_safe, times_power_of_two, without_tiny
 from .._input.proximities import Visitors
 from .._search.pairs import Allowance, Found
 from .._search.points import DistinctRows, PointSet
@@ -23,7 +26,7 @@ from .._tree.labels import OUTLIER
 from .._utils.indices import places_in
 from .._utils.memory import default_budget
 from .._utils.threads import start_team
-from .._utils.typing import Features, Floats, Indices
+from .._utils.typing import Features, Floats, Indices, Mask
 from .isolation import ISOLATED
 from .votes import vote
 
@@ -33,16 +36,16 @@ class Voters:
 
     def __init__(self, training: Any, sizes: Floats, n_threads: int) -> None:
         self.training, of_sample = training, training["points"]
+        self.k = min(training["n_neighbors"], int(of_sample.max()) + 1)
         if training["X"] is None:
             self.points = PointSet.of_samples(len(sizes)).renumbered(of_sample)
         else:
             self.distinct = DistinctRows(training["X"])
             points = self.distinct.points
             points = points.renumbered(of_sample[points.rows])
+            features, self.exponent = recall_features(training).rescaled()
             with start_team(n_threads) as team:
-                self.search = choose_search(
-                    recall_features(training), points, training["n_neighbors"], team
-                )
+                self.search = choose_search(features, points, self.k, team)
             self.points = self.search.points
         self.labels = training["labels"][self.points.firsts]
         self.weights = self.points.weigh(sizes)
@@ -81,19 +84,40 @@ class Voters:
             return labels
         if sparse.issparse(training["X"]):
             X = sparse.csr_array(X)
-        new = FeatureProximities(X, training["metric"], training["metric_params"])
         known = self.distinct.find(X)
         labels[known >= 0] = training["labels"][known[known >= 0]]
-        if len(rows := np.flatnonzero(known < 0)) == 0:
-            return labels
+        scaled, is_in_range = self._in_search_range(X)
+        new = FeatureProximities(scaled, training["metric"], training["metric_params"])
 
-        def fill(queries: Indices, lists: Lists, team: Team) -> None:
-            if not self.search.from_new(new, rows[queries], lists, team):
-                visitors = new_features(training, X, rows[queries])
-                scan(visitors, np.arange(len(queries)), self.points, lists, team)
+        def fill(rows: Indices, queries: Indices, lists: Lists, team: Team) -> None:
+            rows = rows[queries]
+            if not (
+                is_in_range[rows[0]] and self.search.from_new(new, rows, lists, team)
+            ):
+                visitors = new_features(training, X, rows)
+                scan(visitors, np.arange(len(rows)), self.points, lists, team)
 
-        labels[rows] = self._label(len(rows), fill, resources)
+        for is_chosen in is_in_range, ~is_in_range:
+            if len(rows := np.flatnonzero(is_chosen & (known < 0))):
+                labels[rows] = self._label(len(rows), partial(fill, rows), resources)
         return labels
+
+    def _in_search_range(self, X: Features) -> tuple[Features, Mask]:
+        """Return the rows as the search can take them, and which of them it can.
+
+        A vote is the same at any scale. A tiny entry changes none, since the points of
+        the search differ by far more.
+        """
+        is_in_range = np.ones(X.shape[0], dtype=bool)
+        if self.training["metric"] not in ("euclidean", "sqeuclidean"):
+            return X, is_in_range
+        if self.exponent:
+            X = times_power_of_two(X, self.exponent)
+        if not are_safe(X):
+            X = without_tiny(X)
+            is_in_range[(abs(X) > HIGHEST).nonzero()[0]] = False
+            np.clip(stored_values(X), -HIGHEST, HIGHEST, out=stored_values(X))
+        return X, is_in_range
 
     def _label(
         self,
@@ -101,8 +125,7 @@ class Voters:
         fill: Callable[[Indices, Lists, Team], None],
         resources: Resources,
     ) -> Indices:
-        n_points = len(self.labels)
-        k = min(self.training["n_neighbors"], n_points)
+        n_points, k = len(self.labels), self.k
         budget = resources.max_memory
         allowance = Allowance.of(
             count, k, default_budget(n_points) if budget is None else budget

@@ -3,10 +3,9 @@
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from .._core.search.fingerprints import of_dense, of_entries
+from .._input.fingerprints import fingerprints
 from .._utils.indices import run_starts
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Features, Floats, Indices, Mask
@@ -73,14 +72,6 @@ class DistinctRows:
         likely = np.flatnonzero(found >= 0)
         found[likely[~_are_equal(X, likely, self.X, found[likely])]] = -1
         return found
-
-
-def fingerprints(X: Features) -> NDArray[np.uint64]:
-    if not sparse.issparse(X):
-        return of_dense(X if X.dtype.kind == "f" else X.astype(np.float32))
-    terms = of_entries(X.data.astype(np.float64, copy=False), X.indices)
-    sums = np.append(np.uint64(0), terms.cumsum(dtype=np.uint64))
-    return np.asarray(np.diff(sums[X.indptr]))
 
 
 def _are_equal(A: Features, of_a: Indices, B: Features, of_b: Indices) -> Mask:

@@ -1,10 +1,8 @@
 """What a search is asked, and who answers: local threads, or a Dask cluster."""
 
 import sys
-from collections.abc import Iterator
-from concurrent.futures import CancelledError
-from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import joblib
 import numpy as np
@@ -12,14 +10,14 @@ import numpy as np
 from .._core.search.lists import Lists
 from .._core.team import Team
 from .._input.metrics.space import Space
+from .._utils.parallel import run_jobs
 from .._utils.threads import start_team
 from .._utils.typing import Floats, Indices
 from .pairs import Found
 from .points import PointSet
 from .search import Search, search_in
 
-_PARTS_A_THREAD = 8
-_SECONDS_BETWEEN_LOOKS = 0.1
+_PARTS_A_THREAD = 3
 
 
 class Question(NamedTuple):
@@ -59,76 +57,40 @@ def list_nearest(space: Space, k: int, team: Team) -> Nearest:
 
 
 class Asker:
-    """Asks one search any number of questions. A cluster's workers get it once."""
+    """Asks one search any number of questions, on Dask if that is joblib's backend."""
 
     def __init__(self, search: Search, team: Team) -> None:
-        self.search, self.team, self.client = search, team, _dask_client()
-        self.sent: Any = None
+        self.search, self.team = search, team
 
     def ask(self, question: Question, queries: Indices) -> Found:
-        if self.client is None or len(queries) == 0:
+        if len(queries) == 0 or not _runs_on_dask():
             return answer(self.search, question, queries, self.team)
-        answers = dict(self._spread(question, queries))
-        return Found.joined([answers[k] for k in sorted(answers)])
-
-    def _spread(
-        self, question: Question, queries: Indices
-    ) -> Iterator[tuple[int, Found]]:
-        from distributed import KilledWorker, wait
-
-        client = self.client
-        if self.sent is None:
-            # Every worker has a copy, so Dask can go on after losing any of them.
-            (self.sent,) = client.scatter(
-                [_Parcel(self.search)], broadcast=True, hash=False
-            )
-        (asked,) = client.scatter([_Parcel(question)], broadcast=True, hash=False)
-        n_parts = _PARTS_A_THREAD * max(sum(client.nthreads().values()), 1)
-        parts = np.array_split(queries, min(n_parts, len(queries)))
-        waiting = {
-            client.submit(
-                _answer_on_worker, self.sent, asked, _Parcel(part), pure=False
-            ): k
-            for k, part in enumerate(parts)
-        }
-        try:
-            while waiting:
-                with suppress(TimeoutError, CancelledError):
-                    wait(list(waiting), _SECONDS_BETWEEN_LOOKS, "FIRST_COMPLETED")
-                self.team.report(0)
-                for future in [future for future in waiting if future.done()]:
-                    k = waiting.pop(future)
-                    try:
-                        yield k, future.result().contents
-                    except (CancelledError, KilledWorker):  # all copies have gone
-                        yield k, answer(self.search, question, parts[k], self.team)
-                    self.team.report(1 / len(parts) / self.team.n_threads)
-        finally:
-            client.cancel(list(waiting))
+        # Each task carries the search, so none is lost with a worker. So they are few.
+        n_parts = _PARTS_A_THREAD * joblib.effective_n_jobs(-1)
+        parts = np.array_split(queries, min(max(n_parts, 1), len(queries)))
+        jobs = [(_Task(self.search, question, part),) for part in parts]
+        return Found.joined(run_jobs(_Task.answer, jobs, len(jobs), -1, None))
 
 
-class _Parcel:
-    """Keeps Dask from looking into a tuple, which it would take apart."""
+@dataclass(frozen=True)
+class _Task:
+    search: Search
+    question: Question
+    queries: Indices
 
-    def __init__(self, contents: Any) -> None:
-        self.contents = contents
-
-
-def _answer_on_worker(search: _Parcel, question: _Parcel, queries: _Parcel) -> _Parcel:
-    with start_team(1) as team:
-        return _Parcel(
-            answer(search.contents, question.contents, queries.contents, team)
-        )
+    def answer(self) -> Found:
+        with start_team(1) as team:
+            return answer(self.search, self.question, self.queries, team)
 
 
-def _dask_client() -> Any:
-    """Return the client of joblib's backend, if it is Dask and this is no worker."""
+def _runs_on_dask() -> bool:
+    """A worker searches by itself, since the others have fits of their own."""
     client = getattr(joblib.parallel.get_active_backend()[0], "client", None)
     distributed = sys.modules.get("distributed")
     if distributed is None or not isinstance(client, distributed.Client):
-        return None
+        return False
     try:
         distributed.get_worker()
     except ValueError:
-        return client
-    return None  # the other workers have fits of their own
+        return True
+    return False

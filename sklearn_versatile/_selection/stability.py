@@ -11,12 +11,12 @@ from .._fitted.training import has_same_rows
 from .._tree.cut_rules import NoCoreError
 from .._tree.labels import OUTLIER
 from .._tree.multidendrogram import data_of
+from .._utils.parallel import run_jobs
 from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Data, Floats, Indices
 from .._utils.warnings import muted, warn_caller
 from .agreement import adjusted_rand, best_jaccard
-from .parallel import run_jobs
 from .pipelines import fit_transform, split_pipeline, transform
 from .routing import takes_sample_weight
 from .subsamples import for_subsample, ranked_graph, subsampler

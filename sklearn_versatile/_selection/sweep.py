@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,24 +11,18 @@ from sklearn.model_selection import ParameterGrid
 
 from .._agglomeration.growth import whole_tree
 from .._agglomeration.job import Grown
-from .._descriptors import Descriptors, compute_descriptors
+from .._descriptors import Descriptors, describe_trees
 from .._fitted.clusterer import TreeClusterer
 from .._fitted.plan import Plan
 from .._input.dataset import Dataset
 from .._tree.labels import OUTLIER
 from .._tree.multidendrogram import Multidendrogram
+from .._utils.parallel import run_jobs
 from .._utils.progress import progress_bar
 from .._utils.typing import Data
-from .parallel import run_jobs
 from .pipelines import fit_transform, split_pipeline
 
 ParamGrid: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]]
-
-
-class _Fit(NamedTuple):
-    grown: Grown
-    tree: Multidendrogram
-    descriptors: Descriptors
 
 
 def sweep(
@@ -45,6 +39,9 @@ def sweep(
     Candidates share the transformed and checked data where their parameters allow,
     and those that differ only in the cut, ``min_cluster_size`` included, share one
     tree. Neighbours are searched for once, for all values of ``p`` and ``n_neighbors``.
+    Where distances are dear, as with many features, one pass describes all trees. A
+    neighbour estimator with ``compute_descriptors=False`` makes no pass, and has NaN
+    for ``ccc``, ``mae``, ``mse`` and ``sdr``.
 
     Parameters
     ----------
@@ -85,21 +82,25 @@ def sweep(
     plans = _share_work(_plan(estimator, X, grid, sample_weight), verbose)
     with progress_bar(verbose, "Sweeping") as on_progress:
         jobs = {plan.tree_key: (plan,) for plan in plans}
-        built = run_jobs(_fit, jobs.values(), len(jobs), n_jobs, on_progress)
-    fits = dict(zip(jobs, built, strict=True))
-    fitted = [fits[plan.tree_key] for plan in plans]
+        built = run_jobs(_grow, jobs.values(), len(jobs), n_jobs, on_progress)
+    grown = dict(zip(jobs, built, strict=True))
+    trees = {
+        key: Multidendrogram(whole_tree(grown[key], plan.job.data))
+        for key, (plan,) in jobs.items()
+    }
+    descriptors = _describe(plans, grown, n_jobs, verbose)
     labels = [
-        plan.job.data.for_all_rows(plan.label(fit.grown).labels, OUTLIER)
-        for plan, fit in zip(plans, fitted, strict=True)
+        plan.job.data.for_all_rows(plan.label(grown[plan.tree_key]).labels, OUTLIER)
+        for plan in plans
     ]
 
     results: dict[str, Any] = {"params": grid}
     for name in dict.fromkeys(name for params in grid for name in params):
         results[f"param_{name}"] = _column([params.get(name) for params in grid])
     for name in Descriptors._fields:
-        results[name] = np.array([getattr(fit.descriptors, name) for fit in fitted])
+        results[name] = np.array([getattr(values, name) for values in descriptors])
     results["n_clusters"] = np.array([row.max() + 1 for row in labels])
-    return results | {"labels": labels, "tree": [fit.tree for fit in fitted]}
+    return results | {"labels": labels, "tree": [trees[p.tree_key] for p in plans]}
 
 
 def _plan(
@@ -160,11 +161,35 @@ def _identity(value: object) -> Hashable:
     return id(value)
 
 
-def _fit(plan: Plan) -> _Fit:
-    job, grown = plan.job, plan.grow()
-    n_threads = job.resources.n_threads
-    descriptors = compute_descriptors(grown.tree, job.data.proximities, n_threads)
-    return _Fit(grown, Multidendrogram(whole_tree(grown, job.data)), descriptors)
+def _grow(plan: Plan) -> Grown:
+    return plan.grow()
+
+
+def _describe(
+    plans: list[Plan], grown: dict[Hashable, Grown], n_jobs: int | None, verbose: bool
+) -> list[Descriptors]:
+    """Describe the trees of each data set together, where that saves passes."""
+
+    def batch_of(plan: Plan) -> Hashable:
+        is_shared = plan.compares_pairs and plan.job.data.proximities.is_dear
+        return (plan.job.data if is_shared else plan.tree_key), plan.compares_pairs
+
+    batches: dict[Hashable, dict[Hashable, Plan]] = {}
+    for plan in plans:
+        batches.setdefault(batch_of(plan), {})[plan.tree_key] = plan
+    jobs = []
+    for batch in batches.values():
+        first = next(iter(batch.values()))
+        proximities = first.job.data.proximities if first.compares_pairs else None
+        trees = [grown[key].tree for key in batch]
+        jobs.append((trees, proximities, first.job.resources.n_threads))
+    with progress_bar(verbose, "Describing") as on_progress:
+        found = run_jobs(describe_trees, jobs, len(jobs), n_jobs, on_progress)
+    by_batch = {
+        name: dict(zip(batch, values, strict=True))
+        for (name, batch), values in zip(batches.items(), found, strict=True)
+    }
+    return [by_batch[batch_of(plan)][plan.tree_key] for plan in plans]
 
 
 def _column(values: list[Any]) -> NDArray[Any]:

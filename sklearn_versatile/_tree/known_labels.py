@@ -62,7 +62,7 @@ def _number(values: Any) -> Indices:
         return np.where(np.array(is_unknown)[codes], UNKNOWN, codes).astype(np.intp)
     numbers: dict[Any, int] = {}
     try:
-        codes = [
+        listed = [
             UNKNOWN if _is_unknown(value) else numbers.setdefault(value, len(numbers))
             for value in (values.tolist() if hasattr(values, "tolist") else values)
         ]
@@ -70,7 +70,7 @@ def _number(values: Any) -> Indices:
         raise ValueError(
             f"known_labels holds something that is no class ({error}). {_FORMS}"
         ) from error
-    return np.array(codes, dtype=np.intp)
+    return np.array(listed, dtype=np.intp)
 
 
 def _is_unknown(value: Any) -> bool:

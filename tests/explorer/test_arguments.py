@@ -39,7 +39,7 @@ def test_labels_align_every_argument():
         ({"feature_names": ["one"]}, "needs the features"),
         ({"embedding": np.zeros((4, 3))}, "embedding has the shape"),
         ({"embedding": OTHER}, "embedding is aligned by label"),
-        ({"embedding": X.replace(7, np.nan)}, "Row 1 of embedding"),
+        ({"embedding": X.replace(7, np.inf)}, "Row 1 of embedding"),
         ({"n_clusters": 5}, "more than the number of samples"),
         ({"resolution": 1}, "this tree has none"),
         ({"min_cluster_size": -1}, "min_cluster_size"),

@@ -223,13 +223,32 @@ def test_probabilities_are_in_the_file_and_name_the_least_sure(show):
 
     assert least_sure() == np.argsort(model.probabilities_)[:4].tolist()
     page.locator("#rows .row").first.click()
-    label = model.labels_[model.tree_.leaves(selected(page))[0]]
-    rows = np.flatnonzero(model.labels_ == label)
-    while len(model.tree_.leaves(selected(page))) < 40:  # up to the core
+    cores = model.tree_.cut(3, min_cluster_size="auto")
+    label = cores[model.tree_.leaves(selected(page))].max()
+    while len(model.tree_.leaves(selected(page))) < np.count_nonzero(cores == label):
         page.click("#parent")
+    rows = np.flatnonzero(model.labels_ == label)
     assert least_sure() == rows[np.argsort(model.probabilities_[rows])[:4]].tolist()
     page.click("#kind-count")
     assert "probability" not in download(page)[0]
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+def test_typical_members_are_distinct_and_counted(metric, show):
+    rows = np.repeat([[0.0], [1], [3], [7], [20], [50]], [1, 1, 9, 2, 1, 1], axis=0)
+    X = abs(rows - rows.T) if metric == "precomputed" else rows
+    page = show(TreeExplorer(build_tree(rows), X=X, metric=metric))
+    shown = page.locator("#typical small").all_inner_texts()
+    assert shown == ["2 (\u00d79)", "1", "11 (\u00d72)", "0"]
+
+
+def test_a_row_with_nan_has_no_dot(show):
+    points = np.array([[np.nan, 0], [0, 0], [1, 1]])
+    page = show(TreeExplorer(build_tree([[0], [1], [3]]), embedding=points))
+    for x, y, row in [(0.01, 0.99, 1), (0.99, 0.01, 2)]:
+        box = page.locator("#map").bounding_box()
+        page.click("#map", position={"x": x * box["width"], "y": y * box["height"]})
+        assert selected(page) == row
 
 
 def test_two_in_a_notebook(show):

@@ -41,6 +41,7 @@ def draw_case(rng):
 
 
 @pytest.mark.filterwarnings("ignore:X looks like a distance matrix")
+@pytest.mark.filterwarnings("ignore:The fit was on a matrix that holds each pair")
 @pytest.mark.parametrize("seed", range(30))
 def test_a_valid_tree_or_a_clear_error(seed):
     rng, n_trees, messages = np.random.default_rng(seed), 0, []

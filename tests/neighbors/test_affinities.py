@@ -39,7 +39,7 @@ def test_a_similarity_is_the_reciprocal_of_a_distance(p, scale):
         graph = PlainGraph(np.where(np.eye(25), 0, D), 3, is_sparse=True)
         forms = [squareform(S), np.triu(S), sparse.csr_array(S), sparse.tril(S)]
         np.fill_diagonal(S, [np.nan, 9, -1, np.inf, 0][seed])
-        for given in (S, *forms):
+        for given in (*forms, S):
             model = Clustering(resolution=1, n_neighbors=3, p=p, **BY_WEIGHTS)
             assert_same_nodes(model.fit(given).tree_, graph.tree(p))
         new = rng.integers(-2, 6, (9, 25)) * float(scale)

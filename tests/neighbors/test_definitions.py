@@ -155,7 +155,7 @@ def test_resolutions_are_nested():
 @pytest.mark.parametrize("kind", KINDS)
 def test_all_pairs_linked_give_the_ordinary_tree(kind, p):
     X = make_features(kind, np.random.default_rng(0), 25)
-    tree = Clustering(n_neighbors=99, p=p).fit(X).tree_
+    tree = Clustering(n_neighbors=10**20, p=p).fit(X).tree_
     assert_same_nodes(tree, build_tree(X, p=p))
 
 

@@ -98,6 +98,11 @@ def test_the_smallest_inputs_are_one_cluster(rows, metric):
     assert model.tree_.cut(resolution=1e-3).tolist() == [0] * len(rows)
 
 
+def test_any_number_of_neighbours():
+    model = Clustering(3, n_neighbors=10**20).fit(X)
+    assert_array_equal(model.predict(X + 0.01), model.labels_)
+
+
 def test_a_count_splits_no_point():
     with pytest.warns(sv.TiedCutWarning, match="leaves 2 distinct points"):
         model = Clustering(3).fit([[0], [0], [5], [5], [5]])

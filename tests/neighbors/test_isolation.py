@@ -168,7 +168,7 @@ def test_mostly_isolated_rows_are_refused_in_little_memory(metric):
             Clustering(metric=metric).fit(sparse.identity(30_000, format="csr"))
 
     assert peak_memory(fit) < 100e6
-    with pytest.raises(ValueError, match="undefined for 301 of the 601 rows"):
+    with pytest.raises(ValueError, match=r"301 of the 601 rows are isolated.*empty"):
         Clustering(metric="cosine").fit(np.vstack([BLOBS, np.zeros((301, 2))]))
 
 

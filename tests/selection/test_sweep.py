@@ -4,7 +4,7 @@ import joblib
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import pdist
 from sklearn.base import clone
 from sklearn.cluster import KMeans
@@ -13,8 +13,17 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, StandardScaler
 
-from sklearn_versatile import Descriptors, TiedCutWarning, sweep
+from sklearn_versatile import (
+    Descriptors,
+    TiedCutWarning,
+    VersatileNeighborsClustering,
+    _descriptors,
+    describe,
+    ntb_scorer,
+    sweep,
+)
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
+from sklearn_versatile._fidelity import passes
 from sklearn_versatile._fitted import clusterer, plan
 
 from ..helpers import INF, LINE, distances
@@ -166,3 +175,28 @@ def test_views_of_a_memory_map_reach_other_processes(order, view, metric, tmp_pa
         results = sweep(model, mapped, {"p": [0, 1]}, n_jobs=2)
     assert results["tree"] == sweep(model, np.array(mapped), {"p": [0, 1]})["tree"]
     assert not results["tree"][0].heights.flags.writeable
+
+
+@pytest.mark.parametrize("kind", [Clustering, VersatileNeighborsClustering])
+@pytest.mark.parametrize("weights", [None, np.arange(300) % 4])
+def test_one_pass_describes_all_trees(kind, weights, monkeypatch):
+    rows = np.random.default_rng(0).integers(2, size=(300, 60))
+    model, grid = kind(1), {"p": [-np.inf, -8, -2, -1]}
+    monkeypatch.setattr(passes, "_in_leaf_order", None)
+    results = sweep(model, rows, grid, sample_weight=weights)
+    monkeypatch.undo()
+    for k, tree in enumerate(results["tree"]):
+        expected = describe(tree, rows)
+        assert_allclose(
+            [results[name][k] for name in expected._fields], expected, 1e-10
+        )
+
+
+def test_a_neighbour_sweep_can_do_without_the_pass(monkeypatch):
+    monkeypatch.setattr(_descriptors, "measure_fidelity", None)
+    rows = np.random.default_rng(0).normal(size=(50, 2))
+    model = VersatileNeighborsClustering(2, compute_descriptors=False)
+    results = sweep(model, rows, {"p": [-2, -1]})
+    assert np.isnan(results["ccc"]).all()
+    assert results["ntb"][0] == ntb_scorer(model.fit(rows), rows)
+    assert model.descriptors_ is None

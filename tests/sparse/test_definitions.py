@@ -200,6 +200,7 @@ def test_infinite_fill(p):
 @pytest.mark.parametrize("p", [-INF, -2, -0.5])
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.filterwarnings("ignore::sklearn_versatile.SingleClusterWarning")
+@pytest.mark.filterwarnings("ignore:The fit was on a matrix that holds each pair")
 def test_neighbours_among_stored_pairs(kind, p):
     rng = np.random.default_rng(5)
     for _ in range(6):

@@ -1,18 +1,17 @@
 /* Reads from a precomputed matrix, whatever its numeric type and strides. */
 #include "platform.h"
 
-/* The entry of samples i < j is `row_starts[i] + j * step` bytes from `data`. */
+/* The entry of samples i < j is `row_starts[i] + column_starts[j]` bytes from `data`. */
 typedef struct {
     const char *data;
-    const ptrdiff_t *row_starts;
-    ptrdiff_t step;
+    const ptrdiff_t *row_starts, *column_starts;
     char type; /* as in NumPy's dtype.char */
     int symmetric; /* whether that holds for i > j too, which spares reading columns */
 } Triangle;
 
 INLINE const char *entry_address(const Triangle *triangle, ptrdiff_t a, ptrdiff_t b) {
     ptrdiff_t i = (a < b) | triangle->symmetric ? a : b, j = a + b - i;
-    return triangle->data + (triangle->row_starts[i] + j * triangle->step);
+    return triangle->data + (triangle->row_starts[i] + triangle->column_starts[j]);
 }
 
 INLINE double load_entry(const char *address, char type) {

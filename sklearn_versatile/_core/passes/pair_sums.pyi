@@ -2,6 +2,14 @@ from ..._utils.typing import Floats, Indices
 from ..sources.source import Source
 from ..team import Team
 
+def sum_block(
+    block: Floats,
+    places: Indices,
+    weights: Floats,
+    meetings: Indices,
+    heights: Floats,
+    frame: tuple[float, ...],
+) -> Floats: ...
 def sum_pairs(
     source: Source,
     leaf_order: Indices,

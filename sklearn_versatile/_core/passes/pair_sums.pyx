@@ -97,6 +97,55 @@ def sum_run(const double[::1] d, const double[::1] u, const double[::1] weights,
     return np.asarray(sums)
 
 
+def sum_block(
+    const double[:, ::1] block,
+    const Py_ssize_t[::1] places,
+    const double[::1] weights,
+    const Py_ssize_t[::1] meetings,
+    const double[::1] heights,
+    frame,
+):
+    """Reduce the pairs of each row with the later columns to a row of sums.
+
+    The rows are the first columns. Those come in any order: ``places`` has theirs among
+    the leaves. The leaves at i and i + 1 meet in ``meetings[i]``, at ``heights[i]``.
+    """
+    cdef Py_ssize_t n = meetings.shape[0] + 1, width = block.shape[1]
+    cdef Py_ssize_t count = block.shape[0], i, k
+    check_indices(places, n)
+    if {len(places), len(weights)} != {width} or count >= width or len(heights) != n - 1:
+        raise ValueError("Each column needs a place and a weight.")
+    cdef double[:, ::1] sums = empty_sums(count)
+    cdef double[::1] by_place = np.empty(n), u = np.empty(width)
+    cdef Frame units = frame._asdict()
+    with nogil:
+        for i in range(count):
+            meet_all(places[i], &meetings[0], &heights[0], n, &by_place[0])
+            for k in range(i + 1, width):
+                u[k] = by_place[places[k]]
+            k = i + 1
+            sum_row(&block[i, k], &u[k], &weights[k], width - k, units, &sums[i, 0])
+    return np.asarray(sums)
+
+
+cdef void meet_all(
+    Py_ssize_t place, const Py_ssize_t* meetings, const double* heights, Py_ssize_t n,
+    double* out,
+) noexcept nogil:
+    """Two leaves meet at the latest of the merges that lie between them."""
+    cdef Py_ssize_t latest = -1, k
+    cdef double height = 0
+    for k in range(place, n - 1):
+        if meetings[k] > latest:
+            latest, height = meetings[k], heights[k]
+        out[k + 1] = height
+    latest = -1
+    for k in range(place - 1, -1, -1):
+        if meetings[k] > latest:
+            latest, height = meetings[k], heights[k]
+        out[k] = height
+
+
 def sum_pairs(
     Source source,
     const Py_ssize_t[::1] leaf_order,

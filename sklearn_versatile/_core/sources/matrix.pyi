@@ -10,7 +10,7 @@ class MatrixSource(Source):
     def __init__(
         self,
         matrix: NDArray[Any],
-        layouts: Sequence[tuple[Indices, int]],
+        layouts: Sequence[tuple[Indices, Indices]],
         ceiling: float,
         symmetric: bool,
     ) -> None: ...

@@ -11,7 +11,7 @@ cdef extern from "matrix_loops.h" nogil:
     ctypedef struct Triangle:
         const char* data
         const Py_ssize_t* row_starts
-        Py_ssize_t step
+        const Py_ssize_t* column_starts
         char type
         bint symmetric
     void read_entries(
@@ -22,8 +22,8 @@ cdef extern from "matrix_loops.h" nogil:
 cdef class MatrixSource(Source):
     """A matrix whose entries are kept within ``[0, ceiling]``.
 
-    Each of one or two ``layouts`` is ``(row_starts, step)``, which puts the entry
-    of samples i < j at ``row_starts[i] + j * step`` bytes into the matrix. Two
+    Each of one or two ``layouts`` is ``(row_starts, column_starts)``. The entry of
+    samples i < j lies ``row_starts[i] + column_starts[j]`` bytes into the matrix. Two
     layouts are averaged. If the matrix is ``symmetric``, that holds for i > j too.
     """
 
@@ -33,15 +33,15 @@ cdef class MatrixSource(Source):
     cdef double ceiling
 
     def __init__(self, matrix, layouts, double ceiling, bint symmetric):
-        cdef const Py_ssize_t[::1] row_starts
+        cdef const Py_ssize_t[::1] row_starts, column_starts
         cdef size_t address = matrix.ctypes.data
         n = len(layouts[0][0])
-        if matrix.shape not in ((n, n), (n * (n - 1) // 2,)) or len(layouts) > 2:
+        if matrix.size < n * (n - 1) // 2 or len(layouts) > 2:
             raise ValueError(f"The matrix is not one of {n} samples.")
-        for k, (row_starts, step) in enumerate(layouts):
+        for k, (row_starts, column_starts) in enumerate(layouts):
             self.triangles[k] = Triangle(
-                <const char*>address, &row_starts[0], step, ord(matrix.dtype.char),
-                symmetric,
+                <const char*>address, &row_starts[0], &column_starts[0],
+                ord(matrix.dtype.char), symmetric,
             )
         super().__init__(n)
         self.matrix, self.layouts = matrix, layouts  # keeps the pointers valid

@@ -17,6 +17,10 @@ export class Branches {
     this.axis = new Axis(view, this.layout, 100);
     const { groupings, similarity, links } = view.tree.stored;
     byId("pane").style.setProperty("--groupings", String(groupings.length));
+    // Long names of classes often differ only in their last words.
+    if (groupings.length === 1 && groupings[0].groups.some((name) => name.length > 9)) {
+      byId("pane").style.setProperty("--group-width", "min(190px, 15vw)");
+    }
     byId("axis-name").textContent = similarity ? "Similarity" : links ? "Height" : "Distance";
     byId("heading-typical").before(
       ...groupings.map(({ name }) =>

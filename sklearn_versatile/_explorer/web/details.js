@@ -42,7 +42,10 @@ export function showDetails(view) {
   byId("parent").disabled = node === tree.root;
 
   byId("selection").scrollTop = 0;
-  const typical = tree.typicalOf(node).map((member) => memberItem(view, member));
+  const typical = tree.typicalOf(node).map((member) => {
+    const count = tree.countEqual(node, member);
+    return memberItem(view, member, count > 1 ? `\u00d7${whole(count)}` : "");
+  });
   byId("contents").replaceChildren(
     ...(isSingle && texts ? [html("p", { class: "whole-text" }, texts[begin])] : []),
     ...groupings.flatMap(({ name, groups, codes }) => [

@@ -15,7 +15,7 @@ export class EmbeddingMap {
     this.canvas = /** @type {HTMLCanvasElement} */ (document.getElementById("map"));
     this.canvas.hidden = false;
     this.canvas.onclick = (event) => view.jumpTo(this.nearest(event));
-    // The first pixel of each member's dot.
+    // The first pixel of each member's dot, or -1 if it has none.
     this.pixels = new Int32Array(points.x.length);
     this.dot = 1;
     this.image = new ImageData(1, 1);
@@ -33,7 +33,8 @@ export class EmbeddingMap {
     const left = (width - this.dot - scale * spanX) / 2,
       bottom = (height - this.dot + scale * spanY) / 2;
     for (let k = 0; k < x.length; k++) {
-      this.pixels[k] = Math.floor(bottom - scale * y[k]) * width + Math.floor(left + scale * x[k]);
+      const pixel = Math.floor(bottom - scale * y[k]) * width + Math.floor(left + scale * x[k]);
+      this.pixels[k] = x[k] < 0 ? -1 : pixel;
     }
   }
 
@@ -49,6 +50,7 @@ export class EmbeddingMap {
     const paint = (begin, end, alpha) => {
       for (let k = begin, color = 0; k < end; k++) {
         if (k === begin || labels[k] !== labels[k - 1]) color = alpha | toPixel(colorOf(labels[k]));
+        if (pixels[k] < 0) continue;
         for (let row = 0; row < dot; row++) {
           for (let column = 0; column < dot; column++) {
             out[pixels[k] + row * width + column] = color;
@@ -64,6 +66,7 @@ export class EmbeddingMap {
     if (end - begin > 20 || selected === tree.root) return;
     context.strokeStyle = getComputedStyle(this.canvas).color;
     for (const pixel of pixels.subarray(begin, end)) {
+      if (pixel < 0) continue;
       context.beginPath();
       context.arc(
         pixel % width + dot / 2,
@@ -82,7 +85,7 @@ export class EmbeddingMap {
     const gaps = Array.from(
       this.pixels,
       (pixel) =>
-        Math.hypot(pixel % width - event.offsetX * scale, pixel / width - event.offsetY * scale),
+        pixel < 0 ? Infinity : Math.hypot(pixel % width - event.offsetX * scale, pixel / width - event.offsetY * scale),
     );
     return gaps.reduce((best, gap, k) => (gap < gaps[best] ? k : best), 0);
   }

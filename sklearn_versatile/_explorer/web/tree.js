@@ -100,6 +100,14 @@ export class Tree {
     return this.stored.names?.[member] ?? String(this.stored.members[member]);
   }
 
+  /** How many of a node's members equal this one. @param {number} node @param {number} member */
+  countEqual(node, member) {
+    const { repeats } = this.stored;
+    if (!repeats?.[member]) return 1;
+    const inNode = repeats.subarray(this.begins[node], this.ends[node]);
+    return inNode.reduce((count, number) => count + Number(number === repeats[member]), 0);
+  }
+
   /** Its most central members, the best first. @param {number} node */
   typicalOf(node) {
     const { typical } = this.stored;

@@ -30,9 +30,10 @@
  * @property {string[] | null} names by member, like all that follow
  * @property {string[] | null} texts
  * @property {Grouping[]} groupings
- * @property {{x: Int32Array, y: Int32Array} | null} embedding
+ * @property {{x: Int32Array, y: Int32Array} | null} embedding -1 for no dot
  * @property {Fit | null} fit
  * @property {Int32Array | null} typical by node: places among its members, from 1
+ * @property {Int32Array | null} [repeats] by member: a number that equal rows share, or 0
  * @property {Features | null} features
  */
 

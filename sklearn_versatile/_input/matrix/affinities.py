@@ -13,7 +13,7 @@ from ..arrays import refuse_not_finite, to_numbers
 from ..entries import Entries
 from ..labels import align_square
 from .checks import Limits, count_condensed, require_rows, require_square
-from .sparse import Listed, as_measured, list_entries, merge_repeats
+from .sparse import Listed, as_measured, find_triangle, list_entries, merge_repeats
 from .stored_pairs import StoredPairs
 
 # The reciprocal of a lower one would leave the heights no room in float64.
@@ -37,7 +37,10 @@ def read_affinities(X: Data) -> StoredPairs:
     listed = _positive(listed.where(listed.rows != listed.columns))
     require_square(X)
     ends, values = merge_repeats(listed, n, _limits(listed))
-    return StoredPairs(ends, 1 / values, math.inf, n, n, False, names, True)
+    triangle = find_triangle(X, listed, len(values))
+    if triangle and not sparse.issparse(X):
+        triangle = "upper" if listed.rows[0] < listed.columns[0] else "lower"
+    return StoredPairs(ends, 1 / values, math.inf, n, n, False, names, True, triangle)
 
 
 def read_affinity_rows(X: Data) -> Entries:

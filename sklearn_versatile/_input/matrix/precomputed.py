@@ -35,21 +35,24 @@ _NATIVE_TYPES = "dfbB?hHiIlLqQ"
 @dataclass(eq=False)
 class MatrixProximities(Proximities):
     matrix: NDArray[Any]
+    rows: Indices  # the row of each sample, in order
     form: Form
     n_samples: int
     n_features: int
     leaf_names: list[str] | None
     similarity: bool
     largest_seen: float
+    triangle: str | None
 
     def source(self) -> Source:
-        i = np.arange(self.n_samples, dtype=np.intp)
         if self.form is Form.CONDENSED:
             (step,) = self.matrix.strides
-            layouts = [(condensed_row_starts(self.n_samples) * step, step)]
+            starts = condensed_row_starts(self.n_features)[self.rows]
+            layouts = [(starts * step, self.rows * step)]
         else:
             row_step, column_step = self.matrix.strides
-            upper, lower = (i * row_step, column_step), (i * column_step, row_step)
+            upper = self.rows * row_step, self.rows * column_step
+            lower = self.rows * column_step, self.rows * row_step
             contiguous = upper if abs(column_step) <= abs(row_step) else lower
             layouts = {
                 Form.UPPER: [upper],
@@ -71,14 +74,15 @@ class MatrixProximities(Proximities):
         vars(self).update(state, matrix=flat.reshape(shape, order=order))
 
     def subset(self, samples: Indices) -> "MatrixProximities":
-        matrix = self.submatrix(samples)
-        return replace(self, matrix=matrix, n_samples=len(samples), leaf_names=None)
+        rows = self.rows[samples]
+        return replace(self, rows=rows, n_samples=len(rows), leaf_names=None)
 
     def submatrix(self, samples: Indices) -> NDArray[Any]:
         """Return a copy of the matrix among some samples, which must be in order."""
+        samples = self.rows[samples]
         if self.form is not Form.CONDENSED:
             return self.matrix[np.ix_(samples, samples)]
-        starts = condensed_row_starts(self.n_samples)[samples]
+        starts = condensed_row_starts(self.n_features)[samples]
         return np.concatenate(
             [self.matrix[start + samples[k:]] for k, start in enumerate(starts, 1)]
         )
@@ -106,8 +110,10 @@ def read_matrix(
     if not (matrix.dtype.char in _NATIVE_TYPES and matrix.dtype.isnative):
         single = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
         matrix = matrix.astype(np.float32 if single else np.float64)
+    triangle = {Form.UPPER: "upper", Form.LOWER: "lower"}.get(form) if largest else None
+    rows = np.arange(n_samples, dtype=np.intp)
     return MatrixProximities(
-        matrix, form, n_samples, n_samples, names, similarity, largest
+        matrix, rows, form, n_samples, n_samples, names, similarity, largest, triangle
     )
 
 

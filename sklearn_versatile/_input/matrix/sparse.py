@@ -44,6 +44,7 @@ def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
     if fill is None:
         _refuse_no_fill(listed, n)
     ends, values = merge_repeats(listed, n, limits)
+    triangle = find_triangle(X, listed, len(values))
     if not similarity and len(values) and (values == 1).all():
         warn_caller(
             "Every stored value of X is 1, as in an adjacency matrix, but they are "
@@ -52,7 +53,7 @@ def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
         )
     if not (kept := values > fill if similarity else values < fill).all():
         ends, values = ends[:, kept], values[kept]
-    return StoredPairs(ends, values, fill, n, n, similarity)
+    return StoredPairs(ends, values, fill, n, n, similarity, triangle=triangle)
 
 
 def read_sparse_rows(X: Any, similarity: bool, fill: float | None) -> Entries:
@@ -101,6 +102,17 @@ def list_entries(X: Any) -> Listed:
         row, column, largest = listed.first(listed.values == listed.values.max())
         check_exact_integer(largest, (row, column), None)
     return listed
+
+
+def find_triangle(X: Any, listed: Listed, n_pairs: int) -> str | None:
+    """Return "pairs" if none is listed both ways round, as some are in a k-NN graph."""
+    is_one_way = len(listed.values) == n_pairs
+    if not is_one_way and getattr(X, "format", None) == "coo":  # it may repeat a pair
+        rows, columns = listed.rows.astype(np.intp), listed.columns.astype(np.intp)
+        is_upper = (rows < columns).astype(np.float64)
+        _, low, high = sort_links(rows, columns, is_upper, X.shape[0])
+        is_one_way = np.array_equal(low, high)
+    return "pairs" if is_one_way and n_pairs else None
 
 
 def _refuse_unit_diagonal(diagonal: Listed, n: int) -> None:

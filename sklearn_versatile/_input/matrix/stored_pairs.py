@@ -29,6 +29,7 @@ class StoredPairs(Proximities):
     similarity: bool
     leaf_names: list[str] | None = None
     are_affinities: bool = False  # whether the values are reciprocals of those given
+    triangle: str | None = None
 
     def source(self) -> Source:
         return BlockSource(self.n_samples, _FilledBlocks(self))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +25,7 @@ from .missing import NanEuclidean
 from .names import takes_nan
 from .preparation import fit_metric_params, row_sizes, scale_rows, to_unit_rows
 from .products import ProductMetric
+from .ranges import are_safe, rescale
 from .space import Space
 
 # From this many features on, a matrix product beats the direct loops.
@@ -98,16 +99,24 @@ class FeatureProximities(Proximities):
         return Points(rows, formula) if has_points else None
 
     def space(self) -> Space | None:
-        X = self.X
+        X, metric = self.X, str(self._metric)
         if not is_spatial(self._metric, self.metric_params) or sparse.issparse(X):
             return None
-        is_safe = X.dtype == np.float32 or in_safe_range(X)
-        return Space.of(X, str(self._metric)) if is_safe else None
+        if metric not in ("cosine", "correlation"):
+            return Space(X, metric) if are_safe(X) else None
+        if X.dtype != np.float32 and not in_safe_range(X):
+            X = scale_rows(X, metric, self.first_new)
+        return Space.of(X, metric)
 
     def sparse_points(self) -> Points | None:
         points = self.points() if sparse.issparse(self.X) else None
-        is_safe = points and in_safe_range(points.rows.data[np.newaxis])
-        return points if is_safe else None
+        return points if points and points.are_safe else None
+
+    def rescaled(self) -> tuple[Self, int]:
+        if self._metric != "euclidean" or self.metric_params:
+            return self, 0
+        X, exponent = rescale(self.X)
+        return (type(self)(X, self.metric, {}) if exponent else self), exponent
 
     def to_the_last_digit(self) -> "FeatureProximities":
         if not isinstance(blocks := self._prepared.blocks, ProductMetric):
@@ -211,7 +220,7 @@ def _choose_blocks(
     if metric in FORMULAS and not params:
         by_product = metric in _BY_PRODUCT
         wide = by_product and X.shape[1] >= MANY_FEATURES
-        if not (wide or sparse.issparse(X)) and in_safe_range(X):
+        if not (wide or sparse.issparse(X)) and Points(X, metric).are_safe:
             return None
         if by_product:
             return ProductMetric(X, metric, first_new)

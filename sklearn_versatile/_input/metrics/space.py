@@ -18,8 +18,7 @@ class Space(NamedTuple):
 
     @classmethod
     def of(cls, X: NDArray[Any], metric: str) -> Self:
-        if metric not in ("cosine", "correlation"):
-            return cls(X, metric)
+        """Give the rows length 1, for cosine or correlation."""
         maps, step = np.zeros((len(X), 3)), CACHED_VALUES // X.shape[1] + 1
         for begin in range(0, len(X), step):
             rows, own = X[begin : begin + step].astype(np.float64), maps[begin:][:step]

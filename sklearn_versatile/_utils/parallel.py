@@ -1,12 +1,12 @@
-"""Fits side by side, on whichever backend joblib has been given."""
+"""Jobs side by side, on whichever backend joblib has been given."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._utils.progress import watched_by
-from .._utils.typing import OnProgress
+from .progress import watched_by
+from .typing import OnProgress
 
 _Result = TypeVar("_Result")
 
