@@ -7,10 +7,12 @@ import re
 from functools import partial
 from importlib.metadata import version
 
+import comparison
 import explorer
 import numpy as np
 import search
 import sparse_matrices
+import sweeps
 import workloads
 from measure import race, run_apart, time_of_a_pass
 from tables import megabytes, print_header, print_row, seconds, speed_up
@@ -94,6 +96,12 @@ SUITES = {
     "refining": (search.refining, []),
     "sparse": (sparse_matrices.measure, sparse_matrices.WORKS),
     "sparse-peers": (sparse_matrices.beside_peers, []),
+    "sweep": (sweeps.measure, []),
+    "compare": (comparison.beside_describe, []),
+    "untangle": (comparison.beside_dendextend, []),
+    "support": (comparison.beside_pvclust, []),
+    "support-images": (comparison.support_of_images, []),
+    "purity": (comparison.beside_higra, []),
     "explorer": (explorer.measure, []),
 }
 

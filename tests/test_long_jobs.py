@@ -35,6 +35,9 @@ JOBS = [
     "medoids(X, np.zeros(n), n_jobs=2)",
     "sweep(model, X, {'p': [0, 1]}, n_jobs=2)",
     "stability(model, X[:4000], n_resamples=999, n_jobs=2)",
+    "node_support(model, X[:4000], n_resamples=999, n_jobs=2)",
+    "node_support(model, X[:200], resample='features', n_resamples=9999)",
+    "compare_trees(chain, chain)",
 ]
 
 
@@ -49,6 +52,8 @@ def test_ctrl_c_ends_a_job_and_frees_its_memory():
         X = np.random.default_rng(0).normal(size=(n, 30))
         fields = dict(n_leaves=n, children=[list(range(n))])
         flat = Multidendrogram.from_dict(build_tree(X[:2]).to_dict() | fields)
+        steps = np.arange(1, n)
+        chain = np.c_[np.r_[0, n + steps[:-1] - 1], steps, steps, steps + 1]
         signal.signal(signal.SIGINT, signal.default_int_handler)
         for job in sys.argv[1:]:
             kept, compiled = None, compile(job, "job", "eval")

@@ -18,6 +18,8 @@ def test_the_public_names():
         *("order_leaves", "VersatileNeighborsClustering", "medoids", "TreeExplorer"),
         *("ccc_scorer", "neg_mae_scorer", "sdr_scorer", "ntb_scorer"),
         *("MultidendrogramDisplay", "SweepDisplay", "VersatileFeatureAgglomeration"),
+        *("compare_trees", "TreeComparison", "TanglegramDisplay"),
+        *("node_support", "Support", "dendrogram_purity", "purity_scorer"),
         *("stability", "Stability", "stability_scorer"),
         *("held_out_ccc_scorer", "held_out_neg_mae_scorer"),
     }

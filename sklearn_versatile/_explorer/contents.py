@@ -14,7 +14,8 @@ from .._input.proximities import Proximities
 from .._tree.data import TreeData
 from .._tree.groupings import is_missing, read_groupings
 from .._tree.names import by_leaf, names_of_leaves
-from .._utils.typing import Data, Indices, Metric, MetricParams
+from .._tree.support import read_support
+from .._utils.typing import Data, Floats, Indices, Metric, MetricParams
 from .._utils.warnings import muted
 from .outline import Outline
 from .portraits import telling_features
@@ -72,6 +73,17 @@ def read_embedding(outline: Outline, given: Data) -> dict[str, Any] | None:
     steps = np.rint(points / (points[is_known].max() or 1) * _STEPS_OF_A_MAP)
     x, y = np.where(is_known, steps.T, -1).astype(np.intp)
     return {"x": x, "y": y}
+
+
+def read_node_support(outline: Outline, given: Data) -> Floats | None:
+    """Return a number for each node of the page, or NaN."""
+    values = read_support(outline.whole, given)
+    if values is None:
+        return None
+    # The page lacks only the first merges, from which the rows of weight 0 hang.
+    by_node = np.full(outline.tree.n_nodes, np.nan)
+    by_node[outline.tree.n_leaves :] = values[len(values) - outline.tree.n_merges :]
+    return by_node[outline.nodes]
 
 
 def read_proximities(

@@ -51,6 +51,9 @@ class TreeExplorer:
     embedding : array-like of shape (n_leaves, 2), default=None
         A map of the rows, on which to show the cut and the selection. A row with NaN
         has no dot.
+    support : array-like of shape (n_merges,), default=None
+        A number for each merge, such as one of :func:`node_support`'s arrays, to show
+        beside it. NaN is not shown.
     leaf_names : iterable, dict or Series, default=None
         A name for each row. By default the tree's own, or the row numbers.
     feature_names : iterable, default=None
@@ -92,6 +95,7 @@ class TreeExplorer:
         leaf_text: Iterable[object] | None = None,
         leaf_groups: Any = None,
         embedding: Data = None,
+        support: Data = None,
         leaf_names: Iterable[object] | None = None,
         feature_names: Iterable[object] | None = None,
         metric: Metric = "euclidean",
@@ -119,6 +123,7 @@ class TreeExplorer:
             "texts": contents.read_texts(outline, leaf_text),
             "groupings": contents.read_groups(outline, leaf_groups),
             "embedding": contents.read_embedding(outline, embedding),
+            "support": contents.read_node_support(outline, support),
             "typical": None,
             "fit": None,
         }

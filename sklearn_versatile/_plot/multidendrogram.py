@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._selection.pipelines import fitted_clusterer
 from .._tree.cut_rules import MinSize
@@ -12,11 +13,20 @@ from .._tree.data import TreeData
 from .._tree.labels import MIXED, OUTLIER, label_nodes
 from .._tree.multidendrogram import Multidendrogram, data_of
 from .._tree.names import names_of_leaves
+from .._tree.support import read_support
 from .._utils.scalars import check_choice, check_integer
 from .._utils.typing import Floats, Indices
 from .leaf_groups import draw_strips, read_strips, strip_pitch
-from .style import OUTLIER_COLOR, distinct_colors, import_pyplot
-from .tree_axes import LEAF_SIDES, figure_size, frame, write_tips
+from .style import OUTLIER_COLOR, distinct_colors, import_pyplot, ink_color
+from .support import write_support
+from .tree_axes import (
+    LEAF_SIDES,
+    draw_branches,
+    figure_size,
+    frame,
+    tip_texts,
+    write_tips,
+)
 from .tree_geometry import Geometry, cut_height, lay_out, line_labels
 
 if TYPE_CHECKING:
@@ -45,6 +55,9 @@ class MultidendrogramDisplay:
         The minimum size of that cut.
     resolution : float, default=None
         Show this cut of a neighbour tree instead.
+    support : array-like of shape (n_merges,), default=None
+        A number for each merge, such as one of :func:`node_support`'s arrays, to write
+        beside it. In a crowded tree, the larger merges come first. NaN is not written.
 
     Attributes
     ----------
@@ -62,6 +75,8 @@ class MultidendrogramDisplay:
     cut_line_ : matplotlib.lines.Line2D or None
         The line of the cut. It is None if there is no cut, if no merge is undone,
         or if no one height lies between the clusters and the merges that join them.
+    support_texts_ : list of matplotlib.text.Annotation
+        The numbers of ``support`` that were written.
 
     Examples
     --------
@@ -74,7 +89,9 @@ class MultidendrogramDisplay:
 
     # A fit's own cut, which no settings may give, and the settings that it goes with.
     _fitted: tuple[Indices, tuple[Any, ...]] | None = None
-    resolution: float | None = None  # for displays from before it
+    # For displays that were pickled without them.
+    resolution: float | None = None
+    support: ArrayLike | None = None
 
     def __init__(
         self,
@@ -84,12 +101,14 @@ class MultidendrogramDisplay:
         distance_threshold: float | None = None,
         min_cluster_size: MinSize = None,
         resolution: float | None = None,
+        support: ArrayLike | None = None,
     ) -> None:
         self.tree = tree
         self.n_clusters = n_clusters
         self.distance_threshold = distance_threshold
         self.min_cluster_size = min_cluster_size
         self.resolution = resolution
+        self.support = support
 
     @classmethod
     def from_estimator(
@@ -132,6 +151,7 @@ class MultidendrogramDisplay:
         max_leaves: int | None = None,
         colors: Sequence[Any] | None = None,
         leaf_groups: Any = None,
+        support: ArrayLike | None = None,
     ) -> Self:
         """Draw the tree.
 
@@ -156,6 +176,8 @@ class MultidendrogramDisplay:
             One known group a sample, or a table with a column for each grouping, to
             draw as coloured strips with a legend. Labels are aligned as those of
             ``leaf_names``. A tip of several samples shows their shares.
+        support : array-like of shape (n_merges,), default=None
+            Numbers to write in place of the display's own ``support``.
 
         Returns
         -------
@@ -169,11 +191,12 @@ class MultidendrogramDisplay:
         if max_leaves is not None:
             n_tips = min(check_integer("max_leaves", max_leaves, low=1), n_tips)
         geometry = lay_out(tree, n_tips)
-        texts = _tip_texts(tree, geometry, leaf_names)
+        texts = tip_texts(geometry, names_of_leaves(tree, leaf_names))
         named = any(x is not None for x in (leaf_names, tree.leaf_names, max_leaves))
         node_labels, height = self._cut(tree)
         self.colors_ = _label_colors(node_labels[: tree.n_leaves], colors)
         strips = read_strips(tree, leaf_groups)
+        values = read_support(tree, self.support if support is None else support)
 
         if ax is None:
             size = figure_size(texts if named else [], upright)
@@ -187,6 +210,7 @@ class MultidendrogramDisplay:
             used, count = len(self.colors_), sum(len(strip.groups) for strip in strips)
             palette = distinct_colors(used + count, greys=False)[used:]
             draw_strips(ax, tree, geometry, strips, palette, LEAF_SIDES[orientation])
+        self.support_texts_ = write_support(ax, tree, geometry, values, orientation)
         return self
 
     @property
@@ -212,28 +236,11 @@ class MultidendrogramDisplay:
         height: float | None,
         upright: bool,
     ) -> None:
-        from matplotlib import rcParams
-        from matplotlib.collections import LineCollection, PolyCollection
-        from matplotlib.colors import to_rgba
-
-        ink = to_rgba(rcParams["text.color"])
         # MIXED and OUTLIER count from the end.
-        node_colors = np.vstack([self.colors_, ink, OUTLIER_COLOR])[node_labels]
-        xy = [0, 1] if upright else [1, 0]
-        self.bands_ = PolyCollection(
-            list(geometry.bands[..., xy]),
-            facecolors=node_colors[geometry.band_nodes],
-            edgecolors="none",
-            alpha=0.18,
+        node_colors = np.vstack([self.colors_, ink_color(), OUTLIER_COLOR])[node_labels]
+        self.lines_, self.bands_ = draw_branches(
+            self.ax_, geometry, node_colors, upright
         )
-        self.lines_ = LineCollection(
-            list(geometry.lines[..., xy]),
-            colors=node_colors[geometry.line_nodes],
-            linewidths=np.clip(150 / len(geometry.tips), 0.5, 1.5),
-            capstyle="projecting",
-        )
-        self.ax_.add_collection(self.bands_, autolim=False)
-        self.ax_.add_collection(self.lines_, autolim=False)
         self.cut_line_ = None
         if height is not None:
             draw_line = self.ax_.axhline if upright else self.ax_.axvline
@@ -261,13 +268,3 @@ def _label_colors(labels: Indices, given: Any) -> Floats:
             "for each label of the cut, not for each sample."
         )
     return colors[:n_clusters]
-
-
-def _tip_texts(
-    tree: TreeData, geometry: Geometry, leaf_names: Iterable[object] | None
-) -> list[str]:
-    names = names_of_leaves(tree, leaf_names)
-    return [
-        names[tip] if size == 1 else f"({size:,})"
-        for tip, size in zip(geometry.tips, geometry.tip_sizes, strict=True)
-    ]

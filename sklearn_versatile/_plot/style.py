@@ -19,6 +19,13 @@ def import_pyplot(display: type) -> ModuleType:
     return import_extra("matplotlib.pyplot", "plot", display.__name__)
 
 
+def ink_color() -> tuple[float, float, float, float]:
+    from matplotlib import rcParams
+    from matplotlib.colors import to_rgba
+
+    return to_rgba(rcParams["text.color"])
+
+
 def color_cycle() -> list[Any]:
     from matplotlib import rcParams
 

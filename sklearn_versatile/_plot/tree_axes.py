@@ -1,20 +1,22 @@
-"""The axes around a tree: their limits, and the names at its tips."""
+"""A tree on its axes: its branches, the limits, and the names at its tips."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._tree.data import TreeData
+from .._utils.typing import Floats
 from .style import LITERAL
 from .tree_geometry import Geometry, is_logarithmic, leaf_level
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.collections import LineCollection, PolyCollection
 
 # Where the root is, and where the leaves then are.
 LEAF_SIDES = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
 # More names than this take seconds to draw, and fit no page.
-_MOST_NAMES = 400
+MOST_NAMES = 400
 _SMALLEST_ROW_NUMBER = 5  # points
 _PADDING = 8  # points
 _INCHES_A_NAME = 0.15
@@ -28,12 +30,47 @@ def figure_size(texts: list[str], upright: bool) -> list[float]:
     from matplotlib import rcParams
 
     size = list(rcParams["figure.figsize"])
-    if 0 < len(texts) <= _MOST_NAMES:
+    if 0 < len(texts) <= MOST_NAMES:
         along = len(texts) * _INCHES_A_NAME
-        across = _longest(texts) * rcParams["font.size"] / 72 / _SHARE_OF_NAMES
+        across = text_width(texts) * rcParams["font.size"] / 72 / _SHARE_OF_NAMES
         size[not upright] = max(size[not upright], min(along, _LONGEST_FIGURE))
         size[upright] = max(size[upright], min(across, _LONGEST_FIGURE))
     return size
+
+
+def draw_branches(
+    ax: "Axes", geometry: Geometry, node_colors: Floats, upright: bool
+) -> tuple["LineCollection", "PolyCollection"]:
+    """Draw the lines and the bands."""
+    from matplotlib.collections import LineCollection, PolyCollection
+
+    xy = [0, 1] if upright else [1, 0]
+    bands = PolyCollection(
+        list(geometry.bands[..., xy]),
+        facecolors=node_colors[geometry.band_nodes],
+        edgecolors="none",
+        alpha=0.18,
+    )
+    lines = LineCollection(
+        list(geometry.lines[..., xy]),
+        colors=node_colors[geometry.line_nodes],
+        linewidths=line_width(len(geometry.tips)),
+        capstyle="projecting",
+    )
+    ax.add_collection(bands, autolim=False)
+    ax.add_collection(lines, autolim=False)
+    return lines, bands
+
+
+def line_width(n_tips: int) -> float:
+    return min(max(150 / n_tips, 0.5), 1.5)
+
+
+def tip_texts(geometry: Geometry, names: list[str]) -> list[str]:
+    return [
+        names[tip] if size == 1 else f"({size:,})"
+        for tip, size in zip(geometry.tips, geometry.tip_sizes, strict=True)
+    ]
 
 
 def frame(
@@ -99,14 +136,14 @@ def write_tips(
     axis, points = ax.xaxis if upright else ax.yaxis, 72 / ax.figure.dpi
     room = ax.get_window_extent().size[int(not upright)] * points / len(texts)
     size = min(FontProperties().get_size_in_points(), 0.75 * room)
-    if len(texts) > _MOST_NAMES or not (named or size >= _SMALLEST_ROW_NUMBER):
+    if len(texts) > MOST_NAMES or not (named or size >= _SMALLEST_ROW_NUMBER):
         axis.set_ticks([])
         axis.set_label_text(f"{len(texts):,} leaves")
         axis.labelpad = rcParams["axes.labelpad"] + indent
         return
     if indent:
         axis.set_tick_params(pad=rcParams["xtick.major.pad"] + indent)
-    turned = upright and 1.1 * size * _longest(texts) > room
+    turned = upright and 1.1 * size * text_width(texts) > room
     axis.set_ticks(range(len(texts)), texts, size=size, rotation=90 * turned, **LITERAL)
 
     def depth() -> float:
@@ -123,7 +160,7 @@ def write_tips(
         _make_room(ax, LEAF_SIDES[orientation], needed + (_PADDING + indent) / points)
 
 
-def _longest(texts: list[str]) -> float:
+def text_width(texts: list[str]) -> float:
     """Return the width of the widest text, in units of the font's size."""
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path

@@ -20,6 +20,12 @@ class Geometry(NamedTuple):
     bands: Floats  # shape (n_bands, 4, 2)
     band_nodes: Indices
 
+    @property
+    def merge_points(self) -> tuple[Indices, Floats]:
+        """The merges that are drawn, and the middles of their crossbars."""
+        n_stems = (len(self.lines) + len(self.tips) - 1) // 2
+        return self.line_nodes[n_stems:], self.lines[n_stems:].mean(axis=1)
+
 
 def leaf_level(tree: TreeData) -> float:
     return 1.0 if tree.similarity else 0.0

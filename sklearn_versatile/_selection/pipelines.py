@@ -9,18 +9,25 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._feature_agglomeration import VersatileFeatureAgglomeration
 from .._fitted.clusterer import TreeClusterer
+from .._fitted.training import has_same_rows
+from .._tree.multidendrogram import data_of
 from .._utils.typing import Data
+from .._utils.warnings import muted
 
 
-def split_pipeline(
-    estimator: Any,
-) -> tuple[list[Pipeline], TreeClusterer]:
-    """Return the steps before the clusterer, however nested, and the clusterer."""
+def split_steps(estimator: Any) -> tuple[list[Pipeline], Any]:
+    """Return the steps before the last, however nested, and the last."""
     heads = []
     while isinstance(estimator, Pipeline):
         if any(step not in (None, "passthrough") for _, step in estimator.steps[:-1]):
             heads.append(estimator[:-1])
         estimator = estimator[-1]
+    return heads, estimator
+
+
+def split_pipeline(estimator: Any) -> tuple[list[Pipeline], TreeClusterer]:
+    """Return the steps before the clusterer, and the clusterer."""
+    heads, estimator = split_steps(estimator)
     if not isinstance(estimator, TreeClusterer):
         raise TypeError(
             "Expected a VersatileAgglomerativeClustering or "
@@ -32,15 +39,31 @@ def split_pipeline(
 
 def fitted_clusterer(estimator: Any) -> TreeClusterer:
     """Return what holds the fitted tree, of samples or of features."""
-    last = estimator
-    while isinstance(last, Pipeline):
-        last = last[-1]
+    _, last = split_steps(estimator)
     if isinstance(last, VersatileFeatureAgglomeration):
         check_is_fitted(last)
         last = last._clusterer
     _, clusterer = split_pipeline(last)
     check_is_fitted(clusterer)
     return clusterer
+
+
+def has_fitted_rows(estimator: Any, X: Data) -> bool:
+    """Tell whether X holds the rows that the estimator was fitted on."""
+    heads, clusterer = split_pipeline(estimator)
+    check_is_fitted(clusterer)
+    tree = data_of(clusterer.tree_)
+    try:
+        with muted():
+            data = clusterer._read(transform(heads, X), tree.leaf_weights)
+    except ValueError:
+        return False
+    if data.n_rows != tree.n_leaves:
+        return False
+    data = data.isolating(tree.is_isolated[data.rows])
+    # A transformer's second answer can differ a little from its first.
+    tolerance = 0.05 if heads else 0
+    return has_same_rows(clusterer._training, data.proximities, tolerance)
 
 
 def shielded(X: Data, heads: list[Pipeline]) -> Data:

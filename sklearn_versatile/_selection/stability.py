@@ -7,19 +7,17 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils import check_random_state
 
-from .._fitted.training import has_same_rows
 from .._tree.cut_rules import NoCoreError
 from .._tree.labels import OUTLIER
-from .._tree.multidendrogram import data_of
 from .._utils.parallel import run_jobs
 from .._utils.progress import progress_bar
 from .._utils.scalars import check_integer, check_real, is_integer
 from .._utils.typing import Data, Floats, Indices
 from .._utils.warnings import muted, warn_caller
 from .agreement import adjusted_rand, best_jaccard
-from .pipelines import fit_transform, split_pipeline, transform
+from .pipelines import fit_transform, has_fitted_rows, split_pipeline
 from .routing import takes_sample_weight
-from .subsamples import for_subsample, ranked_graph, subsampler
+from .subsamples import Subsample, Subsampler
 
 
 class Stability(NamedTuple):
@@ -95,38 +93,21 @@ def stability(
     clusterer.set_params(**dict.fromkeys(quiet, False))
 
     with progress_bar(verbose, "Resampling") as on_progress:
-        take, whole = subsampler(model, X), clone(model)
-        heads, fitted = split_pipeline(whole)
-        features = fit_transform(heads, X, sample_weight)
-        labels = fitted.fit_predict(features, sample_weight=sample_weight)
-        weights, n_clusters = fitted.tree_.leaf_weights, fitted.n_clusters_
-        sizes = np.ones(len(labels)) if weights is None else weights
-        sizes = sizes * ~data_of(fitted.tree_).is_isolated  # they are never drawn
+        subsampler = Subsampler(model, X, sample_weight)
+        n_clusters, n_rows = subsampler.fitted.n_clusters_, len(subsampler.rows)
         undefined = Stability(math.nan, np.full(n_clusters, np.nan))
-        if n_clusters == len(rows := np.flatnonzero(sizes)):
+        if n_clusters == n_rows:
             return undefined
-        size = _subsample_size(fraction, len(rows), clusterer.n_clusters)
-        if size == len(rows):
+        size = _subsample_size(fraction, n_rows, clusterer.n_clusters)
+        if size == n_rows:
             warn_caller(
                 f"fraction={fraction:g} leaves none of the {size} samples out, so any "
                 "clusters would come back, and the result is NaN. Lower fraction."
             )
-        if size == len(rows) or n_clusters <= 1:
+        if size == n_rows or n_clusters <= 1:
             return undefined
-        graph = getattr(clusterer, "connectivity", None)
-        is_fixed = not (graph is None or callable(graph))
-        with muted():
-            graph = ranked_graph(fitted._read(features, weights)) if is_fixed else None
-
-        def draw_job() -> tuple[Any, ...]:
-            samples = np.sort(rng.choice(rows, size, replace=False))
-            part = for_subsample(
-                model, samples, sizes[samples].sum() / sizes.sum(), graph
-            )
-            own_weights = None if weights is None else weights[samples]
-            return part, take(samples), own_weights, labels[samples], n_clusters
-
-        jobs = (draw_job() for _ in range(n_resamples))
+        parts = (subsampler.draw(size, rng) for _ in range(n_resamples))
+        jobs = ((part, subsampler.labels[part.rows], n_clusters) for part in parts)
         scores = run_jobs(_compare, jobs, n_resamples, n_jobs, on_progress)
     means = np.ma.masked_invalid(scores).mean(axis=0).filled(np.nan)
     return Stability(float(means[0]), means[1:])
@@ -165,20 +146,11 @@ def stability_scorer(
 
 def _weights_of_fit(estimator: Any, X: Data) -> Floats | None:
     """Return the weights of the estimator's fit, if X has the fit's rows."""
-    heads, clusterer = split_pipeline(estimator)
+    _, clusterer = split_pipeline(estimator)
     if not hasattr(clusterer, "tree_") or clusterer.tree_.leaf_weights is None:
         return None
     weights: Floats = clusterer.tree_.leaf_weights
-    try:
-        with muted():
-            data = clusterer._read(transform(heads, X), weights)
-    except ValueError:
-        return None
-    data = data.isolating(data_of(clusterer.tree_).is_isolated[data.rows])
-    training = clusterer._training
-    # A transformer's second answer can differ a little from its first.
-    tolerance = 0.05 if heads else 0
-    return weights if has_same_rows(training, data.proximities, tolerance) else None
+    return weights if has_fitted_rows(estimator, X) else None
 
 
 def _subsample_size(fraction: float, n_samples: int, n_clusters: Any) -> int:
@@ -192,19 +164,14 @@ def _subsample_size(fraction: float, n_samples: int, n_clusters: Any) -> int:
     return size
 
 
-def _fit(model: Any, X: Data, weights: Data) -> Indices:
-    heads, clusterer = split_pipeline(model)
-    X = fit_transform(heads, X, weights)
-    return clusterer.fit_predict(X, sample_weight=weights)
-
-
-def _compare(
-    model: Any, X: Data, weights: Floats | None, whole: Indices, n_clusters: int
-) -> Floats:
+def _compare(subsample: Subsample, whole: Indices, n_clusters: int) -> Floats:
     """Return a subsample's ARI and each Jaccard index; NaN where they are 0 / 0."""
+    model, X, weights, _ = subsample
+    heads, clusterer = split_pipeline(model)
     try:
         with muted():  # the fit on all samples has given the warnings that apply
-            part = _fit(model, X, weights)
+            X = fit_transform(heads, X, weights)
+            part = clusterer.fit_predict(X, sample_weight=weights)
     except NoCoreError:
         part = np.full(len(whole), OUTLIER, dtype=np.intp)
     weights = np.ones(len(whole)) if weights is None else weights

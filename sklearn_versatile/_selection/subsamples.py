@@ -1,7 +1,7 @@
 """A model and its data for a subsample, with all that depends on the size adjusted."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,20 +13,63 @@ from .._core.rules.ties import rank_with_ties
 from .._input.dataset import Dataset, read_precomputed
 from .._input.graph import distinct_edges, to_matrix
 from .._input.metrics.names import PRECOMPUTED, canonical_metric
+from .._tree.multidendrogram import data_of
 from .._utils.scalars import is_integer
-from .._utils.typing import Data, Indices
+from .._utils.typing import Data, Floats, Indices
 from .._utils.warnings import muted
-from .pipelines import split_pipeline
+from .pipelines import fit_transform, split_pipeline
 
 
-def subsampler(model: Any, X: Data) -> Callable[[Indices], Data]:
+class Subsample(NamedTuple):
+    model: Any  # not fitted
+    X: Data
+    weights: Floats | None
+    rows: Indices  # its places in all the data
+
+
+class Subsampler:
+    """Fits a clone of a model on all the data, and then draws subsamples of them.
+
+    Attributes
+    ----------
+    fitted : TreeClusterer
+        The last step of that clone, which gave ``labels``.
+    rows : ndarray
+        Those that can be drawn: of positive weight, and not isolated.
+    """
+
+    def __init__(self, model: Any, X: Data, sample_weight: Data) -> None:
+        self._model = model
+        self._take = _sample_taker(model, X)
+        heads, self.fitted = split_pipeline(clone(model))
+        features = fit_transform(heads, X, sample_weight)
+        self.labels = self.fitted.fit_predict(features, sample_weight=sample_weight)
+        self._tree = data_of(self.fitted.tree_)
+        self.rows = np.flatnonzero(self._tree.takes_part)
+        self._graph = None
+        connectivity = getattr(self.fitted, "connectivity", None)
+        if connectivity is not None and not callable(connectivity):
+            with muted():
+                data = self.fitted._read(features, self._tree.leaf_weights)
+            self._graph = _ranked_graph(data)
+
+    def draw(self, size: int, rng: np.random.RandomState) -> Subsample:
+        rows = np.sort(rng.choice(self.rows, size, replace=False))
+        masses, weights = self._tree.masses, self._tree.leaf_weights
+        share = masses[rows].sum() / masses[self.rows].sum()
+        model = _for_subsample(self._model, rows, share, self._graph)
+        own_weights = None if weights is None else weights[rows]
+        return Subsample(model, self._take(rows), own_weights, rows)
+
+
+def _sample_taker(model: Any, X: Data) -> Callable[[Indices], Data]:
     """Return a function that copies some samples: their rows, or their submatrix."""
     heads, clusterer = split_pipeline(model)
     metric = canonical_metric(clusterer.metric)
     if metric in PRECOMPUTED and not heads:
         if len(set(shape := getattr(X, "shape", ()))) > 1:
             raise ValueError(
-                "Stability needs the square matrix among the samples; X has the shape "
+                "Resampling needs the square matrix among the samples; X has the shape "
                 f"{shape}. In a search, use cv=FullDataSplit()."
             )
         fill, for_graph = clusterer._fill_value(), clusterer._reads_for_graph
@@ -59,7 +102,7 @@ def _is_symmetric(X: Data) -> bool:
     return matrix.dtype.kind in "biuf" and np.allclose(matrix, matrix.T)
 
 
-def for_subsample(model: Any, samples: Indices, share: float, graph: Any) -> Any:
+def _for_subsample(model: Any, samples: Indices, share: float, graph: Any) -> Any:
     """Return a clone for some samples, which have a ``share`` of all the weight."""
     model = clone(model)
     _, clusterer = split_pipeline(model)
@@ -75,7 +118,7 @@ def for_subsample(model: Any, samples: Indices, share: float, graph: Any) -> Any
     return model
 
 
-def ranked_graph(data: Dataset) -> Any:
+def _ranked_graph(data: Dataset) -> Any:
     """Return the edges, with the ranks of their lengths, which SciPy can walk along."""
     assert data.edges is not None
     lengths = data.proximities.sign * data.proximities.source().paired(*data.edges)

@@ -127,6 +127,13 @@ class TreeData:
         return np.asarray((self.masses[: self.n_leaves] > 0) & ~self.is_isolated)
 
     @property
+    def n_pairs(self) -> NDArray[np.int64]:
+        """How many pairs of leaves meet in each merge."""
+        squares = self.sizes.astype(np.int64) ** 2
+        within = np.add.reduceat(squares[self.children], self.offsets[:-1])
+        return np.asarray((squares[self.n_leaves :] - within) // 2)
+
+    @property
     def later_children(self) -> Indices:
         """Each child but the first of its merge: one for each of n - 1 joins."""
         is_later = np.ones(len(self.children), dtype=bool)

@@ -1,5 +1,6 @@
 """A tree in the forms of other tools: SciPy's matrices, and Newick."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -72,7 +73,12 @@ def cophenetic(tree: TreeData) -> Floats:
     return condensed
 
 
-def to_newick(tree: TreeData, leaf_names: Iterable[object] | None, scale: float) -> str:
+def to_newick(
+    tree: TreeData,
+    leaf_names: Iterable[object] | None,
+    scale: float,
+    support: Floats | None,
+) -> str:
     names, distances = names_of_leaves(tree, leaf_names), tree.distances
     with np.errstate(all="ignore"):
         lengths = (distances[tree.parents] - distances[:-1]) * scale
@@ -81,6 +87,10 @@ def to_newick(tree: TreeData, leaf_names: Iterable[object] | None, scale: float)
             f"scale must be above 0, and keep the branch lengths finite; got {scale}."
         )
     endings = [f":{length!r}" for length in lengths.tolist()] + [";"]
+    if support is not None:
+        for node, value in enumerate(support.tolist(), start=tree.n_leaves):
+            if not math.isnan(value):
+                endings[node] = repr(value) + endings[node]
     # Each node opens before its first leaf and closes after its last, inner first.
     pieces = [
         ["'" + names[leaf].replace("'", "''") + "'", endings[leaf]]

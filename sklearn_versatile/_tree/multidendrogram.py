@@ -13,6 +13,7 @@ from .data import TreeData
 from .isolated import active_part
 from .known_labels import read_known_labels
 from .resolution import choose_resolution
+from .support import read_support
 
 
 class Multidendrogram:
@@ -239,7 +240,11 @@ class Multidendrogram:
         return cls(exchange.from_linkage(Z))
 
     def to_newick(
-        self, leaf_names: Iterable[object] | None = None, *, scale: float = 1.0
+        self,
+        leaf_names: Iterable[object] | None = None,
+        *,
+        scale: float = 1.0,
+        support: ArrayLike | None = None,
     ) -> str:
         """Write the tree in the Newick format, with its multiway nodes.
 
@@ -252,6 +257,9 @@ class Multidendrogram:
             Multiplies the branch lengths. At 1, the path between two leaves is twice
             the height at which they meet. At 0.5 it is that height, as in the UPGMA
             trees of phylogenetics tools.
+        support : array-like of shape (n_merges,), default=None
+            A number for each merge, such as one of :func:`node_support`'s arrays, to
+            write as the label of its node. NaN gives no label.
 
         Returns
         -------
@@ -264,7 +272,8 @@ class Multidendrogram:
         >>> build_tree([[0], [1], [2]]).to_newick(["a", "b c", "it's"])
         "('a':1.0,'b c':1.0,'it''s':1.0);"
         """
-        return exchange.to_newick(self._data, leaf_names, check_real("scale", scale))
+        scale, values = check_real("scale", scale), read_support(self._data, support)
+        return exchange.to_newick(self._data, leaf_names, scale, values)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole tree as data for ``json.dumps``.

@@ -27,13 +27,14 @@ def run_jobs(
     count: int,
     n_jobs: int | None,
     on_progress: OnProgress,
+    prefer: str = "threads",
 ) -> list[_Result]:
     """Call a function with the arguments of each of ``count`` jobs."""
     try:
         return_as = "generator" if on_progress else "list"
-        parallel = Parallel(n_jobs, prefer="threads", return_as=return_as)
+        parallel = Parallel(n_jobs, prefer=prefer, return_as=return_as)
     except ValueError:  # this backend cannot hand results over one by one
-        parallel = Parallel(n_jobs, prefer="threads")
+        parallel = Parallel(n_jobs, prefer=prefer)
     switch, results = _StopSwitch(), []
     try:
         for result in parallel(delayed(_run)(function, job, switch) for job in jobs):

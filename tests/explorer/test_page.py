@@ -211,6 +211,18 @@ def test_text_stays_text(show):
     assert selected(page) == 10
 
 
+def test_support_stands_at_its_node(show):
+    weights = np.arange(len(SCALED)) % 5  # the page lacks the merges of weight 0
+    tree = sv.build_tree(SCALED, sample_weight=weights)
+    support = np.arange(tree.n_merges) + 2.0
+    page = show(TreeExplorer(tree, support=support))
+    page.locator("#rows .row").first.click()
+    page.click("#parent")
+    expected = f"{support[selected(page) - tree.n_leaves]:g}"
+    assert f"support {expected}" in page.inner_text("#facts")
+    assert expected in page.locator("#lines .support").all_text_contents()
+
+
 def test_probabilities_are_in_the_file_and_name_the_least_sure(show):
     model = sv.VersatileNeighborsClustering(3, refine=True).fit(SCALED)
     page = show(TreeExplorer.from_estimator(model))

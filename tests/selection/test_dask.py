@@ -9,7 +9,7 @@ from dask.distributed import get_task_stream
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
-from sklearn_versatile import FullDataSplit, ccc_scorer, stability, sweep
+from sklearn_versatile import FullDataSplit, ccc_scorer, node_support, stability, sweep
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 
 from ..helpers import INF
@@ -53,6 +53,15 @@ def test_the_compiled_metrics_give_the_same_on_workers(search, client):
         scores = search(Clustering())
     assert stream.data
     assert_array_equal(scores, sweep(Clustering(), X, GRID)["ccc"])
+
+
+@pytest.mark.parametrize("resample", ["samples", "features"])
+def test_support_runs_on_workers(resample, client):
+    options = {"resample": resample, "n_resamples": 3, "random_state": 0}
+    with joblib.parallel_config(backend="dask"), get_task_stream(client) as stream:
+        result = node_support(Clustering(), X, n_jobs=-1, **options)
+    assert stream.data
+    assert_array_equal(result[1:4], node_support(Clustering(), X, **options)[1:4])
 
 
 def test_resamples_run_on_workers(client):

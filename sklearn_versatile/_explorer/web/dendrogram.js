@@ -67,6 +67,8 @@ export function drawBranches(view, { rows, merges }, axis) {
     svg("path", { class: "grid", d: `M${axis.toPixels(tick)} 0V${bottom}` })
   );
   const handles = [];
+  /** @type {SVGElement[]} */
+  const numbers = [];
   /** Where the stems of each open node's children lie. @type {Map<number, number[]>} */
   const stems = new Map(merges.map((node) => [node, []]));
   /** @type {(node: number, x: number, y: number) => void} */
@@ -75,6 +77,11 @@ export function drawBranches(view, { rows, merges }, axis) {
     const d = `M${parent === undefined ? 2 : xOf(parent)} ${y}H${x}`;
     shapes.push(svg("path", { class: "line", "data-node": node, d }));
     if (parent !== undefined) stems.get(parent)?.push(y);
+    const support = tree.support(node);
+    if (Number.isNaN(support) || node === tree.root) return;
+    const text = Math.abs(support) <= 1 ? support.toFixed(2) : rounded(support, 3);
+    const place = { x: Math.max(x - 3, 24), y: y - 3, "text-anchor": "end" };
+    numbers.push(svg("text", { class: "support", ...place }, text));
   };
 
   rows.forEach(({ node, rest }, k) => {
@@ -105,5 +112,5 @@ export function drawBranches(view, { rows, merges }, axis) {
     const style = node === view.selected ? "handle selected" : "handle";
     handles.push(svg("circle", { class: style, "data-node": node, cx: x, cy: y, r: 3 }));
   }
-  return [...shapes, ...handles];
+  return [...shapes, ...numbers, ...handles];
 }

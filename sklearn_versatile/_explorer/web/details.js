@@ -32,6 +32,7 @@ export function showDetails(view) {
   }
   if (nChildren > 2) facts.push(`${whole(nChildren)} children`);
   if (tree.isBridge(node)) facts.push("a bridge");
+  if (!Number.isNaN(tree.support(node))) facts.push(`support ${rounded(tree.support(node), 3)}`);
   byId("title").textContent = isSingle && tree.stored.names
     ? tree.nameOf(begin)
     : counted(tree.sizes[node], "sample");

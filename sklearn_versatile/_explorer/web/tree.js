@@ -73,6 +73,11 @@ export class Tree {
     return this.stored.similarity ? 1 - value : value;
   }
 
+  /** The user's number for a merge, or NaN. @param {number} node */
+  support(node) {
+    return this.stored.support?.[node] ?? NaN;
+  }
+
   /** Its number in Python. @param {number} node */
   number(node) {
     if (node >= this.nTips) return this.stored.lastNumber - (this.root - node);

@@ -31,6 +31,7 @@
  * @property {string[] | null} texts
  * @property {Grouping[]} groupings
  * @property {{x: Int32Array, y: Int32Array} | null} embedding -1 for no dot
+ * @property {Float64Array | null} [support] by node, or NaN
  * @property {Fit | null} fit
  * @property {Int32Array | null} typical by node: places among its members, from 1
  * @property {Int32Array | null} [repeats] by member: a number that equal rows share, or 0

@@ -1,0 +1,1 @@
+"""What compares a tree with another tree, or with known classes."""
