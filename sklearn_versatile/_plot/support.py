@@ -6,6 +6,7 @@ import numpy as np
 
 from .._tree.data import TreeData
 from .._utils.typing import Floats
+from .tree_axes import MOST_NAMES
 from .tree_geometry import Geometry
 
 if TYPE_CHECKING:
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
 
 # With so few, a number that touches another is better than one that is missing.
 _FEW_MERGES = 30
-_MOST_CANDIDATES = 2000
+# Where the leaves are too many to name, numbers among them could not be told apart.
+_LARGEST_OF_MANY = 40
 # In the corner between a merge's stem and its crossbar: an offset, and the alignment.
 _CORNERS = {
     "top": ((-2, 1), "right", "bottom"),
@@ -41,7 +43,9 @@ def write_support(
     if orientation in ("left", "right"):
         points = points[:, ::-1]
     by_size = np.argsort(-tree.sizes[nodes], kind="stable")
-    candidates = by_size[~np.isnan(values[by_size])][:_MOST_CANDIDATES]
+    candidates = by_size[~np.isnan(values[by_size])]
+    if len(geometry.tips) > MOST_NAMES:
+        candidates = candidates[:_LARGEST_OF_MANY]
 
     size = FontProperties(size="x-small").get_size_in_points()
     room = np.array([2.6, 1.2]) * size * ax.figure.dpi / 72
