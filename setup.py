@@ -1,5 +1,6 @@
 """Builds the compiled core. All other settings are in pyproject.toml."""
 
+import gc
 import multiprocessing
 import os
 import re
@@ -20,11 +21,34 @@ LIMITED = not sysconfig.get_config_var("Py_GIL_DISABLED")
 CAN_FORK = multiprocessing.get_start_method() == "fork"
 DIRECTIVES = {
     "auto_pickle": False,
+    "binding": False,
     "boundscheck": False,
     "cdivision": True,
+    "emit_code_comments": False,
     "initializedcheck": False,
     "wraparound": False,
 }
+# The definition of a function that Cython has generated, and its name.
+FUNCTION = re.compile(
+    r"^static [^;{}=]*?\b(__[pP]yx_\w+)\([^;{}]*\)\s*(?:#endif\s*)?\{\n.*?^\}",
+    re.M | re.S,
+)
+
+
+def with_optimisation_level(function):
+    """Most generated code only passes Python objects on, and need not be fast.
+
+    Optimising it would be most of the build. So -O3 is left to the C loops, ``cdef``
+    functions, and loops without the GIL. Other loops get -O1, and the rest -O0.
+    """
+    code, name = function[0], function[1]
+    if name.startswith(("__pyx_f_", "__pyx_fuse_")) or "INLINE" in code[:40]:
+        return code
+    is_def = name.startswith("__pyx_pf_")
+    has_loop = is_def and ("for (__pyx_t_" in code or "while (1)" in code)
+    if has_loop and "PyEval_SaveThread" in code:
+        return code
+    return f'__attribute__((optimize("O{int(has_loop)}"))) {code}'
 
 
 class BuildCore(build_ext):
@@ -34,10 +58,19 @@ class BuildCore(build_ext):
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
 
-    def is_recent_gcc(self):
+    def gcc_version(self):
+        """Return the major version, or 0 for another compiler."""
         command = [*self.compiler.compiler_so, "-v"]
         report = subprocess.run(command, capture_output=True, text=True).stderr
-        return re.search(r"^gcc.version (?![4-7]\.)", report, re.M | re.I) is not None
+        found = re.search(r"^gcc.version (\d+)", report, re.M | re.I)
+        return int(found[1]) if found else 0
+
+    def set_optimisation_levels(self, extension):
+        path = Path(extension.sources[0])
+        code = path.read_text(encoding="utf-8")
+        marked = FUNCTION.sub(with_optimisation_level, code)
+        if marked != code:
+            path.write_text(marked, encoding="utf-8")
 
     def build_extension(self, extension):
         flags = ["/O2"]
@@ -45,9 +78,13 @@ class BuildCore(build_ext):
             flags = ["-O3", "-fno-math-errno", "-fno-trapping-math"]
             if "-g" not in os.environ.get("CFLAGS", "").split():
                 flags.append("-g0")
-            if self.is_recent_gcc():
+            if self.gcc_version() >= 8:
                 # It would keep the sums of a distance in memory, not in registers.
                 flags.append("-fno-loop-unroll-and-jam")
+            # Before this version, a function's own level would reset the other flags.
+            if self.gcc_version() >= 12:
+                self.set_optimisation_levels(extension)
+                flags.append("--param=ggc-min-heapsize=400000")  # kB before it collects
             if (
                 extension.name.endswith(".sources.features")
                 or ".search." in extension.name
@@ -69,6 +106,8 @@ def core_module(name, sources):
     )
 
 
+# Cython keeps its syntax trees, so looking for garbage among them is time lost.
+gc.set_threshold(1_000_000)
 modules = [
     core_module(".".join(path.with_suffix("").parts), [path.as_posix()])
     for path in sorted(CORE.rglob("*.pyx"))

@@ -17,7 +17,7 @@ from workloads import Workload
 
 from sklearn_versatile import VersatileNeighborsClustering
 from sklearn_versatile._neighbors import plan
-from sklearn_versatile._search.questions import Asker
+from sklearn_versatile._search.dispatch import Dispatcher
 
 K, THREADS, MOST_QUERIES = 10, 2, 20_000
 
@@ -80,18 +80,18 @@ WORKS = [
 
 def share_of_search(work, X):
     """Return the share of a fit's time that is spent in what Dask would spread."""
-    ask, times = Asker.ask, []
+    run, times = Dispatcher.run, []
 
-    def timed_ask(*arguments):
-        elapsed, answer = timed(lambda: ask(*arguments))
+    def timed_run(*arguments):
+        elapsed, found = timed(lambda: run(*arguments))
         times.append(elapsed)
-        return answer
+        return found
 
-    Asker.ask = timed_ask
+    Dispatcher.run = timed_run
     try:
         whole, _ = timed(lambda: work.ours()(X))
     finally:
-        Asker.ask = ask
+        Dispatcher.run = run
     return whole, sum(times) / whole
 
 

@@ -136,8 +136,10 @@ def normalised_balance(tree: TreeData) -> float:
 
 
 def _shape(tree: TreeData) -> dict[str, float]:
-    n, distances = tree.n_leaves, tree.distances
-    sizes, firsts = tree.sizes[tree.children], tree.offsets[:-1]
+    n = tree.n_leaves
+    distances = tree.distances
+    sizes = tree.sizes[tree.children]
+    firsts = tree.offsets[:-1]
     spread = np.maximum.reduceat(sizes, firsts) - np.minimum.reduceat(sizes, firsts)
     first_merges = distances[tree.parents[:n]] / distances[-1]
     return {

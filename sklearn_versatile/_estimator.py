@@ -224,5 +224,6 @@ class VersatileAgglomerativeClustering(TreeClusterer):
             The cluster of each new sample.
         """
         grown = self._recall()
-        visitors, n_threads = self._read_visitors(X), check_n_jobs(self.n_jobs)
-        return nearest_cores(grown, self._training["cores"], visitors, n_threads)
+        new_rows = self._read_new_samples(X)
+        n_threads = check_n_jobs(self.n_jobs)
+        return nearest_cores(grown, self._training.cores, new_rows, n_threads)

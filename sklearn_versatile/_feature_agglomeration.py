@@ -146,7 +146,8 @@ class VersatileFeatureAgglomeration(
             The fitted transformer.
         """
         params = self.get_params(deep=False)
-        if not callable(pooling_func := params.pop("pooling_func")):
+        pooling_func = params.pop("pooling_func")
+        if not callable(pooling_func):
             raise ValueError(
                 f"pooling_func must be a function like np.mean; got {pooling_func!r}."
             )
@@ -157,7 +158,8 @@ class VersatileFeatureAgglomeration(
             )
         clusterer = VersatileAgglomerativeClustering(**params)
         method = clusterer._method()
-        columns, names = self._read(X).T, feature_names_of(X)
+        columns = self._read(X).T
+        names = feature_names_of(X)
         try:
             data = read_input(columns, self.metric, self.metric_params)
             data = replace(data, leaf_names=column_labels(X))
@@ -194,7 +196,8 @@ class VersatileFeatureAgglomeration(
             One column a label.
         """
         check_is_fitted(self)
-        features, labels = self._read(X), self._clusterer.labels_
+        features = self._read(X)
+        labels = self._clusterer.labels_
         validate_data(self, stack_vectors(X), skip_check_array=True, reset=False)
         self._refuse_other_order(X)
         if sparse.issparse(features):
@@ -229,7 +232,8 @@ class VersatileFeatureAgglomeration(
             NaN for a feature that was left out.
         """
         check_is_fitted(self)
-        pooled, labels = to_numbers(X), self._clusterer.labels_
+        pooled = to_numbers(X)
+        labels = self._clusterer.labels_
         if pooled.shape[-1] != self.n_clusters_:
             raise ValueError(
                 f"X has {pooled.shape[-1]} columns for {self.n_clusters_} clusters. "
@@ -254,7 +258,8 @@ class VersatileFeatureAgglomeration(
 
     def _refuse_other_order(self, X: Data) -> None:
         """scikit-learn checks the names of columns only if they are strings."""
-        given, names = column_labels(X), self._clusterer.tree_.leaf_names
+        given = column_labels(X)
+        names = self._clusterer.tree_.leaf_names
         if given is None or names is None or is_default_index(X.columns):
             return
         if given != names.tolist() and sorted(given) == sorted(names):

@@ -70,13 +70,15 @@ def medoids(
     skips = not is_precomputed(metric)
     data = read_input(X, metric, metric_params, sample_weight, fill_value, skips)
     labels, chosen = _check_labels(labels, data.n_rows, X)
-    if len(rows := np.flatnonzero(data.is_isolated & (labels >= 0))):
+    rows = np.flatnonzero(data.is_isolated & (labels >= 0))
+    if len(rows):
         raise ValueError(
             f"The {metric} distance is undefined for row {rows[0]} of X. Give that row "
             "the label -1, or choose another metric."
         )
     rows = data.rows
-    labels, shares = labels[rows], data.sizes / data.sizes.sum()
+    labels = labels[rows]
+    shares = data.sizes / data.sizes.sum()
     if isinstance(data.proximities, StoredPairs):
         sums = _sum_stored(data.proximities, labels, shares)
     else:
@@ -101,12 +103,17 @@ def _check_labels(given: Data, n_samples: int, X: Data) -> tuple[Indices, Indice
     if labels.shape != (n_samples,):
         raise ValueError(f"labels has the shape {labels.shape}. {remedy}")
     is_valid = np.isin(labels, np.arange(-1, n_samples))
-    for k in np.flatnonzero(~is_valid)[:1]:
+    if not is_valid.all():
+        k = is_valid.argmin()
         raise ValueError(f"labels[{k}] is {labels[k]}. {remedy}")
     refuse_other_order(given, X, "labels")
-    found, firsts = np.unique(labels := labels.astype(np.intp), return_index=True)
-    found, firsts = found[found >= 0], firsts[found >= 0]
-    for k in np.flatnonzero(found != np.arange(len(found)))[:1]:
+    labels = labels.astype(np.intp)
+    found, firsts = np.unique(labels, return_index=True)
+    firsts = firsts[found >= 0]
+    found = found[found >= 0]
+    is_skipped = found != np.arange(len(found))
+    if is_skipped.any():
+        k = is_skipped.argmax()
         raise ValueError(
             f"No row has the label {k}, but some have {found[k]}. {remedy}"
         )
@@ -114,15 +121,18 @@ def _check_labels(given: Data, n_samples: int, X: Data) -> tuple[Indices, Indice
 
 
 def _is_least(sums: Floats, labels: Indices) -> Mask:
-    np.minimum.at(least := np.full(labels.max() + 2, np.inf), labels, sums)
+    least = np.full(labels.max() + 2, np.inf)
+    np.minimum.at(least, labels, sums)
     return np.asarray(sums <= highest_tied(least)[labels])
 
 
 def _sum_blocks(
     proximities: Proximities, labels: Indices, shares: Floats, n_threads: int
 ) -> Floats:
-    order, sums = np.argsort(labels, kind="stable"), np.zeros(len(labels))
-    visitors, shares = proximities.visitors(order), shares[order]
+    order = np.argsort(labels, kind="stable")
+    sums = np.zeros(len(labels))
+    new_rows = proximities.as_new_rows(order)
+    shares = shares[order]
     bounds = labels[order].searchsorted(np.arange(labels.max() + 2)).tolist()
     tasks = [
         (first, begin, end)
@@ -134,9 +144,10 @@ def _sum_blocks(
     def add_up(task: int) -> None:
         first, begin, end = tasks[task]
         own = np.arange(first, min(first + _ROWS_A_TASK, end))
-        for start in range(begin, end, step := CACHED_VALUES // _ROWS_A_TASK):
+        step = CACHED_VALUES // _ROWS_A_TASK
+        for start in range(begin, end, step):
             part = slice(start, min(start + step, end))
-            block = visitors.proximities(order[own], part)
+            block = new_rows.proximities(order[own], part)
             block = 1 - block if proximities.similarity else block
             if start <= first < part.stop:  # a row counts as at 0 from itself
                 block[own - first, own - start] = 0
@@ -144,16 +155,20 @@ def _sum_blocks(
             team.report(0)
 
     with start_team(n_threads) as team:
-        team.map(add_up, len(tasks), visitors.suits_threads)
+        team.map(add_up, len(tasks), new_rows.suits_threads)
     return sums
 
 
 def _sum_stored(pairs: StoredPairs, labels: Indices, shares: Floats) -> Floats:
-    n, inside = len(labels), np.equal(*labels[pairs.ends])
-    own, other = pairs.ends[:, inside].ravel(), pairs.ends[::-1, inside].ravel()
-    values, fill = np.tile(pairs.values[inside], 2), pairs.fill
+    n = len(labels)
+    inside = np.equal(*labels[pairs.ends])
+    own = pairs.ends[:, inside].ravel()
+    other = pairs.ends[::-1, inside].ravel()
+    values = np.tile(pairs.values[inside], 2)
+    fill = pairs.fill
     if pairs.similarity:
-        values, fill = 1 - values, 1 - fill
+        values = 1 - values
+        fill = 1 - fill
     sums = np.bincount(own, shares[other] * values, n)
     present = np.bincount(own, shares[other], n) + shares
     absent = np.maximum(np.bincount(labels + 1, shares)[labels + 1] - present, 0)

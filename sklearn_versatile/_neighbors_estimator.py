@@ -1,6 +1,7 @@
 """The estimator that looks at each sample's nearest neighbours."""
 
 import math
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._agglomeration.method import Method, check_method
 from ._fitted.clusterer import TreeClusterer
 from ._fitted.labelling import Labelling
 from ._fitted.plan import Plan
+from ._fitted.training import Training
 from ._input.dataset import Dataset
 from ._input.entries import Entries
 from ._input.fingerprints import prints_of_input
@@ -247,16 +249,14 @@ class VersatileNeighborsClustering(TreeClusterer):
 
     def _remember_input(
         self, X: Data, data: Dataset, fitted: dict[str, Any]
-    ) -> dict[str, Any]:
-        tree, labels = data_of(fitted["tree_"]), fitted["labels_"]
-        are_affinities = canonical_metric(self.metric) == SIMILARITY
-        kept = super()._remember_input(X, data, fitted) | {
-            "are_affinities": are_affinities,
-            "known_rows": remember_rows(X, tree, labels, are_affinities),
-        }
+    ) -> Training:
+        training = super()._remember_input(X, data, fitted)
         if isinstance(data.proximities, StoredPairs):
-            kept["matrix_prints"] = prints_of_input(X)
-        return kept
+            training = replace(training, matrix_prints=prints_of_input(X))
+        tree = data_of(fitted["tree_"])
+        are_affinities = canonical_metric(self.metric) == SIMILARITY
+        known_rows = remember_rows(X, tree, fitted["labels_"], are_affinities)
+        return replace(training, are_affinities=are_affinities, known_rows=known_rows)
 
     def fit_predict(
         self,
@@ -301,7 +301,7 @@ class VersatileNeighborsClustering(TreeClusterer):
 
     def _keep_chosen_cut(self, fitted: TreeClusterer) -> None:
         resolution = getattr(fitted, "resolution_", None)
-        was_chosen = getattr(fitted, "_training", {}).get("had_known_labels")
+        was_chosen = hasattr(fitted, "tree_") and fitted._training.had_known_labels
         if was_chosen and self.resolution is None and self.n_clusters == "auto":
             self.resolution = resolution
             if self.min_cluster_size == "auto":
@@ -337,20 +337,22 @@ class VersatileNeighborsClustering(TreeClusterer):
 
         voters = self._voters.get(gather)
         assert voters is not None
-        if self._is_fitted_matrix(X):  # whose rows need not be at 0 from themselves
+        if self._training.is_same_matrix(
+            X
+        ):  # whose rows need not be at 0 from themselves
             tree = data_of(self.tree_)
             warn_of_isolated(tree.is_isolated)
-            return take_or(self._training["labels"], active_part(tree).hosts, OUTLIER)
-        if self._training["X"] is None:
-            labels = voters.label_visitors(self._read_visitors(X), resources)
+            return take_or(voters.sample_labels, active_part(tree).hosts, OUTLIER)
+        if not self._training.has_features:
+            labels = voters.label_new_rows(self._read_new_samples(X), resources)
         else:
             labels = voters.label_features(self._read_new_features(X), resources)
-        label_known_rows(X, self._training.get("known_rows"), labels)
+        label_known_rows(X, self._training.known_rows, labels)
         warn_of_isolated(labels == ISOLATED)
         return np.maximum(labels, OUTLIER)
 
     def _read_new_rows(self, X: Data, similarity: bool) -> NDArray[Any] | Entries:
-        if self._training.get("are_affinities"):
+        if self._training.are_affinities:
             return read_affinity_rows(X)
         return super()._read_new_rows(X, similarity)
 

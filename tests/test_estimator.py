@@ -156,7 +156,7 @@ def test_an_interrupted_refit_leaves_the_old_fit_whole(monkeypatch):
 
     model = Clustering().fit(pd.DataFrame(LINE, columns=["x"]))
     before = dict(vars(model))
-    monkeypatch.setattr(clusterer, "remember", interrupt)
+    monkeypatch.setattr(clusterer.Training, "of_fit", interrupt)
     with pytest.raises(KeyboardInterrupt):
         model.fit(np.random.default_rng(0).normal(size=(500, 3)))
     assert vars(model).keys() == before.keys()

@@ -42,8 +42,10 @@ class RowAllocator:
     """Hands out growing chunks. Once there is no more, it says so, or it raises."""
 
     def __init__(self, n_samples: int, budget: float, can_do_without: bool) -> None:
-        self.n_samples, self.n_values = n_samples, 0
-        self.budget, self.can_do_without = budget, can_do_without
+        self.n_samples = n_samples
+        self.n_values = 0
+        self.budget = budget
+        self.can_do_without = can_do_without
 
     def __call__(self, width: int) -> Floats | None:
         smallest, largest = _CHUNK_SIZES
@@ -82,7 +84,8 @@ def allocator_for(
     family: str, data: Proximities, max_memory: float | None
 ) -> RowAllocator:
     """Refuse at once a method whose rows cannot be closed, and may not fit."""
-    n_samples, is_dear = data.n_samples, data.is_dear
+    n_samples = data.n_samples
+    is_dear = data.is_dear
     if family == "versatile":
         if max_memory is None:
             max_memory = default_budget(n_samples) * (4 if is_dear else 1)

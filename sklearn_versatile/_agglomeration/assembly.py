@@ -26,7 +26,8 @@ def find_heights(
     record: Record, steps: Indices, method: Method, scale: Scale, exact: Floats
 ) -> Heights:
     """``exact`` has a proximity for each merge that its height may be, or NaN."""
-    keys, band_keys = scale.keys(record.levels), scale.keys(record.tops)
+    keys = scale.keys(record.levels)
+    band_keys = scale.keys(record.tops)
     if not (np.isfinite(keys) & np.isfinite(band_keys)).all():
         raise OutOfRange
     if method.digits is None and not method.is_extreme:
@@ -47,7 +48,8 @@ def nearest_pairs(record: Record, job: Job) -> Floats:
     if job.method.digits is not None or job.method.is_extreme:  # none would be used
         return record.levels[:0]
     data = job.data
-    source, pairs = data.proximities.source(), record.first_rows[record.witnesses]
+    source = data.proximities.source()
+    pairs = record.first_rows[record.witnesses]
     if data.edges is None:
         return source.paired(*pairs)
     # No distance is computed but an edge's.

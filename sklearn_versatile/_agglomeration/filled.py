@@ -23,7 +23,8 @@ from .method import Method
 from .planner import Route
 from .record import Record
 
-_BYTES_A_PAIR, _BYTES_A_SAMPLE = 90, 400
+_BYTES_A_PAIR = 90
+_BYTES_A_SAMPLE = 400
 
 
 def check_stored_pairs(data: Dataset, method: Method) -> None:
@@ -38,9 +39,13 @@ def check_stored_pairs(data: Dataset, method: Method) -> None:
 
 
 def grow_on_stored_pairs(job: Job, route: Route) -> Grown:
-    pairs, method, sizes = job.data.proximities, job.method, job.data.sizes
+    pairs = job.data.proximities
+    method = job.method
+    sizes = job.data.sizes
     assert isinstance(pairs, StoredPairs)
-    ends, values, fill = pairs.ends, pairs.values, pairs.fill
+    ends = pairs.ends
+    values = pairs.values
+    fill = pairs.fill
     require_memory(
         _BYTES_A_PAIR * len(values) + _BYTES_A_SAMPLE * len(sizes),
         f"Merging along {len(values):,} pairs",
@@ -102,7 +107,8 @@ def close_forest(
         key = top = plain.keys(np.array([method.sign * fill]))[0]
         is_tied = highest_tied(heights.keys) >= top
         if is_tied.any() and not method.break_ties:  # then so are all absent pairs
-            key, record = heights.keys[is_tied].min(), record.without(is_tied)
+            key = heights.keys[is_tied].min()
+            record = record.without(is_tied)
             heights = Heights(*(part[~is_tied] for part in heights))
     rest = Record.of_groups(np.zeros_like(record.roots), scale, method.break_ties)
     if count := len(rest.levels):

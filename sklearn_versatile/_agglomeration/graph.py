@@ -81,7 +81,8 @@ def _edges(job: Job, ends: Indices) -> tuple[MakeStore, int]:
 def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
     points = job.data.proximities.points()
     assert points is not None
-    rows, unit = points.rows, 0
+    rows = points.rows
+    unit = 0
     if sparse.issparse(rows):
         require_memory(
             16 * math.prod(rows.shape),
@@ -89,8 +90,10 @@ def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
             "Its centres are dense. Reduce the features, or use method='versatile'.",
         )
         rows = rows.toarray()
-    if not in_safe_range(rows := without_constants(rows)):
-        lengths, largest = job.data.proximities.source().paired(*ends), abs(rows).max()
+    rows = without_constants(rows)
+    if not in_safe_range(rows):
+        lengths = job.data.proximities.source().paired(*ends)
+        largest = abs(rows).max()
         sizes = np.append(lengths[lengths > 0], largest)
         if not in_safe_range(sizes[np.newaxis]):
             unit = job.method.unit_exponent(sizes)
@@ -102,7 +105,8 @@ def _centres(job: Job, ends: Indices) -> tuple[MakeStore, int]:
 
 def _find_components(ends: Indices, n_samples: int) -> Indices:
     groups = find_components(ends, n_samples)
-    if (count := groups.max() + 1) > 1:
+    count = groups.max() + 1
+    if count > 1:
         warn_caller(
             f"The connectivity graph has {count} connected components. Each becomes "
             "whole before any are joined, by single linkage, and a distance_threshold "
@@ -115,7 +119,8 @@ def _bridge(
     forest: Forest, heights: Heights, groups: Indices, job: Job, team: Team
 ) -> tuple[TreeData, Floats]:
     """Join the trees of the components, if there are several, and assemble all."""
-    record, steps = Record(*forest.record()), heights.steps
+    record = Record(*forest.record())
+    steps = heights.steps
     nodes = record.roots.tolist()
     if len(nodes) == 1:
         return assemble(record, heights, job.method, job.data.weights)

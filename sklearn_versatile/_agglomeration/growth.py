@@ -15,7 +15,7 @@ from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.data import TreeData
 from .._tree.isolated import attach_isolated
 from .._tree.weightless import hang_weightless
-from .._utils.memory import freed_on_error
+from .._utils.memory import default_budget, freed_on_error
 from .allocation import allocator_for
 from .assembly import finish
 from .filled import check_stored_pairs, grow_on_stored_pairs
@@ -29,7 +29,8 @@ from .points import grow_centres, grow_spanning, varying_points
 
 @freed_on_error()
 def grow_tree(job: Job) -> Grown:
-    proximities, exponent = job.data.proximities, 0
+    proximities = job.data.proximities
+    exponent = 0
     if job.method.digits is not None:
         proximities = proximities.to_the_last_digit()
     elif job.method.family != "flexible":  # whose terms have no unit
@@ -52,13 +53,18 @@ def _grow(job: Job) -> Grown:
     facts = Facts(
         data.n_samples, data.edges is not None, is_sparse_matrix=is_sparse_matrix
     )
+    budget = job.resources.max_memory
+    if budget is None:
+        budget = default_budget(data.n_samples)
+    points = varying_points(data.proximities) if data.edges is None else None
     with job.start_team() as team:
-        if data.edges is None and (points := varying_points(data.proximities)):
+        if points:
             index = cache(lambda: KdTree(points.rows.copy(), team))
             facts = facts._replace(
                 formula=points.formula,
                 n_features=points.rows.shape[1],
                 share_scanned=lambda: index().share_scanned(),
+                has_room_for_all_rows=8 * data.n_samples**2 <= budget,
             )
             route = choose_route(job.method, facts)
             if route.store == "spanning tree":
@@ -74,7 +80,8 @@ def _grow(job: Job) -> Grown:
 
 def whole_tree(grown: Grown, data: Dataset) -> TreeData:
     """Return the tree of all rows, with their names."""
-    tree, is_isolated = grown.tree, data.is_isolated
+    tree = grown.tree
+    is_isolated = data.is_isolated
     if data.hosts is not None and data.leaf_weights is not None:
         weights = data.leaf_weights[~is_isolated]
         if not weights.all():
@@ -86,7 +93,8 @@ def whole_tree(grown: Grown, data: Dataset) -> TreeData:
 
 
 def grow_on_rows(job: Job, route: Route) -> Grown:
-    proximities, unit = job.data.proximities, 0
+    proximities = job.data.proximities
+    unit = 0
     if job.method.takes_powers:
         unit = job.method.unit_exponent(proximities.row(0), proximities.largest_seen)
     merge = partial(_merge_rows, job, unit)

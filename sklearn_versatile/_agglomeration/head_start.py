@@ -28,6 +28,8 @@ from .._core.sources.source import Source
 from .._core.team import Team
 from .._input.dataset import Dataset
 from .._input.proximities import Points, Proximities
+from .._search.points import DistinctRows
+from .._utils.indices import number_by_first, sums_by
 from .._utils.memory import available_memory
 from .._utils.typing import Floats, Indices
 from .job import Job
@@ -59,37 +61,43 @@ def find_head_start(
     """Merge identical rows, and then what short lists can prove."""
     if job.method.digits is not None:  # rounding ties nearly all that these would find
         return None
-    proximities, sizes, stages = job.data.proximities, job.data.sizes, []
+    proximities = job.data.proximities
+    sizes = job.data.sizes
+    stages = []
     if not job.method.break_ties and (groups := _duplicates(proximities)) is not None:
-        stages.append(stage := Record.of_groups(groups, scale, in_pairs=False))
+        stage = Record.of_groups(groups, scale, in_pairs=False)
+        stages.append(stage)
         proximities = proximities.subset(stage.first_rows[stage.roots])
-        sizes = _sum_by(groups, sizes)
+        sizes = sums_by(groups, sizes, len(stage.roots))
 
     is_plain_mean = type(linkage) is Linkage and not job.method.weighted
     if is_plain_mean and (points := _points_for_lists(proximities, job)):
         stage, groups = _merge_by_lists(points, sizes, scale, team)
         if len(stage.roots) <= _FEW_MERGES * len(sizes):
             source = ClusterSource(*points, groups, sizes)
-            return Start(source, _sum_by(groups, sizes), [*stages, stage])
+            return Start(
+                source, sums_by(groups, sizes, len(stage.roots)), [*stages, stage]
+            )
     return Start(proximities.source(), sizes, stages)
 
 
 def _duplicates(proximities: Proximities) -> Indices | None:
     """Number the groups of identical rows by their first, if there are enough."""
-    n, rows = proximities.n_samples, proximities.identifying_rows()
+    n = proximities.n_samples
+    rows = proximities.identifying_rows()
     if rows is None or n < _FEWEST_FOR_DUPLICATES:
         return None
     if len(np.unique(rows[:, 0])) > _FEW_MERGES * n:
         return None
-    texts = (rows + 0.0).view(f"V{rows.itemsize * rows.shape[1]}")  # -0.0 becomes 0.0
-    _, firsts, groups = np.unique(texts.ravel(), return_index=True, return_inverse=True)
-    if len(firsts) > _FEW_MERGES * n:
+    points = DistinctRows(rows).points
+    if points.n_points > _FEW_MERGES * n:
         return None
-    return np.asarray(np.argsort(np.argsort(firsts))[groups])
+    return number_by_first(points.of_sample)[points.of_sample]
 
 
 def _points_for_lists(proximities: Proximities, job: Job) -> Points | None:
-    n, budget = proximities.n_samples, job.resources.max_memory
+    n = proximities.n_samples
+    budget = job.resources.max_memory
     if n < _FEWEST_FOR_LISTS or proximities.is_dear:
         return None
     room = min(math.inf if budget is None else budget, available_memory() / 2)
@@ -105,7 +113,8 @@ def _merge_by_lists(
     pairs, levels, roots = merge_mutual(*points, sizes, scale, team, again)
     parents = np.full(n + len(pairs), -1, dtype=np.intp)
     parents[pairs.T] = n + np.arange(len(pairs))
-    record, numbers = Record.of_means(parents, levels, pairs.T), np.empty_like(parents)
+    record = Record.of_means(parents, levels, pairs.T)
+    numbers = np.empty_like(parents)
     numbers[record.roots] = np.arange(n - len(pairs))
     return record, numbers[roots]
 
@@ -113,7 +122,3 @@ def _merge_by_lists(
 def _wants_second_round(n_samples: int, n_left: int) -> bool:
     """It pays if rows would outgrow a budget, and the first has not stalled."""
     return max(_FEWEST_FOR_SECOND_ROUND, n_samples / 8) < n_left < 0.45 * n_samples
-
-
-def _sum_by(groups: Indices, sizes: Floats) -> Floats:
-    return np.asarray(np.bincount(groups, sizes), dtype=np.float64)

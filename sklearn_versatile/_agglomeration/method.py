@@ -112,7 +112,8 @@ class Method(NamedTuple):
         self, unit_exponent: int, fill: float | None = None
     ) -> Iterator[tuple[Scale, Linkage]]:
         """Give the fastest rule first, then any to try if its values overflow."""
-        sign, p = self.sign, self.parameter
+        sign = self.sign
+        p = self.parameter
 
         def scale(power: float) -> Scale:
             return Scale(power, sign, unit_exponent, self.digits)
@@ -144,14 +145,17 @@ def check_method(
     weighted: bool = False,
     digits: int | None = None,
 ) -> Method:
-    family, metric = check_choice("method", method, _METHODS), canonical_metric(metric)
-    similarity, parameter = metric == SIMILARITY, 0.0
+    family = check_choice("method", method, _METHODS)
+    metric = canonical_metric(metric)
+    similarity = metric == SIMILARITY
+    parameter = 0.0
     if family == "versatile":
         parameter = check_real("p", p)
     elif family == "flexible":
         parameter = check_real("beta", beta, -1, 1)
     elif family in NAMED_POWERS:
-        family, parameter = "versatile", NAMED_POWERS[family]
+        parameter = NAMED_POWERS[family]
+        family = "versatile"
         if similarity and math.isinf(parameter):
             parameter = -parameter  # the nearest pair has the largest similarity
     elif metric not in ("euclidean", "nan_euclidean", "precomputed"):

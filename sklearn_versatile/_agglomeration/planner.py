@@ -32,6 +32,7 @@ class Facts(NamedTuple):
     # The share of the points that a search in a k-d tree looks at. Asking builds one.
     share_scanned: Callable[[], float] = lambda: 1.0
     is_sparse_matrix: bool = False
+    has_room_for_all_rows: bool = False
 
 
 class Route(NamedTuple):
@@ -42,9 +43,12 @@ class Route(NamedTuple):
 
 # Up to this many features, a k-d tree's boxes always exclude most points. With more,
 # it must scan at most so large a share of them to beat the other stores.
-_ALWAYS_INDEXED, _MOST_SCANNED = 6, 0.1
+_ALWAYS_INDEXED = 6
+_MOST_SCANNED = 0.1
 # Fewer samples take less time in rows, or in a scan, than a search takes to start.
 _FEWEST_FOR_SEARCH = 2000
+# Centres are measured again and again, which from this width on costs more than rows.
+_FEWEST_FOR_ROWS = 512
 
 
 def choose_route(method: Method, facts: Facts) -> Route:
@@ -80,7 +84,10 @@ def _route_for_points(method: Method, facts: Facts) -> Route | None:
         not is_wide and facts.share_scanned() <= _MOST_SCANNED
     ):
         return Route("indexed centres", False, "boxes exclude most centres")
-    if is_closed_form and not is_wide:
+    is_very_wide = facts.n_features >= _FEWEST_FOR_ROWS
+    if is_closed_form and (
+        not is_wide or (is_very_wide and facts.has_room_for_all_rows)
+    ):
         return None
     if method.family == "centroid" or not is_large:
         return Route("scanned centres", False, "lists would not hold, or not pay")

@@ -15,7 +15,7 @@ from .._core.stores.store import Store
 from .._core.team import Team
 from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities
-from .._search.questions import list_nearest
+from .._search.dispatch import list_nearest
 from .._utils.typing import Floats, Indices
 from .assembly import finish
 from .job import Grown, Job
@@ -46,13 +46,16 @@ def grow_centres(
     job: Job, points: Points, route: Route, index: Callable[[], KdTree], team: Team
 ) -> Grown:
     scale, linkage = next(job.method.rules(0))
-    rows, sizes, order = points.rows, job.data.sizes, None
+    rows = points.rows
+    sizes = job.data.sizes
+    order = None
     make: Callable[..., Store] = ScannedCentres
     if route.store == "indexed centres":
         make = partial(IndexedCentres, index())
     elif route.store == "listed centres":
         order, make = _list_centres(rows, team)
-        rows, sizes = rows[order], sizes[order]
+        rows = rows[order]
+        sizes = sizes[order]
     store = make(rows, points.formula == "cosine", sizes, scale, linkage, team)
     del make, rows
     merged = run_merger(Forest(store, order), job.method, scale)

@@ -23,13 +23,15 @@ class Record(NamedTuple):
     def of_means(cls, parents: Indices, levels: Floats, witnesses: Indices) -> "Record":
         """Make one of merges that have no band, under a mean, which needs no terms."""
         terms = np.zeros((3, len(levels)))
-        pass_lowest_up(parents, first_rows := np.arange(len(parents), dtype=np.intp))
+        first_rows = np.arange(len(parents), dtype=np.intp)
+        pass_lowest_up(parents, first_rows)
         return cls(parents, first_rows, levels, levels, witnesses, terms)
 
     @classmethod
     def of_groups(cls, groups: Indices, scale: Scale, in_pairs: bool) -> "Record":
         """Merge each group of identical samples, at once or one sample at a time."""
-        n, order = len(groups), np.argsort(groups, kind="stable")
+        n = len(groups)
+        order = np.argsort(groups, kind="stable")
         is_first = np.diff(groups[order], prepend=-1) > 0
         later = np.flatnonzero(~is_first)
         starts_merge = is_first[later - 1] | in_pairs
@@ -37,8 +39,10 @@ class Record(NamedTuple):
         nodes[later] = n + starts_merge.cumsum(dtype=np.intp) - 1
         starts = later[starts_merge]
         parents = np.full(n + len(starts), -1, dtype=np.intp)
-        parents[order[later]], parents[nodes[starts - 1]] = nodes[later], nodes[starts]
-        scale.encode_in_place(levels := np.zeros(len(starts)))
+        parents[order[later]] = nodes[later]
+        parents[nodes[starts - 1]] = nodes[starts]
+        levels = np.zeros(len(starts))
+        scale.encode_in_place(levels)
         return cls.of_means(parents, levels, np.tile(order[starts], (2, 1)))
 
     @property
@@ -62,7 +66,8 @@ class Record(NamedTuple):
 
     def followed_by(self, later: "Record") -> "Record":
         """Add the merges of a record whose samples are these roots."""
-        roots, n_later = self.roots, len(later.levels)
+        roots = self.roots
+        n_later = len(later.levels)
         nodes = np.append(roots, len(self.parents) + np.arange(n_later))
         parents = np.append(self.parents, np.full(n_later, -1))
         parents[nodes] = np.where(later.parents < 0, -1, nodes[later.parents])

@@ -16,8 +16,8 @@ from .._input.graph import find_components
 from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities
 from .._search.crossings import find_spanning_pairs
+from .._search.dispatch import Dispatcher, Request
 from .._search.points import DistinctRows
-from .._search.questions import Asker, Question
 from .._search.search import FEW_FEATURES, search_in
 from .._tree.data import TreeData
 from .._utils.memory import BLOCK_VALUES
@@ -42,7 +42,8 @@ class PointSpanner:
     """For dense points, by a k-d tree or by the search for neighbours."""
 
     def __init__(self, points: Points, team: Team) -> None:
-        self.points, self.team = points, team
+        self.points = points
+        self.team = team
 
     @cached_property
     def index(self) -> KdTree:
@@ -66,7 +67,8 @@ class PointSpanner:
         rows = self.points.rows
         points = DistinctRows(rows).points
         search = search_in(Space(rows, "sqeuclidean"), points, _LISTED, self.team)
-        asker, firsts = Asker(search, self.team), search.points.firsts
+        dispatcher = Dispatcher(search, self.team)
+        firsts = search.points.firsts
         ends = np.array(
             [np.arange(len(rows)), firsts[search.points.of_sample]], np.intp
         )
@@ -74,12 +76,13 @@ class PointSpanner:
         lengths = np.zeros(len(rows))
         if joined.any():
             everyone = np.arange(len(firsts), dtype=np.intp)
-            known = asker.ask(Question(_LISTED), everyone).pairs
-            pairs = find_spanning_pairs(asker, joined, known)
+            known = dispatcher.run(Request(_LISTED), everyone).pairs
+            pairs = find_spanning_pairs(dispatcher, joined, known)
             ends = np.hstack([ends, firsts[np.array(pairs[:2])]])
             lengths = np.append(lengths, pairs.distances)
         order = np.argsort(lengths)
-        ends, lengths = ends[:, order], lengths[order]
+        ends = ends[:, order]
+        lengths = lengths[order]
         *_, is_taken = merge_in_order(groups[ends], lengths, groups.max() + 1, True)
         return ends[:, is_taken]
 
@@ -88,15 +91,20 @@ class ScanningSpanner:
     """For any proximities. It reads each pair across two groups once."""
 
     def __init__(self, proximities: Proximities) -> None:
-        self.source, self.sign = proximities.source(), proximities.sign
+        self.source = proximities.source()
+        self.sign = proximities.sign
 
     def edges(self, groups: Indices) -> tuple[Indices, Floats]:
         """By Prim's method."""
         others = np.arange(len(groups), dtype=np.intp)
-        keys, partners = np.full(len(groups), np.inf), others.copy()
-        group, ends, lengths = np.bincount(groups).argmax(), [], []
+        keys = np.full(len(groups), np.inf)
+        partners = others.copy()
+        group = np.bincount(groups).argmax()
+        ends = []
+        lengths = []
         while not (joining := groups[others] == group).all():
-            members, others = others[joining], others[~joining]
+            members = others[joining]
+            others = others[~joining]
             found_keys, found = self._nearest(members, others)
             nearer = found_keys < keys[others]
             keys[others[nearer]] = found_keys[nearer]
@@ -115,7 +123,8 @@ class ScanningSpanner:
             leaves = tree.leaf_order[starts[0] : starts[-1] + tree.sizes[children[-1]]]
             starts = starts - starts[0]
             for i in range(1, len(children)):
-                own, later = leaves[starts[i - 1] : starts[i]], leaves[starts[i] :]
+                own = leaves[starts[i - 1] : starts[i]]
+                later = leaves[starts[i] :]
                 to_own, _ = self._nearest(own, later)
                 gaps = np.minimum.reduceat(to_own, starts[i:] - starts[i])
                 keys[k] = max(keys[k], gaps.max())
@@ -123,13 +132,15 @@ class ScanningSpanner:
 
     def _nearest(self, members: Indices, others: Indices) -> tuple[Floats, Indices]:
         """Return the key of each of the others to its nearest member, and which."""
-        keys, nearest = np.full(len(others), np.inf), np.empty_like(others)
+        keys = np.full(len(others), np.inf)
+        nearest = np.empty_like(others)
         self.source.arrange(others)
         step = BLOCK_VALUES // len(others) + 1
         for begin in range(0, len(members), step):
             rows = members[begin : begin + step]
             block = self.sign * self.source.block(rows, 0, len(others))
-            nearer = (lowest := block.min(axis=0)) < keys
+            lowest = block.min(axis=0)
+            nearer = lowest < keys
             keys[nearer] = lowest[nearer]
             nearest[nearer] = rows[block[:, nearer].argmin(axis=0)]
         return keys, nearest
@@ -143,7 +154,8 @@ def link_singly(
     order = np.argsort(
         method.sign * lengths, kind="stable" if method.break_ties else None
     )
-    ends, levels = ends[:, order], method.sign * lengths[order]
+    ends = ends[:, order]
+    levels = method.sign * lengths[order]
     parents, steps, firsts, _ = merge_in_order(
         ends, scale.keys(levels), len(levels) + 1, method.break_ties
     )

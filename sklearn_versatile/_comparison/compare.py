@@ -65,7 +65,8 @@ def compare_trees(a: Any, b: Any, *, n_jobs: int | None = None) -> TreeCompariso
     matching = match_nodes(first, second, leaves, _standard_scores(second), n_threads)
     # A merge's score is the sum of the steps to it from the root. Each step counts for
     # all the pairs below it, and the root's for a sum of scores that is 0.
-    scores, n = _standard_scores(first), first.n_leaves
+    scores = _standard_scores(first)
+    n = first.n_leaves
     steps = scores[n:-1] - scores[first.parents[n:]]
     covariances = np.sum(steps * matching.sums[:-1], axis=0) / math.comb(n, 2)
     is_defined = first.heights.min() < first.heights.max()
@@ -83,7 +84,7 @@ def _standard_scores(tree: TreeData) -> Floats:
     heights = tree.keys[tree.n_leaves :]
     levels = np.unique(heights, return_inverse=True)[1]
     on_level = np.bincount(levels, n_pairs)
-    ranks = (on_level.cumsum() - on_level / 2)[levels]
+    ranks = (on_level.cumsum(dtype=np.float64) - on_level / 2)[levels]
 
     scores = np.zeros((tree.n_nodes, 2))
     scores[tree.n_leaves :, 0] = _standardised(heights, n_pairs)

@@ -57,7 +57,7 @@ def dendrogram_purity(tree: Any, known_labels: Any) -> float:
     meetings = np.maximum.reduceat(data.meeting_nodes[: known[-1]], known[:-1])
 
     counts = np.bincount(classes[known])
-    starts = np.append(0, counts.cumsum()).astype(np.intp)
+    starts = np.append(0, counts.cumsum(dtype=np.intp)).astype(np.intp)
     # The core asks only on which side of a start a place is.
     places = starts[classes[known]]
     total = sum_class_shares(places, meetings, n_known, starts)

@@ -9,7 +9,6 @@ from sklearn.base import clone
 from .._agglomeration.growth import whole_tree
 from .._feature_agglomeration import VersatileFeatureAgglomeration
 from .._fitted.clusterer import TreeClusterer
-from .._fitted.training import recall_features
 from .._input.dataset import Dataset
 from .._input.graph import read_edges, to_matrix
 from .._input.metrics.features import check_features
@@ -111,7 +110,7 @@ def fit_with_leaves_as_rows(
     """Return the tree, and a clusterer and a plain array that would give it too."""
     if isinstance(estimator, VersatileFeatureAgglomeration):
         fitted = estimator.fit(X)._clusterer
-        rows = fitted._training["X"]
+        rows = fitted._training.X
     else:
         fitted = estimator.fit(X, sample_weight=sample_weight)
         with muted():
@@ -123,6 +122,6 @@ def fit_with_leaves_as_rows(
         names = fitted.tree_.leaf_names
         names = None if names is None else names.tolist()
         with muted():
-            edges = read_edges(graph, rows, recall_features(fitted._training), names)
+            edges = read_edges(graph, rows, fitted._training.features(), names)
         clusterer.connectivity = to_matrix(edges, rows.shape[0])
     return fitted.tree_, clusterer, rows

@@ -28,7 +28,8 @@ from .resamples import (
 from .tally import Tally, tally_matches
 
 _FRACTION = 0.8  # of the leaves in a subsample, as in stability
-_N_SUBSAMPLES, _N_BOOTSTRAPS = 20, 1000
+_N_SUBSAMPLES = 20
+_N_BOOTSTRAPS = 1000
 _BATCHES_A_SIZE = 10
 
 
@@ -168,7 +169,8 @@ class _Run(NamedTuple):
     def bootstrap(
         self, tree: Multidendrogram, clusterer: TreeClusterer, X: Features
     ) -> Support:
-        count, m = self.n_resamples or _N_BOOTSTRAPS, X.shape[1]
+        count = self.n_resamples or _N_BOOTSTRAPS
+        m = X.shape[1]
         sizes = bootstrap_sizes(m)
         # A fit can take less time than handing it over. The batches are the same for
         # any n_jobs, and so are the sums.
@@ -188,7 +190,8 @@ class _Run(NamedTuple):
             size: Tally.sum(tallies[k * n_batches : (k + 1) * n_batches])
             for k, size in enumerate(sizes)
         }
-        total, full_size = Tally.sum(tallies), by_size[m]
+        total = Tally.sum(tallies)
+        full_size = by_size[m]
         full_size.require_trees(count)
         total.check(count * len(sizes))
         usable = [size for size in sizes if by_size[size].n_left_out < count]

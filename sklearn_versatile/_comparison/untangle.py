@@ -35,7 +35,8 @@ class _Side(NamedTuple):
 
     def reversed_at(self, is_reversed: Mask) -> Indices:
         """Return the children, with those of some merges in the opposite order."""
-        offsets, merges = self.tree.offsets, self.owners
+        offsets = self.tree.offsets
+        merges = self.owners
         places = np.arange(len(merges))
         opposite = offsets[merges] + offsets[merges + 1] - 1 - places
         return self.children[np.where(is_reversed[merges], opposite, places)]
@@ -47,7 +48,8 @@ class _Side(NamedTuple):
 
     def crossings(self, other: Self, team: Team) -> Indices:
         """Count the crossings of the lines whose leaves meet in each merge."""
-        tree, n = self.tree, self.tree.n_leaves
+        tree = self.tree
+        n = self.tree.n_leaves
         places = np.empty(n, dtype=np.intp)
         places[other.starts[self.partners]] = self.starts[:n]
         stops = self.starts[n:] + tree.sizes[n:]
@@ -115,8 +117,10 @@ def _sorted_by_means(side: _Side, other: _Side) -> Indices:
 def _try_mirrors(
     side: _Side, other: _Side, count: int, team: Team
 ) -> tuple[_Side, _Side, int]:
-    tree, n = side.tree, side.tree.n_leaves
-    starts, stops = tree.starts[n:], tree.starts[n:] + tree.sizes[n:]
+    tree = side.tree
+    n = side.tree.n_leaves
+    starts = tree.starts[n:]
+    stops = tree.starts[n:] + tree.sizes[n:]
     # A merge of many pairs decides many crossings.
     for merge in np.argsort(-tree.n_pairs, kind="stable")[:_MOST_MIRRORED]:
         is_below = (starts >= starts[merge]) & (stops <= stops[merge])

@@ -36,8 +36,11 @@ cdef class Team:
     """
 
     def __init__(self, Py_ssize_t n_threads, on_progress, double least_work):
-        self.monitor, self.least_work = Monitor(on_progress), least_work
-        self.threads, self.errors, self.caller = [], [], threading.get_ident()
+        self.monitor = Monitor(on_progress)
+        self.least_work = least_work
+        self.threads = []
+        self.errors = []
+        self.caller = threading.get_ident()
         self.shares = <Share*>calloc(max(n_threads, 1), sizeof(Share))
         if not self.shares:
             raise MemoryError
@@ -87,7 +90,8 @@ cdef class Team:
         cdef Py_ssize_t k, looks = 0
         if self.n_jobs == 0:
             self.start()
-        self.task, self.context = task, context
+        self.task = task
+        self.context = context
         for k in range(self.n_threads):
             self.shares[k].next = k * n_tasks // self.n_threads
             self.shares[k].end = (k + 1) * n_tasks // self.n_threads
@@ -160,14 +164,16 @@ cdef class Team:
         cdef Py_ssize_t looks = 0
         cdef bint called
         while not shared_load(&self.stopped.value):
-            job, looks = shared_load(&self.open_job.value), looks + 1
+            job = shared_load(&self.open_job.value)
+            looks += 1
             if job > done:
                 shared_add(&self.n_inside.value, 1)
                 # If it has closed meanwhile, its fields may be changing.
                 if shared_load(&self.open_job.value) == job:
                     self.take_tasks(thread)
                 shared_add(&self.n_inside.value, -1)
-                done, looks = job, 0
+                done = job
+                looks = 0
             elif looks > LOOKS_BEFORE_SLEEPING:
                 shared_swap(&own.asleep, 1)
                 called = shared_load(&self.open_job.value) > done

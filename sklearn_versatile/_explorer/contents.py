@@ -63,7 +63,8 @@ def read_embedding(outline: Outline, given: Data) -> dict[str, Any] | None:
         raise ValueError(f"embedding is not an array of numbers. {remedy}") from error
     if points.shape != (outline.whole.n_leaves, 2):
         raise ValueError(f"embedding has the shape {points.shape}. {remedy}")
-    if len(rows := np.flatnonzero(np.isinf(points).any(axis=1))):
+    rows = np.flatnonzero(np.isinf(points).any(axis=1))
+    if len(rows):
         raise ValueError(f"Row {rows[0]} of embedding is infinite. {remedy}")
     points = points[outline.members]
     is_known = ~np.isnan(points).any(axis=1)

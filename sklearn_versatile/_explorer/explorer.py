@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._fitted.training import recall_features
 from .._input.metrics.names import is_precomputed
 from .._selection.pipelines import fitted_clusterer
 from .._tree.cut_rules import MinSize, check_cut, check_min_size
@@ -162,7 +161,7 @@ class TreeExplorer:
         fitted = fitted_clusterer(model)
         training = fitted._training
         fitted._recall()  # checks that the tree is the fit's
-        has_features = training["X"] is not None and "metric" not in options
+        has_features = training.has_features and "metric" not in options
         X: Data = options.get("X")
         names = options.get("feature_names")
         if has_features:
@@ -172,18 +171,19 @@ class TreeExplorer:
         ):
             reading = {
                 "metric": fitted.metric,
-                "fill_value": training.get("fill_value"),
+                "fill_value": training.fill_value,
             }
             options = reading | options
         explorer = cls(fitted.tree_, **options)
-        outline, stored = explorer._outline, explorer._stored
+        outline = explorer._outline
+        stored = explorer._stored
         if has_features:
             samples = outline.samples[outline.members]
-            stored |= portray(outline, recall_features(training), samples)
+            stored |= portray(outline, training.features(), samples)
             if X is None and names is None:
                 names = getattr(fitted, "feature_names_in_", None)
             if X is None and names is not None:
-                X = training["X"][outline.samples]
+                X = training.features().X[outline.samples]
             stored["features"] = contents.read_features(outline, X, names)
         node_labels = label_nodes(outline.tree, fitted._core_labels()[outline.rows])
         stored["fit"] = {
@@ -191,7 +191,8 @@ class TreeExplorer:
             "tipLabels": node_labels[outline.tips],
             "labels": fitted.labels_[outline.members],
         }
-        if (probabilities := getattr(fitted, "probabilities_", None)) is not None:
+        probabilities = getattr(fitted, "probabilities_", None)
+        if probabilities is not None:
             of_members = probabilities[outline.members]
             stored["fit"]["probabilities"] = of_members.round(4).astype(np.float32)
         if not options.keys() & {"n_clusters", "distance_threshold", "resolution"}:

@@ -15,7 +15,8 @@ from .._utils.typing import Floats, Indices
 
 MOST_LEAVES = 200_000
 # Of a larger tree, so many merges and rows.
-TOP_MERGES, SAMPLED_ROWS = 50_000, 100_000
+TOP_MERGES = 50_000
+SAMPLED_ROWS = 100_000
 _HIGHEST_RESOLUTION = 2.0**14
 
 
@@ -55,7 +56,8 @@ class Outline:
     def _ranges(self, rows: Indices) -> tuple[Indices, Indices]:
         """Return where each node starts among some rows, and how many it has."""
         places = np.sort(self.tree.starts[self.hosts[rows]])
-        starts, sizes = self.tree.starts[self.nodes], self.tree.sizes[self.nodes]
+        starts = self.tree.starts[self.nodes]
+        sizes = self.tree.sizes[self.nodes]
         begins = places.searchsorted(starts)
         return begins, places.searchsorted(starts + sizes) - begins
 
@@ -65,17 +67,21 @@ class Outline:
 
     def fields(self) -> dict[str, Any]:
         """See ``Stored`` in web/types.js."""
-        tree, tips, merges = self.tree, self.tips, self.merges
+        tree = self.tree
+        tips = self.tips
+        merges = self.merges
         n_rows = self._ranges(self.whole.leaf_order)[1][: len(tips)]
         n_members = self.n_members[: len(tips)]
         # A tip that is one member needs no more words, and zeros take no room.
         is_more = (n_rows > 1) | (n_members == 0)
-        pass_lowest_up(tree.parents, firsts := np.arange(tree.n_nodes, dtype=np.intp))
+        firsts = np.arange(tree.n_nodes, dtype=np.intp)
+        pass_lowest_up(tree.parents, firsts)
         rows = self.rows
         shift = self.whole.n_nodes - tree.n_nodes
         numbers = np.append(rows, shift + np.arange(tree.n_leaves, tree.n_nodes))
         hidden = tree.keys[tree.n_leaves : self.first_merge]
-        heights, band_tops = tree.heights[merges], tree.band_tops[merges]
+        heights = tree.heights[merges]
+        band_tops = tree.band_tops[merges]
         return {
             "nRows": self.whole.n_leaves,
             "nSamples": self.active.n_leaves,
@@ -106,7 +112,8 @@ class Outline:
             return None
 
         def at_tips(of_leaves: Floats, of_merges: Floats) -> NDArray[Any]:
-            pass_sums_up(tree.parents, sums := np.append(of_leaves, of_merges))
+            sums = np.append(of_leaves, of_merges)
+            pass_sums_up(tree.parents, sums)
             return sums[self.tips]
 
         resolution = _HIGHEST_RESOLUTION

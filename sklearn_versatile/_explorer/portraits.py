@@ -20,7 +20,8 @@ from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Features, Floats, Indices
 from .outline import Outline, spread
 
-N_TYPICAL, N_FEATURES = 4, 6
+N_TYPICAL = 4
+N_FEATURES = 6
 MOST_DESCRIBED = 5_000
 
 
@@ -71,7 +72,8 @@ def _typical_members(
 
     Members with the same number in ``points`` are equal, and only one is taken.
     """
-    nodes, source = _largest(outline, fewest=3), proximities.source()
+    nodes = _largest(outline, fewest=3)
+    source = proximities.source()
     weights = outline.weights[outline.members] / outline.weights.sum()
     samples = np.maximum(samples, 0)
     counts = (768 / np.sqrt(np.arange(len(nodes)) + 1)).clip(12, 256).astype(np.intp)
@@ -81,7 +83,8 @@ def _typical_members(
     typical = np.zeros((len(outline.nodes), N_TYPICAL), dtype=np.intp)
     for batch, places in _samples(outline, nodes, counts, np.arange(257.0) ** 2):
         members = outline.member_starts[nodes[batch], np.newaxis] + places
-        i, j = np.triu_indices(count := places.shape[1], 1)
+        count = places.shape[1]
+        i, j = np.triu_indices(count, 1)
         values = source.paired(*(samples[members[:, k]].ravel() for k in (i, j)))
         distances = np.zeros((len(batch), count, count))
         values = 1 - values if proximities.similarity else np.minimum(values, far)
@@ -102,13 +105,15 @@ def _typical_members(
 
 def telling_features(outline: Outline, X: Features, names: list[str]) -> dict[str, Any]:
     """Find those whose means in a node are farthest from the whole's, in deviations."""
-    nodes, n = _largest(outline, fewest=1)[:MOST_DESCRIBED], X.shape[0]
+    nodes = _largest(outline, fewest=1)[:MOST_DESCRIBED]
+    n = X.shape[0]
     weights = outline.weights / outline.weights.sum()
     is_counts = sparse.issparse(X) and not (X.data < 0).any()
     X, units, means, deviations = _standardise(X, weights)
     counts = np.maximum(2**18 >> np.log2(np.arange(len(nodes)) + 1).astype(np.intp), 64)
     shape = len(nodes), min(N_FEATURES, X.shape[1])
-    columns, inside = np.zeros(shape, dtype=np.intp), np.zeros(shape)
+    columns = np.zeros(shape, dtype=np.intp)
+    inside = np.zeros(shape)
     cost = X.shape[1] + np.arange(len(outline.members) + 1.0)
     for batch, places in _samples(outline, nodes, counts, cost):
         rows = outline.members[outline.member_starts[nodes[batch], np.newaxis] + places]

@@ -38,7 +38,8 @@ def measure_fidelity(
 def _in_leaf_order(
     tree: TreeData, proximities: Proximities, team: Team
 ) -> dict[str, float]:
-    frame, meetings = _frame_for(tree, proximities), tree.meeting_nodes
+    frame = _frame_for(tree, proximities)
+    meetings = tree.meeting_nodes
     weights = _relative_weights(tree)[tree.leaf_order]
     heights = tree.heights[meetings - tree.n_leaves]
     run_ends = tree.starts[meetings] + tree.sizes[meetings]
@@ -51,7 +52,8 @@ def _in_leaf_order(
 def _in_one_pass(
     trees: Sequence[TreeData], proximities: Proximities, team: Team
 ) -> list[dict[str, float]]:
-    n, source = proximities.n_samples, proximities.source()
+    n = proximities.n_samples
+    source = proximities.source()
     weights = _relative_weights(trees[0])
     frames = [_frame_for(tree, proximities) for tree in trees]
     meetings = [tree.meeting_nodes for tree in trees]
@@ -64,7 +66,8 @@ def _in_one_pass(
             block, places, weights[begin:], meetings[k], heights[k], frames[k]
         )
 
-    parts, step = [], min(max(8 * BLOCK_VALUES // n, 16), 256)
+    parts = []
+    step = min(max(8 * BLOCK_VALUES // n, 16), 256)
     for begin in range(0, n - 1, step):
         rows = np.arange(begin, min(begin + step, n - 1), dtype=np.intp)
         block = source.block(rows, begin, n)
@@ -84,7 +87,8 @@ def _relative_weights(tree: TreeData) -> Floats:
 
 def _frame_for(tree: TreeData, proximities: Proximities) -> Frame:
     """The heaviest sample's pairs count so much that their means are never far off."""
-    n, weights = tree.n_leaves, _relative_weights(tree)
+    n = tree.n_leaves
+    weights = _relative_weights(tree)
     heaviest = int(weights.argmax())
     nodes = meet_from(tree.meeting_nodes, tree.starts[heaviest])[tree.starts[:n]]
     return Frame.of_row(
@@ -106,7 +110,8 @@ def _pool_rows(
 def _fidelity_to_stored(tree: TreeData, pairs: StoredPairs) -> dict[str, float]:
     rows = []
     for d, u, weights in _runs_of_pairs(tree, pairs):
-        frame, total = Frame.of_row(d, u, weights), weights.sum()
+        frame = Frame.of_row(d, u, weights)
+        total = weights.sum()
         rows.append(
             [total, u.min(), u.max(), *frame, *sum_run(d, u, weights / total, frame)]
         )
@@ -120,7 +125,8 @@ def _runs_of_pairs(
     tree: TreeData, pairs: StoredPairs
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
     """Give d, u and weights: of the stored pairs, then of each merge's absent ones."""
-    n, meetings = tree.n_leaves, Meetings(tree.meeting_nodes)
+    n = tree.n_leaves
+    meetings = Meetings(tree.meeting_nodes)
     masses = tree.masses / tree.masses[:n].max()
     n_absent = _pairs_among_children(tree, tree.sizes)
     absent = _pairs_among_children(tree, masses)
@@ -139,7 +145,8 @@ def _runs_of_pairs(
 
 def _pairs_among_children(tree: TreeData, sizes: NDArray[Any]) -> NDArray[Any]:
     """Sum, for each merge, the products of the sizes of each two children."""
-    parts, firsts = sizes[tree.children], tree.offsets[:-1]
+    parts = sizes[tree.children]
+    firsts = tree.offsets[:-1]
     merge_of = tree.parents[tree.children] - tree.n_leaves
     # Apart from the largest child, so that it cannot drown the others.
     largest = np.maximum.reduceat(parts, firsts)

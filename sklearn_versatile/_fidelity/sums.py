@@ -42,7 +42,8 @@ def compare(
     """
     d, u, dd, uu, du, error, squared_error = sums.T[:7] / totals
     per_d, per_u, d_shift, u_shift = frames.T
-    to_d, to_u = per_d.min() / per_d, per_u.min() / per_u
+    to_d = per_d.min() / per_d
+    to_u = per_u.min() / per_u
     shares = weights * totals / np.sum(weights * totals)
 
     def mean(values: Floats) -> np.float64:
@@ -61,7 +62,8 @@ def compare(
     covariance = mean((du - d * u) * to_d * to_u + x * y)
     ccc = np.clip(covariance / np.sqrt(d_variance) / np.sqrt(u_variance), -1, 1)
 
-    d_range, u_range = _range(sums[:, 7:]), _range(u_ends)
+    d_range = _range(sums[:, 7:])
+    u_range = _range(u_ends)
     # Complete linkage has exactly 1, though a product may round d differently.
     is_same = d_range and abs(u_range - d_range) < 1e-11 * d_range
     return {

@@ -1,6 +1,7 @@
 """What every clusterer does with its tree: fitting, describing and storing."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -23,7 +24,7 @@ from .._input.matrix.sparse import check_fill
 from .._input.matrix.triangles import mirrored, warn_of_lacking_pairs
 from .._input.metrics.features import check_features, is_spatial
 from .._input.metrics.names import SIMILARITY, is_precomputed, takes_nan
-from .._input.proximities import Proximities, Visitors
+from .._input.proximities import NewRows, Proximities
 from .._search.hosts import with_hosts
 from .._tree.cut_rules import MinSize
 from .._tree.data import TreeData
@@ -40,7 +41,7 @@ from .._utils.typing import Data, Features, Indices, Metric, MetricParams
 from .labelling import Labelling
 from .plan import Plan
 from .stored import from_stored, to_stored, with_columns_in_order
-from .training import new_features, recall_features, recall_tree, remember
+from .training import Training
 
 
 class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
@@ -52,6 +53,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
     compute_descriptors: bool
     n_jobs: int | None
     verbose: bool
+    _training: Training
     _reads_for_graph = False  # see read_input
 
     @abstractmethod
@@ -63,7 +65,9 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         """Return what a pair stands for that a sparse precomputed matrix lacks."""
 
     def _read(self, X: Data, sample_weight: Data) -> Dataset:
-        metric, params, fill = self.metric, self.metric_params, self._fill_value()
+        metric = self.metric
+        params = self.metric_params
+        fill = self._fill_value()
         data = read_input(X, metric, params, sample_weight, fill, self._reads_for_graph)
         return with_hosts(data, check_n_jobs(self.n_jobs))
 
@@ -99,7 +103,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
         with progress_bar(self.verbose, "Merging") as on_progress:
             grown = plan.grow(on_progress)
         fitted = self._fitted(plan, grown, plan.label(grown))
-        fitted["_training"] |= self._remember_input(X, plan.job.data, fitted)
+        fitted["_training"] = self._remember_input(X, plan.job.data, fitted)
         state = vars(self) | fitted
         state.pop("feature_names_in_", None)
         if names is not None:
@@ -110,25 +114,20 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _remember_input(
         self, X: Data, data: Dataset, fitted: dict[str, Any]
-    ) -> dict[str, Any]:
-        """Return what ``predict`` needs to know X again."""
-        if (triangle := data.proximities.triangle) is None:
-            return {}
-        return {"triangle": triangle, "matrix_prints": prints_of_input(X)}
-
-    def _is_fitted_matrix(self, X: Data) -> bool:
-        known = self._training.get("matrix_prints")
-        if known is None or np.shape(X) != (len(known), len(known)):
-            return False
-        return np.array_equal(prints_of_input(X), known)
+    ) -> Training:
+        """Add what ``predict`` needs to know X again."""
+        training: Training = fitted["_training"]
+        if training.triangle is None:
+            return training
+        return replace(training, matrix_prints=prints_of_input(X))
 
     def _fitted(self, plan: Plan, grown: Grown, labelling: Labelling) -> dict[str, Any]:
         data, (cores, min_size) = plan.job.data, labelling.cut[:2]
         tree = whole_tree(grown, data)
         linkage = to_linkage(tree, keep_order=False)
-        training = remember(data.proximities, grown, cores, self._fill_value())
+        training = Training.of_fit(data.proximities, grown, cores, self._fill_value())
         descriptors = Deferred[Descriptors](self.compute_descriptors)
-        if training["X"] is None:  # a matrix is not kept, so they cannot wait
+        if not training.has_features:  # a matrix is not kept, so they cannot wait
             descriptors.get(lambda: self._describe(grown.tree, data.proximities))
         n_bridged = tree.n_children[tree.is_bridge]
         is_chosen = isinstance(self.min_cluster_size, str) and is_integer(min_size)
@@ -146,7 +145,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
             "_descriptors": descriptors,
             "_fitted_threshold": plan.rule.threshold,
             "_fitted_min_size": min_size_used,
-            "_training": training | plan.remember(labelling),
+            "_training": plan.remember(training, labelling),
         }
 
     def fit_predict(
@@ -181,7 +180,7 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
         def describe_features() -> Descriptors:
             tree = self._recall().tree
-            return self._describe(tree, recall_features(self._training))
+            return self._describe(tree, self._training.features())
 
         descriptors: Deferred[Descriptors] = self._descriptors
         return descriptors.get(describe_features)
@@ -204,30 +203,31 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _recall(self) -> Grown:
         check_is_fitted(self)
-        return recall_tree(self._training, data_of(self.tree_))
+        return self._training.grown(data_of(self.tree_))
 
     def _core_labels(self) -> Indices:
         """Return the labels of the fit's cut, with -1 for its outliers."""
         tree, hosts = active_part(data_of(self.tree_))
-        labels = self._training.get("core_labels")
+        labels = self._training.core_labels
         if labels is None:
-            labels = label_leaves(tree, self._training["cores"])
+            labels = label_leaves(tree, self._training.cores)
         return take_or(labels, hosts, OUTLIER)
 
     def _read_new_features(self, X: Data) -> Features:
-        metric, params = self._training["metric"], self._training["metric_params"]
+        metric = self._training.metric
+        params = self._training.metric_params
         X = stack_vectors(X)
         features = check_features(X, metric, is_spatial(metric, params))
         validate_data(self, X, skip_check_array=True, reset=False)
         return features
 
-    def _read_visitors(self, X: Data) -> Visitors:
+    def _read_new_samples(self, X: Data) -> NewRows:
         """Check new samples against what the estimator was fitted on."""
-        if self._training["X"] is not None:
-            return new_features(self._training, self._read_new_features(X))
+        if self._training.has_features:
+            return self._training.new_rows(self._read_new_features(X))
         tree = data_of(self.tree_)
-        if triangle := self._training.get("triangle"):
-            if self._is_fitted_matrix(X):
+        if triangle := self._training.triangle:
+            if self._training.is_same_matrix(X):
                 matrix = self._read_new_rows(
                     mirrored(X, tree.similarity), tree.similarity
                 )
@@ -237,13 +237,14 @@ class TreeClusterer(ClusterMixin, BaseEstimator, ABC):  # type: ignore[misc]
             warn_of_lacking_pairs(X, triangle)
         matrix = self._read_new_rows(X, tree.similarity)
         names = None if tree.leaf_names is None else tree.leaf_names.tolist()
-        if (order := align_new_rows(X, names)) is None:
+        order = align_new_rows(X, names)
+        if order is None:
             validate_data(self, X, skip_check_array=True, reset=False)
         columns = np.arange(tree.n_leaves) if order is None else np.array(order)
         return new_proximities(matrix, columns[tree.takes_part], tree.similarity)
 
     def _read_new_rows(self, X: Data, similarity: bool) -> NDArray[Any] | Entries:
-        fill = check_fill(self._training.get("fill_value"), similarity)
+        fill = check_fill(self._training.fill_value, similarity)
         return read_new_rows(X, similarity, fill)
 
     def __sklearn_tags__(self) -> Tags:
@@ -269,5 +270,6 @@ def feature_names_of(X: Data) -> NDArray[Any] | None:
     """Apply scikit-learn's rule for column names, without changing an estimator."""
     if not hasattr(X, "columns") or vector_column(X) is not None:
         return None
-    validate_data(scratch := BaseEstimator(), X, skip_check_array=True)
+    scratch = BaseEstimator()
+    validate_data(scratch, X, skip_check_array=True)
     return getattr(scratch, "feature_names_in_", None)

@@ -33,7 +33,8 @@ class Labelling(NamedTuple):
 def label_samples(
     job: Job, grown: Grown, rule: CutRule, assign_outliers: bool
 ) -> Labelling:
-    data, cut = job.data, cut_tree(grown.tree, rule)
+    data = job.data
+    cut = cut_tree(grown.tree, rule)
     core_labels = label_leaves(grown.tree, cut.cores)
     labels = core_labels.copy()
     outlier_mask = labels == OUTLIER
@@ -42,7 +43,7 @@ def label_samples(
         if data.edges is not None:
             labels = _spread_along_edges(labels, data, data.edges)
         else:
-            outliers = data.proximities.visitors(np.flatnonzero(outlier_mask))
+            outliers = data.proximities.as_new_rows(np.flatnonzero(outlier_mask))
             labels[outlier_mask] = nearest_cores(
                 grown, cut.cores, outliers, job.resources.n_threads
             )

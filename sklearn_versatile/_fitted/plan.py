@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from .._agglomeration.growth import grow_tree
 from .._agglomeration.job import Grown, Job
 from .._tree.cut_rules import CutRule
 from .._utils.typing import OnProgress
 from .labelling import Labelling, label_samples
+from .training import Training
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,6 @@ class Plan:
     def label(self, grown: Grown) -> Labelling:
         return label_samples(self.job, grown, self.rule, self.assign_outliers)
 
-    def remember(self, labelling: Labelling) -> dict[str, Any]:
-        """Return the plain data that ``predict`` needs, beyond what every fit keeps."""
-        return {}
+    def remember(self, training: Training, labelling: Labelling) -> Training:
+        """Add what ``predict`` needs, beyond what every fit keeps."""
+        return training

@@ -11,7 +11,7 @@ from .._core.passes.replay import fold_runs, replay
 from .._core.rules.linkage import Linkage
 from .._core.rules.scale import OutOfRange, Scale
 from .._input.entries import Entries
-from .._input.proximities import Visitors
+from .._input.proximities import NewRows
 from .._tree.labels import label_leaves, label_nodes
 from .._utils.indices import run_starts
 from .._utils.memory import BLOCK_VALUES
@@ -22,13 +22,13 @@ _Result = TypeVar("_Result")
 
 
 def nearest_cores(
-    grown: Grown, cores: Indices, visitors: Visitors, n_threads: int
+    grown: Grown, cores: Indices, new_rows: NewRows, n_threads: int
 ) -> Indices:
-    """Give each visitor the number of its nearest core; the lowest, on a tie."""
+    """Give each new row the number of its nearest core; the lowest, on a tie."""
     if len(cores) <= 1:
-        return np.full(visitors.n_samples, len(cores) - 1, dtype=np.intp)
-    if visitors.entries is not None and grown.method.is_plain_mean:
-        return _nearest_by_entries(grown, cores, visitors.entries)
+        return np.full(new_rows.n_samples, len(cores) - 1, dtype=np.intp)
+    if new_rows.entries is not None and grown.method.is_plain_mean:
+        return _nearest_by_entries(grown, cores, new_rows.entries)
     tree = grown.tree
     in_core = label_nodes(tree, label_leaves(tree, cores)) >= 0
     nodes = tree.children[in_core[tree.parents[tree.children]]]
@@ -39,26 +39,30 @@ def nearest_cores(
     weights = tree.masses[: tree.n_leaves] * in_core[: tree.n_leaves].astype(float)
 
     def choose(block: slice, scale: Scale, linkage: Linkage) -> Indices:
-        rows = visitors.proximities(leaves, block)
+        rows = new_rows.proximities(leaves, block)
         scale.encode_in_place(rows.ravel())
         replay(rows, row_of, nodes, tree.parents, grown.terms.copy(), weights, linkage)
         return first_lowest(rows[row_of[cores]], scale)
 
-    return np.concatenate(for_each_block(choose, grown, visitors, n_threads))
+    return np.concatenate(for_each_block(choose, grown, new_rows, n_threads))
 
 
 def _nearest_by_entries(grown: Grown, cores: Indices, entries: Entries) -> Indices:
     """The same, in a time that follows the stored values."""
-    tree, method = grown.tree, grown.method._replace(digits=None)
+    tree = grown.tree
+    method = grown.method._replace(digits=None)
     labels = label_leaves(tree, cores)[entries.columns]
     order = np.lexsort((labels, entries.rows))
-    if len(order := order[labels[order] >= 0]) == 0:
+    order = order[labels[order] >= 0]
+    if len(order) == 0:
         return np.zeros(entries.shape[0], dtype=np.intp)
-    rows, labels = entries.rows[order], labels[order]
+    rows = entries.rows[order]
+    labels = labels[order]
     starts = run_starts(rows, labels)
     weights = tree.masses[entries.columns[order]].astype(float)
-    # Each run of one visitor and one core ends with the fill, if any pair is absent.
-    nodes, stops = cores[labels[starts]], np.append(starts[1:], len(order))
+    # Each run of one new row and one core ends with the fill, if any pair is absent.
+    nodes = cores[labels[starts]]
+    stops = np.append(starts[1:], len(order))
     lacks = stops - starts < tree.sizes[nodes]
     absent = tree.masses[nodes] - np.add.reduceat(weights, starts)
     absent = np.maximum(absent, tree.masses[: tree.n_leaves].min())
@@ -66,7 +70,8 @@ def _nearest_by_entries(grown: Grown, cores: Indices, entries: Entries) -> Indic
     firsts = starts + lacks.cumsum(dtype=np.intp) - lacks
 
     def find_keys(scale: Scale, linkage: Linkage) -> Floats:
-        scale.encode_in_place(values := entries.values[order])
+        values = entries.values[order]
+        scale.encode_in_place(values)
         values = np.insert(values, stops[lacks], scale.encode_fill(entries.fill))
         return scale.keys(fold_runs(values, weights, firsts, linkage))
 
@@ -90,18 +95,18 @@ def first_lowest(values: Floats, scale: Scale, allowed: Mask | bool = True) -> I
 def for_each_block(
     work: Callable[[slice, Scale, Linkage], _Result],
     grown: Grown,
-    visitors: Visitors,
+    new_rows: NewRows,
     n_threads: int,
 ) -> list[_Result]:
-    """Work through the visitors in linear memory, by the first rule that has room."""
+    """Work through the new rows in linear memory, by the first rule that has room."""
     method = grown.method._replace(digits=None)
     step = max(BLOCK_VALUES // grown.tree.n_leaves, 16)
 
     def work_in_range(k: int) -> _Result:
-        block = slice(k * step, min((k + 1) * step, visitors.n_samples))
+        block = slice(k * step, min((k + 1) * step, new_rows.n_samples))
         return method.in_range(grown.unit_exponent, partial(work, block))
 
     with start_team(n_threads) as team:
         return team.map(
-            work_in_range, -(-visitors.n_samples // step), visitors.suits_threads
+            work_in_range, -(-new_rows.n_samples // step), new_rows.suits_threads
         )

@@ -77,7 +77,8 @@ def refuse_not_finite(row: int, column: int, value: float, remedy: str) -> NoRet
 def require_finite(X: Any, remedy: str, allow_nan: bool = False) -> None:
     """Refuse NaN and infinity in a 2-D array or a CSR array."""
     values = stored_values(X)
-    if (faults := np.isinf(values) if allow_nan else ~np.isfinite(values)).any():
+    faults = np.isinf(values) if allow_nan else ~np.isfinite(values)
+    if faults.any():
         row, column = first_place(X, faults)
         refuse_not_finite(row, column, X[row, column], remedy)
 

@@ -46,7 +46,8 @@ def vector_column(X: Data) -> Any:
 
 def stack_vectors(X: Data) -> Data:
     """Return a column of vectors as an array, and anything else as it is."""
-    if (column := vector_column(X)) is None:
+    column = vector_column(X)
+    if column is None:
         return X
     rows = [np.asarray(from_tensors(row)) for row in column]
     shape = next(row.shape for row in rows if row.ndim == 1)

@@ -114,7 +114,8 @@ def read_input(
     metric is undefined are isolated.
     """
     proximities: Proximities
-    if (metric := canonical_metric(metric)) in PRECOMPUTED:
+    metric = canonical_metric(metric)
+    if metric in PRECOMPUTED:
         proximities = read_precomputed(X, metric, fill_value, for_graph)
         return _with_weights(
             proximities, check_weights(sample_weight, proximities.n_samples, X)
@@ -122,7 +123,8 @@ def read_input(
     features = check_features(X, metric, is_spatial(metric, metric_params))
     weights = check_weights(sample_weight, features.shape[0], X)
     names = row_labels(X)
-    if not (for_graph and (is_undefined := undefined_rows(features, metric)).any()):
+    is_undefined = undefined_rows(features, metric) if for_graph else None
+    if is_undefined is None or not is_undefined.any():
         proximities = read_features(features, metric, metric_params, weights, names)
         return _with_weights(proximities, weights)
 

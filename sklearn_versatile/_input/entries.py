@@ -43,10 +43,13 @@ class Entries:
 
     def first_nearest(self, sign: float) -> Indices:
         """Return for each row the first column that is tied with its nearest."""
-        keys, fill = sign * self.values, sign * self.fill
-        np.minimum.at(lowest := np.full(self.shape[0], fill), self.rows, keys)
+        keys = sign * self.values
+        fill = sign * self.fill
+        lowest = np.full(self.shape[0], fill)
+        np.minimum.at(lowest, self.rows, keys)
         limits = highest_tied(lowest)
-        tied, firsts = keys <= limits[self.rows], np.where(limits < fill, 2**62, 0)
+        tied = keys <= limits[self.rows]
+        firsts = np.where(limits < fill, 2**62, 0)
         np.minimum.at(firsts, self.rows[tied], self.columns[tied])
         return firsts.astype(np.intp)
 

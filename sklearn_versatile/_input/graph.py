@@ -40,11 +40,14 @@ def read_edges(
         matrix = sparse.csr_array(matrix, copy=True)
         matrix.sum_duplicates()
     else:
-        if (order := align_square(connectivity).order) is not None:
+        order = align_square(connectivity).order
+        if order is not None:
             matrix = matrix[:, order]
-        if (order := align_graph(connectivity, names)) is not None:
+        order = align_graph(connectivity, names)
+        if order is not None:
             matrix = matrix[np.ix_(order, order)]
-    if (faults := np.isnan(stored_values(matrix))).any():
+    faults = np.isnan(stored_values(matrix))
+    if faults.any():
         raise ValueError(
             f"connectivity holds NaN, first at {first_place(matrix, faults)}. Put 0 "
             "where there is no edge, and any other number where there is one."

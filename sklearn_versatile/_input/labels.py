@@ -45,7 +45,8 @@ def column_labels(X: Data) -> list[str] | None:
 
 
 def align_square(X: Data) -> Alignment:
-    rows, columns = row_labels(X), column_labels(X)
+    rows = row_labels(X)
+    columns = column_labels(X)
     if columns is None:
         return Alignment(None)
     header = None if is_default_index(X.columns) else columns

@@ -31,24 +31,24 @@ class Points(NamedTuple):
         return not sparse.issparse(self.rows) and self.are_safe
 
 
-class Visitors(NamedTuple):
+class NewRows(NamedTuple):
     """Samples that are measured against a tree, and change nothing in it."""
 
     n_samples: int
-    # Gives a new array, with a row for each of some leaves, for a range of visitors.
+    # Gives a new array, with a row for each of some leaves, for a range of new rows.
     proximities: Callable[[Indices, slice], Floats]
     suits_threads: bool = True
-    # Of sparse visitors, with a row for each, for work that need not read every leaf.
+    # Of sparse new rows, with a row for each, for work that need not read every leaf.
     entries: Entries | None = None
 
     @classmethod
-    def of_entries(cls, entries: Entries) -> "Visitors":
+    def of_entries(cls, entries: Entries) -> "NewRows":
         def filled(leaves: Indices, part: slice) -> Floats:
             return np.ascontiguousarray(entries.block(part, leaves).T)
 
         return cls(entries.shape[0], filled, entries=entries)
 
-    def subset(self, chosen: Indices) -> "Visitors":
+    def subset(self, chosen: Indices) -> "NewRows":
         """Return some of them, which must be in order."""
         if len(chosen) == self.n_samples:
             return self
@@ -58,7 +58,7 @@ class Visitors(NamedTuple):
             parts = [slice(run[0], run[-1] + 1) for run in runs]
             return np.hstack([self.proximities(leaves, part) for part in parts])
 
-        return Visitors(len(chosen), of_chosen, self.suits_threads)
+        return NewRows(len(chosen), of_chosen, self.suits_threads)
 
 
 class Proximities(ABC):
@@ -115,11 +115,11 @@ class Proximities(ABC):
         """Return rows that are equal exactly where the distance is 0, if it has any."""
         return None
 
-    def visitors(self, samples: Indices) -> Visitors:
+    def as_new_rows(self, samples: Indices) -> NewRows:
         """Return some of the samples, to be measured against the others."""
         source = self.source()
         source.arrange(samples)
-        return Visitors(
+        return NewRows(
             len(samples),
             lambda rows, part: source.block(rows, part.start, part.stop),
             source.suits_threads,
@@ -127,7 +127,8 @@ class Proximities(ABC):
 
     def row(self, sample: int) -> Floats:
         """Return the values of one sample to the rest, to judge the scale by."""
-        source, others = self.source(), np.arange(self.n_samples, dtype=np.intp)
+        source = self.source()
+        others = np.arange(self.n_samples, dtype=np.intp)
         if sample:
             source.arrange(np.append(sample, np.delete(others, sample)).astype(np.intp))
         return source.block(others[sample : sample + 1], 1, self.n_samples).ravel()

@@ -25,7 +25,9 @@ def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats
         ) from error
     if weights.shape != (n_samples,):
         raise ValueError(f"sample_weight has the shape {weights.shape}. {remedy}")
-    for k in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
+    is_valid = np.isfinite(weights) & (weights >= 0)
+    if not is_valid.all():
+        k = is_valid.argmin()
         fault = "negative" if weights[k] < 0 else "infinite"
         kind = "NaN" if np.isnan(weights[k]) else fault
         raise ValueError(f"sample_weight[{k}] is {kind}. {remedy}")
@@ -34,7 +36,9 @@ def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats
             "Every sample_weight is zero. Give some samples a positive weight."
         )
     low, high = _RANGE
-    for k in np.flatnonzero((weights > high) | ((weights > 0) & (weights < low)))[:1]:
+    is_outside = (weights > high) | ((weights > 0) & (weights < low))
+    if is_outside.any():
+        k = is_outside.argmax()
         raise ValueError(
             f"sample_weight[{k}] is {weights[k]:g}, outside the range from {low:g} to "
             f"{high:g}. Rescale the weights, and set negligible ones to 0."
@@ -46,7 +50,8 @@ def check_weights(sample_weight: Data, n_samples: int, X: Data = None) -> Floats
 def refuse_other_order(series: Data, X: Data, name: str) -> None:
     has_labels = hasattr(series, "iloc") and not is_default_index(series.index)
     if has_labels and is_pandas_frame(X):
-        own, given = list(X.index), list(series.index)
+        own = list(X.index)
+        given = list(series.index)
         if own != given and set(own) == set(given):
             raise ValueError(
                 f"{name} has the labels of X in another order. Align it with "

@@ -25,7 +25,8 @@ from .link_sums import sum_leaf_links, sum_merge_links
 # With fewer borders than this, their median says nothing about the data as a whole.
 _FEWEST_FOR_MEDIAN = 4
 # A border that cuts off no more points than this cannot tear the rest apart.
-_MINOR_POINTS, _MINOR_WEIGHT = 10, 1e-3
+_MINOR_POINTS = 10
+_MINOR_WEIGHT = 1e-3
 # Below this dimension the depths are reliable, and the mixing of a cloud is not.
 _FLAT = 2.6
 # A smooth cloud's mixing in 3 dimensions, its rise with each further one, and its top.
@@ -86,7 +87,8 @@ def _hides_density(graph: Graph) -> bool:
 
     Nothing then shows where the points thin out, so nothing is evidence for a join.
     """
-    pairs, shortest = graph.data.proximities, graph.nearest[:, 0]
+    pairs = graph.data.proximities
+    shortest = graph.nearest[:, 0]
     if not (isinstance(pairs, StoredPairs) and pairs.are_affinities):
         return False
     return bool(np.mean(shortest <= 1.001 * np.fmin.reduce(shortest)) > 0.5)
@@ -120,7 +122,8 @@ def _are_smooth(
     That is the share of neighbours that lie in another part, over the share that are
     not mutual. Both grow with the dimension, but only the first falls with borders.
     """
-    count, cluster_of = len(clusters), _label_points(tree, graph, clusters)
+    count = len(clusters)
+    cluster_of = _label_points(tree, graph, clusters)
     assert tree.leaf_links is not None
     volumes = sums_by(label_leaves(tree, clusters), tree.leaf_links, count)
     local = np.maximum(np.bincount(cluster_of) / _POINTS_AT_RESOLUTION_1, 1)

@@ -32,8 +32,10 @@ class Spread(NamedTuple):
 
     @classmethod
     def of(cls, links: Links, radii: Floats) -> "Spread":
-        n, limits = len(radii), lowest_tied(radii)
-        counts, log_ratios = np.zeros(n), np.zeros(n)
+        n = len(radii)
+        limits = lowest_tied(radii)
+        counts = np.zeros(n)
+        log_ratios = np.zeros(n)
         for ends in links.ends:
             inside = np.flatnonzero(links.lengths < limits[ends])
             points = ends[inside]
@@ -66,7 +68,8 @@ def measure_borders(
     dimensions: Floats,
 ) -> Borders:
     """``piece_of`` has each point's place in ``pieces``, which run from the left."""
-    sides, logs = piece_of[links.ends], np.log(links.lengths)
+    sides = piece_of[links.ends]
+    logs = np.log(links.lengths)
     with start_team(1) as team:
         overlaps = find_overlaps(links.ends, len(piece_of), team)
     crossing = np.flatnonzero(sides[0] != sides[1])

@@ -74,7 +74,8 @@ def _graph_of(job: Job, listing: Listing, k: int, team: Team) -> Graph:
         refuse_if_most(job.data, is_isolated)
         job = job._replace(data=job.data.isolating(is_isolated))
         listing = list_points(job, k, team)
-    points, n = listing.points, listing.points.n_points
+    points = listing.points
+    n = listing.points.n_points
     links = Links.of(listing.pairs, n)
     groups = find_components(links.ends, n)
     n_parts = 1
@@ -92,12 +93,16 @@ def _graph_of(job: Job, listing: Listing, k: int, team: Team) -> Graph:
 
 def _connect(links: Links, groups: Indices, crossings: Links, k: int) -> Links:
     """Add, again and again, the nearest pairs between components, up to a wide tie."""
-    order, n = np.argsort(crossings.lengths), len(groups)
-    ends, lengths = groups[crossings.ends[:, order]], crossings.lengths[order]
+    order = np.argsort(crossings.lengths)
+    n = len(groups)
+    ends = groups[crossings.ends[:, order]]
+    lengths = crossings.lengths[order]
     taken = np.sort(order[merge_in_order(ends, lengths, groups.max() + 1, False)[-1]])
-    ends, lengths = crossings.ends[:, taken], crossings.lengths[taken]
+    ends = crossings.ends[:, taken]
+    lengths = crossings.lengths[taken]
     kept = lengths <= longest_before_wide_tie(ends, lengths, len(links.lengths), k, n)
-    ends, lengths = ends[:, kept], lengths[kept]
+    ends = ends[:, kept]
+    lengths = lengths[kept]
     places = name_pairs(links.ends, n).searchsorted(name_pairs(ends, n))
     return Links(
         np.insert(links.ends, places, ends, axis=1),

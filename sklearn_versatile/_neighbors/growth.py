@@ -21,7 +21,8 @@ from .link_sums import sum_leaf_links, sum_merge_links
 @freed_on_error()
 def grow_on_links(job: Job, graph: Graph) -> Grown:
     method, (ends, lengths) = job.method, graph.links
-    unit, of_sample = method.unit_exponent(lengths), graph.points.of_sample
+    unit = method.unit_exponent(lengths)
+    of_sample = graph.points.of_sample
     # A record lists the clusters that it leaves by their first rows.
     order = number_by_first(of_sample)
 

@@ -15,9 +15,9 @@ from .._input.graph import find_components
 from .._input.matrix.stored_pairs import StoredPairs
 from .._input.metrics.features import FeatureProximities
 from .._search.crossings import find_crossings
+from .._search.dispatch import Dispatcher, Request
 from .._search.pairs import Allowance, Found, Pairs
 from .._search.points import DistinctRows, PointSet
-from .._search.questions import Asker, Question
 from .._search.search import choose_search
 from .._search.ties import list_neighbors, without_wide_ties
 from .._utils.typing import Floats, Indices, Mask
@@ -53,12 +53,12 @@ class Listing(ABC):
 
 @dataclass(frozen=True)
 class _SearchedListing(Listing):
-    asker: Asker
+    dispatcher: Dispatcher
     allowance: Allowance
 
     def crossings(self, groups: Indices, n_links: int) -> Pairs:
         allowance = self.allowance._replace(n_neighbors=self.k)
-        return find_crossings(self.asker, groups, n_links, allowance)
+        return find_crossings(self.dispatcher, groups, n_links, allowance)
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,8 @@ def list_points(job: Job, k: int, team: Team) -> Listing:
 def _list_stored(job: Job, stored: StoredPairs, k: int) -> Listing:
     """A point's candidates are its stored pairs, in either direction."""
     points = PointSet.of_samples(stored.n_samples)
-    ends, lengths = stored.ends, stored.values
+    ends = stored.ends
+    lengths = stored.values
     if not lengths.all():
         of_sample = find_components(ends[:, lengths == 0], stored.n_samples)
         points = points.renumbered(of_sample)
@@ -117,21 +118,23 @@ def _search(job: Job, k: int, team: Team) -> Listing:
         n = points.n_points
         k = min(k, max(n - 1, 1))
         allowance = Allowance.of(n, k, job.resources.max_memory, beside)
-        asker = Asker(choose_search(proximities, points, k, team), team)
-        points = asker.search.points
-        pairs = _nearest_points(asker, allowance)
+        dispatcher = Dispatcher(choose_search(proximities, points, k, team), team)
+        points = dispatcher.search.points
+        pairs = _nearest_points(dispatcher, allowance)
         if pairs.distances.all():
             everyone = np.ones(n, dtype=bool)
             return _SearchedListing(
-                points, pairs, k, everyone, 0.0, exponent, asker, allowance
+                points, pairs, k, everyone, 0.0, exponent, dispatcher, allowance
             )
         ends = np.array(pairs.where(pairs.distances == 0)[:2])
         points = points.renumbered(find_components(ends, n))
 
 
-def _nearest_points(asker: Asker, allowance: Allowance) -> Pairs:
+def _nearest_points(dispatcher: Dispatcher, allowance: Allowance) -> Pairs:
     def search(queries: Indices, max_ties: int, ceilings: Floats | None) -> Found:
-        return asker.ask(Question(allowance.n_neighbors, max_ties, ceilings), queries)
+        return dispatcher.run(
+            Request(allowance.n_neighbors, max_ties, ceilings), queries
+        )
 
-    n = asker.search.points.n_points
+    n = dispatcher.search.points.n_points
     return list_neighbors(search, n, n, allowance, stop_at_zero=True)

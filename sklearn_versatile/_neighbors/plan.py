@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from .._agglomeration.job import Grown
 from .._fitted.labelling import Labelling
 from .._fitted.plan import Plan
+from .._fitted.training import Training
 from .._input.dataset import Dataset
 from .._tree.cut_rules import CutRule
 from .._tree.cuts import Cut, cut_tree, large_cores
@@ -60,15 +61,19 @@ class NeighborsPlan(Plan):
 
     def _on(self, graph: Graph) -> Self:
         """The search may have isolated some rows."""
-        job, rule = self.job._replace(data=graph.data), self.choice.rule_for(graph.data)
+        job = self.job._replace(data=graph.data)
+        rule = self.choice.rule_for(graph.data)
         return replace(self, job=job, rule=rule, found=graph)
 
     def grow(self, on_progress: OnProgress = None) -> Grown:
         return grow_on_links(self.job._replace(on_progress=on_progress), self.graph)
 
     def label(self, grown: Grown) -> Labelling:
-        tree, rule, graph = grown.tree, self.rule, self.graph
-        if (classes := self.choice.classes) is not None:
+        tree = grown.tree
+        rule = self.rule
+        graph = self.graph
+        classes = self.choice.classes
+        if classes is not None:
             resolution = choose_resolution(tree, classes[graph.data.rows])
             rule = rule._replace(resolution=resolution)
         is_auto = rule.n_clusters is None and rule.resolution is None
@@ -77,7 +82,8 @@ class NeighborsPlan(Plan):
         cut = self._cut_by_itself(tree) if is_auto else self._cut(tree, rule)
 
         core_labels = label_leaves(tree, cut.cores)
-        labels, p = core_labels[graph.points.firsts], self.job.method.parameter
+        labels = core_labels[graph.points.firsts]
+        p = self.job.method.parameter
         if self.assign_outliers and OUTLIER in labels:
             cut.require_cores()
             labels = spread_by_vote(graph, labels, p)
@@ -108,7 +114,8 @@ class NeighborsPlan(Plan):
         """Label the samples as exact copies would be, by a fit on the distinct ones."""
         job = self.job._replace(data=distinct)
         graph = find_graphs(job, [self.n_neighbors])[self.n_neighbors]
-        plan, data = self._on(graph), graph.data
+        plan = self._on(graph)
+        data = graph.data
         labelling = plan.label(plan.grow())
         assert labelling.probabilities is not None
         return labelling._replace(
@@ -117,12 +124,12 @@ class NeighborsPlan(Plan):
             probabilities=data.for_all_rows(labelling.probabilities, 0),
         )
 
-    def remember(self, labelling: Labelling) -> dict[str, Any]:
-        return {
-            "points": self.graph.points.of_sample,
-            "labels": labelling.labels.copy(),
-            # The cores of near copies need not be nodes of the tree.
-            "core_labels": labelling.core_labels.copy(),
-            "n_neighbors": self.n_neighbors,
-            "had_known_labels": self.choice.classes is not None,
-        }
+    def remember(self, training: Training, labelling: Labelling) -> Training:
+        return replace(
+            training,
+            points=self.graph.points.of_sample,
+            labels=labelling.labels.copy(),
+            core_labels=labelling.core_labels.copy(),
+            n_neighbors=self.n_neighbors,
+            had_known_labels=self.choice.classes is not None,
+        )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,12 +10,12 @@ from .._agglomeration.allocation import Resources
 from .._core.passes.links import sort_links
 from .._core.search.lists import Lists
 from .._core.team import Team
-from .._fitted.training import new_features, recall_features
+from .._fitted.training import Training
 from .._input.arrays import stored_values
 from .._input.metrics.features import FeatureProximities
 from .._input.metrics.preparation import undefined_rows
 from .._input.metrics.ranges import HIGHEST, are_safe, times_power_of_two, without_tiny
-from .._input.proximities import Visitors
+from .._input.proximities import NewRows
 from .._search.pairs import Allowance, Found
 from .._search.points import DistinctRows, PointSet
 from .._search.scan import scan
@@ -34,30 +33,35 @@ from .votes import vote
 class Voters:
     """The points of a fit, ready to be searched. Making them takes time, once."""
 
-    def __init__(self, training: Any, sizes: Floats, n_threads: int) -> None:
-        self.training, of_sample = training, training["points"]
-        self.k = min(training["n_neighbors"], int(of_sample.max()) + 1)
-        if training["X"] is None:
+    def __init__(self, training: Training, sizes: Floats, n_threads: int) -> None:
+        assert training.points is not None
+        assert training.labels is not None
+        self.training = training
+        self.sample_labels = training.labels
+        of_sample = training.points
+        self.k = min(training.n_neighbors, int(of_sample.max()) + 1)
+        if not training.has_features:
             self.points = PointSet.of_samples(len(sizes)).renumbered(of_sample)
         else:
-            self.distinct = DistinctRows(training["X"])
+            self.distinct = DistinctRows(training.X)
             points = self.distinct.points
             points = points.renumbered(of_sample[points.rows])
-            features, self.exponent = recall_features(training).rescaled()
+            features, self.exponent = training.features().rescaled()
             with start_team(n_threads) as team:
                 self.search = choose_search(features, points, self.k, team)
             self.points = self.search.points
-        self.labels = training["labels"][self.points.firsts]
+        self.labels = self.sample_labels[self.points.firsts]
         self.weights = self.points.weigh(sizes)
 
-    def label_visitors(self, visitors: Visitors, resources: Resources) -> Indices:
+    def label_new_rows(self, new_rows: NewRows, resources: Resources) -> Indices:
         def fill(queries: Indices, lists: Lists, team: Team) -> None:
             count = len(queries)
-            if (entries := visitors.entries) is None:
-                some = visitors.subset(queries)
+            entries = new_rows.entries
+            if entries is None:
+                some = new_rows.subset(queries)
                 scan(some, np.arange(count), self.points, lists, team)
                 return
-            rows = places_in(queries, visitors.n_samples)[entries.rows]
+            rows = places_in(queries, new_rows.n_samples)[entries.rows]
             asked = rows >= 0
             # A point is as near as the nearest of its samples.
             points = count + self.points.of_sample[entries.columns[asked]]
@@ -66,10 +70,10 @@ class Voters:
             )
             lists.offer_pairs(ends[0], ends[1] - count, distances)
 
-        labels = self._label(visitors.n_samples, fill, resources)
-        if visitors.entries is not None and not self.training.get("are_affinities"):
+        labels = self._label(new_rows.n_samples, fill, resources)
+        if new_rows.entries is not None and not self.training.are_affinities:
             # As in a fit, a row with no stored distance is merely far from all.
-            counts = np.bincount(visitors.entries.rows, minlength=len(labels))
+            counts = np.bincount(new_rows.entries.rows, minlength=len(labels))
             labels[counts == 0] = OUTLIER
         return labels
 
@@ -77,28 +81,29 @@ class Voters:
         """A row of the fit has its label, even if it is not at 0 from itself."""
         training = self.training
         labels = np.full(X.shape[0], ISOLATED, dtype=np.intp)
-        is_defined = ~undefined_rows(X, training["metric"])
+        is_defined = ~undefined_rows(X, training.metric)
         if not is_defined.all():
             if is_defined.any():
                 labels[is_defined] = self.label_features(X[is_defined], resources)
             return labels
-        if sparse.issparse(training["X"]):
+        if sparse.issparse(training.X):
             X = sparse.csr_array(X)
         known = self.distinct.find(X)
-        labels[known >= 0] = training["labels"][known[known >= 0]]
+        labels[known >= 0] = self.sample_labels[known[known >= 0]]
         scaled, is_in_range = self._in_search_range(X)
-        new = FeatureProximities(scaled, training["metric"], training["metric_params"])
+        new = FeatureProximities(scaled, training.metric, training.metric_params)
 
         def fill(rows: Indices, queries: Indices, lists: Lists, team: Team) -> None:
             rows = rows[queries]
             if not (
                 is_in_range[rows[0]] and self.search.from_new(new, rows, lists, team)
             ):
-                visitors = new_features(training, X, rows)
-                scan(visitors, np.arange(len(rows)), self.points, lists, team)
+                new_rows = training.new_rows(X, rows)
+                scan(new_rows, np.arange(len(rows)), self.points, lists, team)
 
         for is_chosen in is_in_range, ~is_in_range:
-            if len(rows := np.flatnonzero(is_chosen & (known < 0))):
+            rows = np.flatnonzero(is_chosen & (known < 0))
+            if len(rows):
                 labels[rows] = self._label(len(rows), partial(fill, rows), resources)
         return labels
 
@@ -109,7 +114,7 @@ class Voters:
         the search differ by far more.
         """
         is_in_range = np.ones(X.shape[0], dtype=bool)
-        if self.training["metric"] not in ("euclidean", "sqeuclidean"):
+        if self.training.metric not in ("euclidean", "sqeuclidean"):
             return X, is_in_range
         if self.exponent:
             X = times_power_of_two(X, self.exponent)
@@ -125,7 +130,8 @@ class Voters:
         fill: Callable[[Indices, Lists, Team], None],
         resources: Resources,
     ) -> Indices:
-        n_points, k = len(self.labels), self.k
+        n_points = len(self.labels)
+        k = self.k
         budget = resources.max_memory
         allowance = Allowance.of(
             count, k, default_budget(n_points) if budget is None else budget
@@ -141,7 +147,7 @@ class Voters:
             pairs = list_neighbors(search, count, n_points, allowance)
         labels = np.full(count, ISOLATED, dtype=np.intp)
         if len(pairs.queries):
-            p = self.training["method"]["parameter"]
+            p = self.training.method["parameter"]
             voters, chosen = vote(pairs, self.labels, self.weights, p)
             labels[voters] = chosen
         return labels

@@ -15,7 +15,8 @@ from .._utils.indices import sums_by
 from .._utils.typing import Floats, Indices
 from .graph import Graph
 
-_ROUNDS, _STEPS = 4, 6
+_ROUNDS = 4
+_STEPS = 6
 # In a volume, no point counts for more than so many times its cluster's median point.
 _STRONGEST = 100
 
@@ -48,7 +49,9 @@ def _log_volumes(labels: Indices, log_pulls: Floats, by_pull: Indices) -> Floats
     """One pair of near copies would otherwise cost its cluster all of its border."""
     points = by_pull[(labels[by_pull] != OUTLIER) & np.isfinite(log_pulls[by_pull])]
     points = points[np.argsort(labels[points], kind="stable")]
-    count, owners, logs = labels.max() + 1, labels[points], log_pulls[points]
+    count = labels.max() + 1
+    owners = labels[points]
+    logs = log_pulls[points]
     sizes = np.bincount(owners, minlength=count)
     middles = sizes.cumsum(dtype=np.intp) - (sizes + 1) // 2
     medians = np.append(logs, 0)[middles]

@@ -18,7 +18,8 @@ def vote(
     queries, starts, owners = np.unique(
         pairs.queries, return_index=True, return_inverse=True
     )
-    offered, distances = labels[pairs.targets], pairs.distances
+    offered = labels[pairs.targets]
+    distances = pairs.distances
     nearest = np.minimum.reduceat(distances, starts)[owners]
     ballots = run_starts(owners, offered)
     if p == -np.inf:
@@ -31,7 +32,8 @@ def vote(
             powers = np.exp(p * (np.log(distances) - np.log(nearest)))
         terms = weights[pairs.targets] * np.where(distances == nearest, 1, powers)
         scores = np.add.reduceat(terms, ballots)
-    owners, offered = owners[ballots], offered[ballots]
+    owners = owners[ballots]
+    offered = offered[ballots]
     best = np.maximum.reduceat(scores, ballots.searchsorted(starts))
     winners = np.flatnonzero(scores >= lowest_tied(best)[owners])
     return queries, offered[winners[run_starts(owners[winners])]]

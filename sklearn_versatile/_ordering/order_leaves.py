@@ -70,9 +70,11 @@ def order_leaves(
         )
     proximities = read_for_tree(whole, X, metric, metric_params).proximities
     given = drop_isolated(whole)
-    if (n := given.n_leaves) < 3:
+    n = given.n_leaves
+    if n < 3:
         return tree
-    job, widest = f"Ordering {n:,} leaves", int(given.n_children.max())
+    job = f"Ordering {n:,} leaves"
+    widest = int(given.n_children.max())
     require_memory(16 * n * n + 8 * widest**2, job, _REMEDY)
     ordered = _order(given, proximities, job)
     ordered = attach_isolated(ordered, whole.is_isolated, whole.leaf_weights)
@@ -102,11 +104,13 @@ def _order(given: TreeData, proximities: Proximities, job: str) -> TreeData:
 
 def _read_distances(tree: TreeData, proximities: Proximities, out: Floats) -> None:
     """Fill a matrix in the leaves' order, in a unit in which no sum overflows."""
-    n, visitors = tree.n_leaves, proximities.visitors(tree.leaf_order)
+    n = tree.n_leaves
+    new_rows = proximities.as_new_rows(tree.leaf_order)
     step = BLOCK_VALUES // n + 1
     for begin in range(0, n, step):
         rows = slice(begin, begin + step)
-        block = visitors.proximities(tree.leaf_order[rows], slice(begin, n))
-        out[rows, begin:], out[begin:, rows] = block, block.T
+        block = new_rows.proximities(tree.leaf_order[rows], slice(begin, n))
+        out[rows, begin:] = block
+        out[begin:, rows] = block.T
     np.fill_diagonal(out, 0)
     out /= proximities.sign * (out.max() or 1)

@@ -35,7 +35,9 @@ class Programme:
         costs: Floats,
         sequences: Mapping[int, list[int]],
     ) -> None:
-        self.tree, self.distances, self.costs = tree, distances, costs
+        self.tree = tree
+        self.distances = distances
+        self.costs = costs
         ends = (tree.starts + tree.sizes).tolist()
         self.runs = list(map(slice, tree.starts.tolist(), ends))
         merges = np.split(tree.children, tree.offsets[1:-1])
@@ -50,7 +52,8 @@ class Programme:
         for node in range(self.tree.n_leaves, self.tree.n_nodes):
             self._fill(node)
         root = self.tree.n_nodes - 1
-        ordered, stack = {}, [(root, *self._best_ends(root))]
+        ordered = {}
+        stack = [(root, *self._best_ends(root))]
         while stack:
             node, first, last = stack.pop()
             path = self._trace(node, first, last)
@@ -102,7 +105,8 @@ class Programme:
                     front = self._cross(self._step(fronts, child), child)
                     key = crossed | {child} if is_free else crossed
                     grown.setdefault(key, {})[child] = front
-            yield (layer := grown)
+            layer = grown
+            yield layer
 
     def _through(self, node: int, leaves: slice) -> Floats:
         """Return the costs of a whole node, from some of its leaves to each."""
@@ -126,7 +130,8 @@ class Programme:
     def _cross(self, entries: Floats, node: int) -> Floats:
         if not self.children[node]:
             return entries
-        whole, front = self.runs[node], np.full_like(entries, np.inf)
+        whole = self.runs[node]
+        front = np.full_like(entries, np.inf)
         costs = self.costs[whole, whole]
         for run in map(self.runs.__getitem__, self.children[node]):
             own = slice(run.start - whole.start, run.stop - whole.start)

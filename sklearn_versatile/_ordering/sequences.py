@@ -10,11 +10,13 @@ _MOST_ROUNDS = 20
 
 def find_sequence(tree: TreeData, node: int, distances: Floats) -> list[int]:
     """Make a short path through the children, by their nearest leaves."""
-    merge, begin = node - tree.n_leaves, tree.starts[node]
+    merge = node - tree.n_leaves
+    begin = tree.starts[node]
     children = tree.children[tree.offsets[merge] : tree.offsets[merge + 1]]
     block = distances[:, begin : begin + tree.sizes[node]]
     gaps = np.empty((len(children), len(children)))
-    starts, sizes = tree.starts[children], tree.sizes[children]
+    starts = tree.starts[children]
+    sizes = tree.sizes[children]
     for row, start, size in zip(gaps, starts, sizes, strict=True):
         nearest = block[start : start + size].min(axis=0)
         row[:] = np.minimum.reduceat(nearest, starts - begin)
@@ -23,7 +25,8 @@ def find_sequence(tree: TreeData, node: int, distances: Floats) -> list[int]:
 
 
 def _greedy_path(gaps: Floats) -> Indices:
-    path, taken = [int(gaps.sum(axis=1).argmax())], np.zeros(len(gaps))
+    path = [int(gaps.sum(axis=1).argmax())]
+    taken = np.zeros(len(gaps))
     for _ in range(len(gaps) - 1):
         taken[path[-1]] = np.inf
         path.append(int((gaps[path[-1]] + taken).argmin()))
@@ -33,7 +36,8 @@ def _greedy_path(gaps: Floats) -> Indices:
 def _untangle(path: Indices, gaps: Floats) -> Indices:
     """Reverse stretches while that shortens the path (2-opt)."""
     for _ in range(_MOST_ROUNDS):
-        before, links = path.copy(), gaps[path[:-1], path[1:]]
+        before = path.copy()
+        links = gaps[path[:-1], path[1:]]
         for i in range(len(path) - 1):
             # The gain from reversing path[i : j + 1], for each j after i.
             gains = np.append(links[i + 1 :] - gaps[path[i], path[i + 2 :]], 0)

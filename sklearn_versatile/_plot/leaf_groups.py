@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # In points.
-_DEPTH, _DEPTH_OF_SHARES, _GAP = 9, 22, 2
+_DEPTH = 9
+_DEPTH_OF_SHARES = 22
+_GAP = 2
 _MOST_GROUPS = 60
 _FAR_CORNERS = {
     "bottom": "upper left",
@@ -31,7 +33,8 @@ _BOX_STYLE: dict[str, Any] = {
 
 
 def read_strips(tree: TreeData, given: Any) -> list[Grouping]:
-    for strip in (strips := read_groupings(tree, given)):
+    strips = read_groupings(tree, given)
+    for strip in strips:
         if len(strip.groups) > _MOST_GROUPS:
             raise ValueError(
                 f"leaf_groups has {len(strip.groups)} distinct values, and no more "
@@ -67,8 +70,10 @@ def draw_strips(
     from matplotlib.collections import PolyCollection
     from matplotlib.patches import Patch
 
-    upright, pitch = side in ("top", "bottom"), strip_pitch(geometry)
-    transform, entries = _beside(ax, side), []
+    upright = side in ("top", "bottom")
+    pitch = strip_pitch(geometry)
+    transform = _beside(ax, side)
+    entries = []
     width = 1 if geometry.tip_sizes.max() == 1 else 0.9  # shares must not run together
     for k, strip in enumerate(strips):
         own, colors = np.split(colors, [len(strip.groups)])

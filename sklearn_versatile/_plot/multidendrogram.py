@@ -184,7 +184,8 @@ class MultidendrogramDisplay:
         self
             The display.
         """
-        plt, tree = import_pyplot(type(self)), data_of(self.tree)
+        plt = import_pyplot(type(self))
+        tree = data_of(self.tree)
         check_choice("orientation", orientation, tuple(LEAF_SIDES))
         upright = orientation in ("top", "bottom")
         n_tips = tree.n_leaves
@@ -201,13 +202,15 @@ class MultidendrogramDisplay:
         if ax is None:
             size = figure_size(texts if named else [], upright)
             ax = plt.subplots(figsize=size, layout="constrained")[1]
-        self.ax_, self.figure_ = ax, ax.figure
+        self.ax_ = ax
+        self.figure_ = ax.figure
         self._draw(geometry, line_labels(tree, geometry, node_labels), height, upright)
         frame(ax, tree, geometry, height, orientation)
         write_tips(ax, texts, named, orientation, len(strips) * strip_pitch(geometry))
         if strips:
             # Their colours follow the clusters', so that none is taken for the other.
-            used, count = len(self.colors_), sum(len(strip.groups) for strip in strips)
+            used = len(self.colors_)
+            count = sum(len(strip.groups) for strip in strips)
             palette = distinct_colors(used + count, greys=False)[used:]
             draw_strips(ax, tree, geometry, strips, palette, LEAF_SIDES[orientation])
         self.support_texts_ = write_support(ax, tree, geometry, values, orientation)

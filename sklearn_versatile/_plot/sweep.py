@@ -152,7 +152,8 @@ class SweepDisplay:
 def _make_panels(given: "Axes | Sequence[Axes] | None", count: int) -> list["Axes"]:
     import matplotlib.pyplot as plt
 
-    n_rows, n_columns = (count + 1) // 2, min(count, 2)
+    n_rows = (count + 1) // 2
+    n_columns = min(count, 2)
     if given is None:
         width, height = _PANEL_INCHES
         size = width * n_columns, height * n_rows
@@ -207,7 +208,8 @@ def _mark_best(ax: "Axes", series: Series, name: str, values: Floats) -> None:
 
 def _label_parameter(ax: "Axes", series: Series) -> None:
     if series.categories is not None:
-        texts, style = series.categories, LITERAL
+        texts = series.categories
+        style = LITERAL
         if len(texts) * max(map(len, texts)) > 40:
             style = style | {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
         ax.set_xticks(range(len(texts)), texts, **style)

@@ -62,7 +62,8 @@ def arrange(grid: Sequence[Candidate], param_name: str | None) -> Series:
     texts = {k: _axis_text(shown[k], parameter) for k in drawn}
     categories = list(dict.fromkeys(texts.values()))
     lines: dict[str, dict[object, int]] = {}
-    positions, captions = {}, {}
+    positions = {}
+    captions = {}
     for k, row in drawn.items():
         label = ", ".join(_setting(name, shown[k]) for name in others)
         position = float(row[parameter]) if numeric else categories.index(texts[k])
@@ -87,7 +88,8 @@ def _tell_apart(candidates: Sequence[Candidate]) -> list[dict[str, str]]:
 
     def text_of(name: str, value: object) -> str:
         text = format_value(bool(value) if name == "weighted" else value)
-        alike, identity = seen.setdefault((name, text), []), _identity(value)
+        alike = seen.setdefault((name, text), [])
+        identity = _identity(value)
         if identity not in alike:
             alike.append(identity)
         number = alike.index(identity) + 1

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 _TIPS_OF_A_LARGE_TREE = 30
 _N_COLORS = 9
 # Shares of the width: the most that each side's names take, and the links' of the rest.
-_SHARE_OF_NAMES, _SHARE_OF_LINKS = 0.22, 0.26
+_SHARE_OF_NAMES = 0.22
+_SHARE_OF_LINKS = 0.26
 _PADDING = 7  # points
 _DASHES = (0, (2, 2.5))
 
@@ -121,9 +122,11 @@ class TanglegramDisplay:
         if ax is None:
             width, height = figure_size(left_texts, upright=False)
             ax = plt.subplots(figsize=(1.5 * width, height), layout="constrained")[1]
-        self.left_, self.right_ = Multidendrogram(a), Multidendrogram(b)
+        self.left_ = Multidendrogram(a)
+        self.right_ = Multidendrogram(b)
         self.n_crossings_ = n_crossings
-        self.ax_, self.figure_ = ax, ax.figure
+        self.ax_ = ax
+        self.figure_ = ax.figure
         self.axes_, font_size = _divide(ax, left_texts, right_texts)
 
         left_groups, right_groups = color_groups(a, b, leaves)

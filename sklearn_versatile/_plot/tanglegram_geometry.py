@@ -37,10 +37,13 @@ class Groups(NamedTuple):
 def lay_out_face(tree: TreeData, n_tips: int) -> Face:
     """Each tip gets room by its size."""
     geometry = lay_out(tree, n_tips)
-    tips, sizes = geometry.tips, geometry.tip_sizes
+    tips = geometry.tips
+    sizes = geometry.tip_sizes
     gaps = 1.0 if len(tips) == tree.n_leaves else _SHARE_OF_GAPS
     widths = (1 - gaps) * sizes / tree.n_leaves
-    ends = widths.cumsum() + gaps * (np.arange(len(tips)) + 0.5) / len(tips)
+    ends = widths.cumsum(dtype=np.float64) + gaps * (np.arange(len(tips)) + 0.5) / len(
+        tips
+    )
     spans = np.array([ends - widths, ends])
     for shapes in (geometry.lines, geometry.bands):
         shapes[..., 0] = np.interp(shapes[..., 0], range(len(tips)), spans.mean(axis=0))
@@ -80,9 +83,9 @@ def _stack(face: Face, tips: Indices, far_tips: Indices, widths: Floats) -> Floa
     """Return where each ribbon begins in its tip, so that none cross there."""
     order = np.lexsort((far_tips, tips))
     before = np.empty_like(widths)
-    before[order] = widths[order].cumsum() - widths[order]
+    before[order] = widths[order].cumsum(dtype=np.float64) - widths[order]
     tip_widths = face.spans[1] - face.spans[0]
-    gaps_before = face.spans[1] - tip_widths.cumsum()
+    gaps_before = face.spans[1] - tip_widths.cumsum(dtype=np.float64)
     return np.asarray(before + gaps_before[tips])
 
 
@@ -91,7 +94,8 @@ def color_groups(a: TreeData, b: TreeData, leaves: Indices) -> tuple[Groups, Gro
     matching = match_nodes(a, b, leaves)
     # Both trees have the root, which says nothing.
     merges = np.flatnonzero(matching.jaccard[:-1] == 1)
-    in_a, in_b = a.n_leaves + merges, matching.nodes[merges]
+    in_a = a.n_leaves + merges
+    in_b = matching.nodes[merges]
     tops = in_a[~np.isin(a.parents[in_a], in_a)]
     tops = tops[np.argsort(a.starts[tops], kind="stable")]
     numbers = _spread(a, tops, np.arange(len(tops), dtype=np.intp))[in_a]

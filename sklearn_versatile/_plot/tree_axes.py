@@ -133,7 +133,8 @@ def write_tips(
     from matplotlib.font_manager import FontProperties
 
     upright = orientation in ("top", "bottom")
-    axis, points = ax.xaxis if upright else ax.yaxis, 72 / ax.figure.dpi
+    axis = ax.xaxis if upright else ax.yaxis
+    points = 72 / ax.figure.dpi
     room = ax.get_window_extent().size[int(not upright)] * points / len(texts)
     size = min(FontProperties().get_size_in_points(), 0.75 * room)
     if len(texts) > MOST_NAMES or not (named or size >= _SMALLEST_ROW_NUMBER):
@@ -181,8 +182,10 @@ def _make_room(ax: "Axes", side: str, pixels: float) -> None:
     from matplotlib.transforms import Bbox
 
     figure: Any = ax.figure
-    box, page = ax.get_window_extent().get_points().copy(), figure.bbox.get_points()
-    end, direction = int(side in ("top", "right")), int(side in ("top", "bottom"))
+    box = ax.get_window_extent().get_points().copy()
+    page = figure.bbox.get_points()
+    end = int(side in ("top", "right"))
+    direction = int(side in ("top", "bottom"))
     inward = -1 if end else 1
     lacking = pixels - inward * (box[end, direction] - page[end, direction])
     if lacking > 0:

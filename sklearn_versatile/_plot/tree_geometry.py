@@ -37,11 +37,14 @@ def is_logarithmic(tree: TreeData) -> bool:
 
 def lay_out(tree: TreeData, n_tips: int) -> Geometry:
     """Lay out the top of a tree, down to at most ``n_tips`` clusters."""
-    n, tips = tree.n_leaves, Splits(tree).cores(n_tips)
+    n = tree.n_leaves
+    tips = Splits(tree).cores(n_tips)
     tips = tips[np.argsort(tree.starts[tips])]
     if len(tips) == 1 < n:
-        tips, nodes = _children_of_root(tree, n_tips), tips
-        firsts, lasts = tips[:1], tips[-1:]
+        nodes = tips
+        tips = _children_of_root(tree, n_tips)
+        firsts = tips[:1]
+        lasts = tips[-1:]
     else:
         nodes = _above(tree, tips)
         firsts = tree.children[tree.offsets[nodes - n]]
@@ -58,9 +61,13 @@ def lay_out(tree: TreeData, n_tips: int) -> Geometry:
 
     children = np.union1d(tips, nodes)[:-1]
     stems = [x[children], y[children]], [x[children], y[tree.parents[children]]]
-    left, right, low, high = x[firsts], x[lasts], y[nodes], tree.band_tops[nodes - n]
+    left = x[firsts]
+    right = x[lasts]
+    low = y[nodes]
+    high = tree.band_tops[nodes - n]
     corners = [left, low], [right, low], [right, high], [left, high]
-    boxes, banded = np.moveaxis(np.array(corners), -1, 0), low != high
+    boxes = np.moveaxis(np.array(corners), -1, 0)
+    banded = low != high
     return Geometry(
         tips,
         tip_sizes,
@@ -89,7 +96,8 @@ def _children_of_root(tree: TreeData, n_tips: int) -> Indices:
 
 def line_labels(tree: TreeData, geometry: Geometry, node_labels: Indices) -> Indices:
     """Return the labels of the nodes, with ``MIXED`` for a tip of unlike siblings."""
-    labels, last = node_labels.copy(), geometry.tips[-1]
+    labels = node_labels.copy()
+    last = geometry.tips[-1]
     if geometry.tip_sizes[-1] > tree.sizes[last]:
         shared = np.setdiff1d(tree.children[tree.offsets[-2] :], geometry.tips[:-1])
         if np.ptp(labels[shared]):

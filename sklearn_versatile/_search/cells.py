@@ -25,7 +25,7 @@ class CellIndex(NamedTuple):
     starts: Indices
     centres: Floats
     radii: Floats
-    blurs: Floats
+    errors: Floats
     panels: NDArray[np.float32]
 
     @classmethod
@@ -33,19 +33,21 @@ class CellIndex(NamedTuple):
         order, starts = partition(
             _rough_sketches(space, rows, sketcher), LARGEST_CELL, team
         )
-        rows, count, error = rows[order], len(starts) - 1, sketcher.error
+        rows = rows[order]
+        count = len(starts) - 1
+        error = sketcher.error
         firsts = np.append(0, np.cumsum(-(-np.diff(starts) // PANEL_SIZE)))
         panels = aligned_zeros((firsts[-1], sketcher.width + 1, PANEL_SIZE))
         centres = np.empty((count, sketcher.width))
-        radii, blurs = np.empty((2, count))
+        radii, errors = np.empty((2, count))
         step = CACHED_VALUES // (LARGEST_CELL * space.X.shape[1]) + 1
         for begin in range(0, count, step):
             ends = starts[begin : begin + step + 1]
             sketches = sketcher.sketch(space.take(rows[ends[0] : ends[-1]]))
             for k, own in enumerate(np.split(sketches, ends[1:-1] - ends[0]), begin):
                 own_panels = panels[firsts[k] : firsts[k + 1]]
-                radii[k], blurs[k] = lay_out(own, error, centres[k], own_panels)
-        return cls(space, order, rows, starts, centres, radii, blurs, panels)
+                radii[k], errors[k] = lay_out(own, error, centres[k], own_panels)
+        return cls(space, order, rows, starts, centres, radii, errors, panels)
 
 
 def _rough_sketches(
@@ -53,7 +55,8 @@ def _rough_sketches(
 ) -> NDArray[np.float32]:
     """Return enough of each sketch to tell which points are near each other."""
     rough = np.zeros((len(rows), min(sketcher.width, MOST_SPLIT_FEATURES)), np.float32)
-    step, width = CACHED_VALUES // space.X.shape[1] + 1, rough.shape[1]
+    step = CACHED_VALUES // space.X.shape[1] + 1
+    width = rough.shape[1]
     for begin in range(0, len(rows), step):
         points = sketcher.centred(space.take(rows[begin : begin + step]))
         if sketcher.axes is not None:

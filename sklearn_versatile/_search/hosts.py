@@ -25,13 +25,15 @@ _FEWEST_PAIRS = 10**6
 
 def with_hosts(data: Dataset, n_threads: int) -> Dataset:
     """Give each the first of its nearest samples."""
-    if (whole := data.with_weightless) is None:
+    whole = data.with_weightless
+    if whole is None:
         return data
     assert data.hosts is not None
     assert data.leaf_weights is not None
     rows = np.flatnonzero(~data.is_isolated)
     has_weight = data.leaf_weights[rows] > 0
-    kept, weightless = np.flatnonzero(has_weight), np.flatnonzero(~has_weight)
+    kept = np.flatnonzero(has_weight)
+    weightless = np.flatnonzero(~has_weight)
     nearest = np.full(len(weightless), -1, dtype=np.intp)
     if (
         isinstance(whole, FeatureProximities)
@@ -39,7 +41,8 @@ def with_hosts(data: Dataset, n_threads: int) -> Dataset:
         and len(kept) * len(weightless) >= _FEWEST_PAIRS
     ):
         nearest = _search(whole.rescaled()[0], kept, weightless, n_threads)
-    if (is_left := nearest < 0).any():
+    is_left = nearest < 0
+    if is_left.any():
         nearest[is_left] = _measure(whole, kept, weightless[is_left])
     hosts = data.hosts.copy()
     hosts[rows[weightless]] = nearest
@@ -50,7 +53,8 @@ def _search(
     whole: FeatureProximities, kept: Indices, weightless: Indices, n_threads: int
 ) -> Indices:
     """Return -1 where the search cannot tell."""
-    samples, n_samples = whole.subset(kept), len(kept)
+    samples = whole.subset(kept)
+    n_samples = len(kept)
     queries = np.arange(len(weightless), dtype=np.intp)
     with start_team(n_threads) as team:
         search = choose_search(samples, DistinctRows(samples.X).points, 1, team)
@@ -71,10 +75,11 @@ def _measure(whole: Proximities, kept: Indices, weightless: Indices) -> Indices:
     if isinstance(whole, StoredPairs):
         return whole.entries(weightless).with_columns(kept).first_nearest(whole.sign)
     nearest = np.empty(len(weightless), dtype=np.intp)
-    visitors, step = whole.visitors(kept), BLOCK_VALUES // len(kept) + 1
+    new_rows = whole.as_new_rows(kept)
+    step = BLOCK_VALUES // len(kept) + 1
     for begin in range(0, len(weightless), step):
         part = slice(begin, begin + step)
-        keys = whole.sign * visitors.proximities(weightless[part], slice(0, len(kept)))
+        keys = whole.sign * new_rows.proximities(weightless[part], slice(0, len(kept)))
         is_nearest = keys <= highest_tied(keys.min(axis=1, keepdims=True))
         nearest[part] = is_nearest.argmax(axis=1)
     return nearest

@@ -61,7 +61,8 @@ class DistinctRows:
         is_new[repeats] = ~_are_equal(X, order[repeats], X, order[repeats - 1])
         of_sample = np.empty_like(order)
         of_sample[order] = is_new.cumsum(dtype=np.intp) - 1
-        self.X, self.prints = X, prints[is_new]
+        self.X = X
+        self.prints = prints[is_new]
         self.points = PointSet(of_sample, order[is_new])
 
     def find(self, X: Features) -> Indices:
@@ -78,7 +79,8 @@ def _are_equal(A: Features, of_a: Indices, B: Features, of_b: Indices) -> Mask:
     """Compare some rows pair by pair. NaN equals NaN."""
     is_sparse = sparse.issparse(A) or sparse.issparse(B)
     row_size = max(X.size // X.shape[0] for X in (A, B))
-    step, equal = BLOCK_VALUES // (row_size + 1) + 1, np.empty(len(of_a), dtype=bool)
+    step = BLOCK_VALUES // (row_size + 1) + 1
+    equal = np.empty(len(of_a), dtype=bool)
     for begin in range(0, len(of_a), step):
         part = slice(begin, begin + step)
         a, b = A[of_a[part]], B[of_b[part]]

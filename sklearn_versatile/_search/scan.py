@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.search.lists import Lists
 from .._core.team import Team
-from .._input.proximities import Visitors
+from .._input.proximities import NewRows
 from .._utils.typing import Floats, Indices
 from .points import PointSet
 
@@ -15,9 +15,9 @@ _QUERIES_A_BLOCK = 512
 
 
 def scan(
-    visitors: Visitors, query_of: Indices, points: PointSet, lists: Lists, team: Team
+    new_rows: NewRows, query_of: Indices, points: PointSet, lists: Lists, team: Team
 ) -> None:
-    """Offer each point to each query, which is a run of one or more visitors."""
+    """Offer each point to each query, which is a run of one or more new rows."""
     target_of = points.of_sample[points.rows]
 
     def between(targets: slice, queries: slice) -> Floats:
@@ -25,11 +25,11 @@ def scan(
         columns = slice(*query_of.searchsorted([queries.start, queries.stop]))
         shape = _length(targets), _length(queries)
         if (_length(rows), _length(columns)) == shape:
-            return visitors.proximities(points.rows[rows], columns)
+            return new_rows.proximities(points.rows[rows], columns)
         nearest = np.full(shape, np.inf)
         for down in _parts(rows, _TARGETS_A_BLOCK):
             for across in _parts(columns, _QUERIES_A_BLOCK):
-                block = visitors.proximities(points.rows[down], across)
+                block = new_rows.proximities(points.rows[down], across)
                 i, row_starts = np.unique(target_of[down], return_index=True)
                 j, column_starts = np.unique(query_of[across], return_index=True)
                 block = np.minimum.reduceat(block, row_starts, axis=0)
@@ -47,7 +47,7 @@ def scan(
             team.report(block.size / lists.n_targets / lists.n_queries)
 
     tasks = list(_parts(slice(0, lists.n_queries), _QUERIES_A_BLOCK))
-    team.map(offer_to, len(tasks), visitors.suits_threads)
+    team.map(offer_to, len(tasks), new_rows.suits_threads)
 
 
 def _length(run: slice) -> int:

@@ -65,13 +65,14 @@ class Scan(Search):
     """Reads every pair, under any metric."""
 
     def __init__(self, proximities: Proximities, points: PointSet) -> None:
-        self.proximities, self.points = proximities, points
+        self.proximities = proximities
+        self.points = points
 
     def from_points(self, queries: Indices, lists: Lists, team: Team) -> None:
         of_row = self.points.of_sample[self.points.rows]
         is_asked = np.isin(of_row, queries)
-        visitors = self.proximities.visitors(self.points.rows[is_asked])
-        scan(visitors, queries.searchsorted(of_row[is_asked]), self.points, lists, team)
+        new_rows = self.proximities.as_new_rows(self.points.rows[is_asked])
+        scan(new_rows, queries.searchsorted(of_row[is_asked]), self.points, lists, team)
 
 
 class BoxSearch(Search):
@@ -80,7 +81,8 @@ class BoxSearch(Search):
     def __init__(
         self, space: Space, points: PointSet, team: Team | None = None
     ) -> None:
-        self.given, self.formula = (space, points), space.formula
+        self.given = (space, points)
+        self.formula = space.formula
         self.rows = space.take(points.firsts)
         self.tree = KdTree(self.rows, team or start_team(1))  # which sorts the rows
         self.points = points.in_order(self.tree.order)
@@ -105,7 +107,8 @@ class CellSearch(Search):
     def __init__(self, space: Space, points: PointSet, k: int, team: Team) -> None:
         self.sketcher = Sketcher.fit(space, points.firsts, k)
         self.index = CellIndex.build(space, points.firsts, self.sketcher, team)
-        self.points, self.cells = points.in_order(self.index.order), Cells(self.index)
+        self.points = points.in_order(self.index.order)
+        self.cells = Cells(self.index)
         self.stretch = self.sketcher.scale * (1 + self.sketcher.error)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -147,10 +150,13 @@ class PostingSearch(Search):
     """For sparse points."""
 
     def __init__(self, rows: Points, points: PointSet) -> None:
-        self.given, self.points, self.formula = rows, points, rows.formula
+        self.given = rows
+        self.points = points
+        self.formula = rows.formula
         self.columns = np.unique(rows.rows.indices)
         X = self._narrow(rows.rows[points.firsts])
-        self.targets, self.postings = SparseRows(X), SparseRows(sparse.csr_array(X.T))
+        self.targets = SparseRows(X)
+        self.postings = SparseRows(sparse.csr_array(X.T))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.given, self.points)
@@ -173,7 +179,8 @@ class PostingSearch(Search):
 
         Those that no target has come last.
         """
-        columns, n_known = self.columns.searchsorted(X.indices), len(self.columns)
+        columns = self.columns.searchsorted(X.indices)
+        n_known = len(self.columns)
         is_new = np.append(self.columns, -1)[columns] != X.indices
         new, numbers = np.unique(X.indices[is_new], return_inverse=True)
         columns[is_new] = n_known + numbers

@@ -15,7 +15,9 @@ from .._utils.products import product
 from .._utils.typing import Floats, Indices
 
 _WIDTHS = 8, 16, 24, 32, 48, 64, 96, 128
-_SAMPLE_VALUES, _FEWEST_SAMPLED, _MOST_SAMPLED = 2**19, 256, 2048
+_SAMPLE_VALUES = 2**19
+_FEWEST_SAMPLED = 256
+_MOST_SAMPLED = 2048
 _N_PROBES = 24
 # Scaled up by more, the largest safe features could not be squared.
 _LOWEST_EXPONENT = -130
@@ -23,7 +25,9 @@ _LOWEST_EXPONENT = -130
 _VISITED = 2.5
 _DENSE = 0.8
 # The nanoseconds that a pair takes: for a coordinate in the filter, and to be measured.
-_FILTER_COST, _MEASURE_COST, _FEATURE_COST = 0.035, 30, 0.5
+_FILTER_COST = 0.035
+_MEASURE_COST = 30
+_FEATURE_COST = 0.5
 # Below this many coordinates of pairs, choosing axes takes longer than it can save.
 _LEAST_WORK = 5e8
 
@@ -37,7 +41,8 @@ class Sketcher(NamedTuple):
     @classmethod
     def fit(cls, space: Space, rows: Indices, k: int) -> Self:
         """Suit a search for about k neighbours. Any choice finds the same ones."""
-        n, d = len(rows), space.X.shape[1]
+        n = len(rows)
+        d = space.X.shape[1]
         size = min(max(_SAMPLE_VALUES // d, _FEWEST_SAMPLED), _MOST_SAMPLED)
         sample = space.take(rows[:: n // size + 1])
         origin = np.median(sample[:: len(sample) // 64 + 1], axis=0)
@@ -125,7 +130,8 @@ def _squared_reaches(
 ) -> Floats:
     """Estimate each probe's k-th gap, as a column, from as few rows as can tell."""
     rank = min(k, 4)
-    rows, nearest = rows[:: k // rank], np.full((len(probes), rank + 1), np.inf)
+    rows = rows[:: k // rank]
+    nearest = np.full((len(probes), rank + 1), np.inf)
     step = CACHED_VALUES // max(space.X.shape[1], 4 * _N_PROBES) + 1
     for begin in range(0, len(rows), step):
         points = whole.centred(space.take(rows[begin : begin + step]))

@@ -38,7 +38,8 @@ def list_neighbors(
     The lists that lack some are searched again, with the k-th as their ceiling. With
     ``stop_at_zero``, a pair at distance 0 ends the work after the first search.
     """
-    k, everyone = allowance.n_neighbors, np.arange(n_queries, dtype=np.intp)
+    k = allowance.n_neighbors
+    everyone = np.arange(n_queries, dtype=np.intp)
     widest = widest_tie(k, n_points)
     first, lacks_from = search(everyone, WIDE * k, None)
     if stop_at_zero and not first.distances.all():

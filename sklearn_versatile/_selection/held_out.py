@@ -12,7 +12,7 @@ from .._core.rules.scale import Scale
 from .._core.rules.ties import lowest_tied
 from .._fidelity.sums import Frame, compare
 from .._fitted.prediction import first_lowest, for_each_block
-from .._input.proximities import Visitors
+from .._input.proximities import NewRows
 from .._input.weights import check_weights
 from .._tree.meetings import meet_from
 from .._utils.threads import check_n_jobs
@@ -86,43 +86,49 @@ def held_out_neg_mae_scorer(
 
 def _fidelity(estimator: Any, X: Data, sample_weight: Data) -> dict[str, float]:
     (heads, _), clusterer = split_pipeline(estimator), fitted_clusterer(estimator)
-    if (grown := clusterer._recall()).tree.leaf_links is not None:
+    grown = clusterer._recall()
+    if grown.tree.leaf_links is not None:
         raise ValueError(
             "A held-out scorer compares distances with the heights at which new rows "
             "join a tree. The heights of a neighbour tree tell how few links there "
             "are, and new rows have none. Use stability_scorer, or with known classes "
             'scoring="adjusted_rand_score".'
         )
-    visitors = clusterer._read_visitors(transform(heads, X))
-    if visitors.entries is not None and visitors.entries.fill == np.inf:
+    new_rows = clusterer._read_new_samples(transform(heads, X))
+    if new_rows.entries is not None and new_rows.entries.fill == np.inf:
         raise ValueError(
             "A held-out scorer needs a finite value for every pair of a new and a "
             "fitted sample. Give a finite fill_value, or use ccc_scorer."
         )
-    weights = check_weights(sample_weight, visitors.n_samples, X)
-    weights = np.ones(visitors.n_samples) if weights is None else weights
-    placement, n_threads = _Placement(grown, visitors), check_n_jobs(clusterer.n_jobs)
-    rows = np.concatenate(for_each_block(placement.sums, grown, visitors, n_threads))
+    weights = check_weights(sample_weight, new_rows.n_samples, X)
+    weights = np.ones(new_rows.n_samples) if weights is None else weights
+    placement = _Placement(grown, new_rows)
+    n_threads = check_n_jobs(clusterer.n_jobs)
+    rows = np.concatenate(for_each_block(placement.sums, grown, new_rows, n_threads))
     u_ends, frames, sums = np.split(rows[weights > 0], [2, 6], axis=1)
     with np.errstate(all="ignore"):
         return compare(sums, frames, np.ones(1), weights[weights > 0], u_ends)
 
 
 class _Placement:
-    """Hangs visitors in a tree, each on its own, and compares d with u."""
+    """Hangs new rows in a tree, each on its own, and compares d with u."""
 
-    def __init__(self, grown: Grown, visitors: Visitors) -> None:
-        self.tree, self.terms, self.visitors = grown.tree, grown.terms, visitors
-        self.keys, self.meetings = grown.tree.keys, grown.tree.meeting_nodes
+    def __init__(self, grown: Grown, new_rows: NewRows) -> None:
+        self.tree = grown.tree
+        self.terms = grown.terms
+        self.new_rows = new_rows
+        self.keys = grown.tree.keys
+        self.meetings = grown.tree.meeting_nodes
         self.weights = self.tree.masses[: self.tree.n_leaves].astype(float)
 
     def sums(self, block: slice, scale: Scale, linkage: Linkage) -> Floats:
-        """Return for each visitor of a block the ends of u, a frame, and the sums."""
+        """Return for each new row of a block the ends of u, a frame, and the sums."""
         tree = self.tree
-        proximities = self.visitors.proximities(tree.leaf_order, block)
+        proximities = self.new_rows.proximities(tree.leaf_order, block)
         nodes, keys = self._join(proximities, scale, linkage)
         shares = self.weights[tree.leaf_order] / tree.masses[-1]
-        heights, rows = scale.sign * self.keys, []
+        heights = scale.sign * self.keys
+        rows = []
         for d, node, key in zip(proximities.T, nodes, keys, strict=True):
             start = tree.starts[node]
             u = heights[meet_from(self.meetings, start)]
@@ -135,12 +141,14 @@ class _Placement:
     def _join(
         self, proximities: Floats, scale: Scale, linkage: Linkage
     ) -> tuple[Indices, Floats]:
-        """Return the node that each visitor joins, and the key at which it does."""
-        tree, count = self.tree, proximities.shape[1]
+        """Return the node that each new row joins, and the key at which it does."""
+        tree = self.tree
+        count = proximities.shape[1]
         values = np.empty((tree.n_nodes, count))
         values[tree.leaf_order] = proximities
         scale.encode_in_place(values[: tree.n_leaves].ravel())
-        rows, terms = np.arange(tree.n_nodes, dtype=np.intp), self.terms.copy()
+        rows = np.arange(tree.n_nodes, dtype=np.intp)
+        terms = self.terms.copy()
         replay(values, rows, tree.children, tree.parents, terms, self.weights, linkage)
 
         levels = scale.sign * np.array([self.keys, lowest_tied(self.keys)])

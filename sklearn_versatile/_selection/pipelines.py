@@ -9,7 +9,6 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._feature_agglomeration import VersatileFeatureAgglomeration
 from .._fitted.clusterer import TreeClusterer
-from .._fitted.training import has_same_rows
 from .._tree.multidendrogram import data_of
 from .._utils.typing import Data
 from .._utils.warnings import muted
@@ -63,7 +62,7 @@ def has_fitted_rows(estimator: Any, X: Data) -> bool:
     data = data.isolating(tree.is_isolated[data.rows])
     # A transformer's second answer can differ a little from its first.
     tolerance = 0.05 if heads else 0
-    return has_same_rows(clusterer._training, data.proximities, tolerance)
+    return clusterer._training.has_same_rows(data.proximities, tolerance)
 
 
 def shielded(X: Data, heads: list[Pipeline]) -> Data:

@@ -3,7 +3,6 @@
 from typing import Any
 
 from .._descriptors import Descriptors, compute_descriptors, normalised_balance
-from .._fitted.training import recall_features
 from .._utils.threads import check_n_jobs
 from .._utils.typing import Data
 from .pipelines import fitted_clusterer
@@ -119,13 +118,13 @@ def _descriptors_of(estimator: Any) -> Descriptors:
     if descriptors is not None:
         return descriptors
     training = clusterer._training
-    if training["X"] is None:
+    if not training.has_features:
         raise ValueError(
             "This scorer needs the training matrix, which a precomputed fit does not "
             "keep. Fit with compute_descriptors=True."
         )
     return compute_descriptors(
         clusterer._recall().tree,
-        recall_features(training),
+        training.features(),
         check_n_jobs(clusterer.n_jobs),
     )

@@ -86,7 +86,8 @@ def stability(
     """
     n_resamples = check_integer("n_resamples", n_resamples, low=1)
     fraction = check_real("fraction", fraction, 0, 1)
-    rng, model = check_random_state(random_state), clone(estimator)
+    rng = check_random_state(random_state)
+    model = clone(estimator)
     _, clusterer = split_pipeline(model)
     clusterer._keep_chosen_cut(split_pipeline(estimator)[1])
     quiet = clusterer.get_params().keys() & {"compute_descriptors", "verbose"}
@@ -94,7 +95,8 @@ def stability(
 
     with progress_bar(verbose, "Resampling") as on_progress:
         subsampler = Subsampler(model, X, sample_weight)
-        n_clusters, n_rows = subsampler.fitted.n_clusters_, len(subsampler.rows)
+        n_clusters = subsampler.fitted.n_clusters_
+        n_rows = len(subsampler.rows)
         undefined = Stability(math.nan, np.full(n_clusters, np.nan))
         if n_clusters == n_rows:
             return undefined

@@ -55,7 +55,8 @@ class Subsampler:
 
     def draw(self, size: int, rng: np.random.RandomState) -> Subsample:
         rows = np.sort(rng.choice(self.rows, size, replace=False))
-        masses, weights = self._tree.masses, self._tree.leaf_weights
+        masses = self._tree.masses
+        weights = self._tree.leaf_weights
         share = masses[rows].sum() / masses[self.rows].sum()
         model = _for_subsample(self._model, rows, share, self._graph)
         own_weights = None if weights is None else weights[rows]
@@ -67,12 +68,14 @@ def _sample_taker(model: Any, X: Data) -> Callable[[Indices], Data]:
     heads, clusterer = split_pipeline(model)
     metric = canonical_metric(clusterer.metric)
     if metric in PRECOMPUTED and not heads:
-        if len(set(shape := getattr(X, "shape", ()))) > 1:
+        shape = getattr(X, "shape", ())
+        if len(set(shape)) > 1:
             raise ValueError(
                 "Resampling needs the square matrix among the samples; X has the shape "
                 f"{shape}. In a search, use cv=FullDataSplit()."
             )
-        fill, for_graph = clusterer._fill_value(), clusterer._reads_for_graph
+        fill = clusterer._fill_value()
+        for_graph = clusterer._reads_for_graph
         with muted():  # the fit on all samples warns
             return read_precomputed(X, metric, fill, for_graph).submatrix
     # A transformer can make the matrix out of features, or out of another matrix.
@@ -94,7 +97,8 @@ def _take(X: Data, samples: Indices, pairwise: bool) -> Data:
 
 
 def _is_symmetric(X: Data) -> bool:
-    if len(shape := getattr(X, "shape", ())) != 2 or len(set(shape)) > 1:
+    shape = getattr(X, "shape", ())
+    if len(shape) != 2 or len(set(shape)) > 1:
         return False
     if sparse.issparse(X):
         return bool((X != X.T).nnz == 0)

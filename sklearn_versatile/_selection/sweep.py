@@ -117,7 +117,8 @@ def _plan(
         data_key, reading_key = _needs(params, model, clusterer)
         if data_key not in transformed:
             transformed[data_key] = fit_transform(heads, X, sample_weight)
-        if (key := (data_key, reading_key)) not in read:
+        key = (data_key, reading_key)
+        if key not in read:
             read[key] = clusterer._read(transformed[data_key], sample_weight)
         plans.append(clusterer._plan(read[key], method))
     return plans

@@ -34,14 +34,16 @@ def check_cut(
     resolution: float | None = None,
 ) -> CutRule:
     """Check them against the sizes with which the samples start."""
-    n_samples, min_size = len(sizes), check_min_size(min_cluster_size, sizes)
+    n_samples = len(sizes)
+    min_size = check_min_size(min_cluster_size, sizes)
     if resolution is not None:
         if not (n_clusters is None and distance_threshold is None):
             raise ValueError(
                 "resolution chooses a cut by itself, so it cannot go with n_clusters "
                 "or distance_threshold. Give one of the three."
             )
-        if not 0 < (number := check_real("resolution", resolution)) < math.inf:
+        number = check_real("resolution", resolution)
+        if not 0 < number < math.inf:
             raise ValueError(
                 f"resolution must be above 0 and finite; got {resolution!r}. Try 1, a "
                 "lower one for fewer clusters, or a higher one for more."
@@ -61,7 +63,8 @@ def check_cut(
             "VersatileNeighborsClustering chooses a count. Use that, or give a number."
         )
     if n_clusters is not None and distance_threshold is None:
-        if (count := check_integer("n_clusters", n_clusters, low=1)) > n_samples:
+        count = check_integer("n_clusters", n_clusters, low=1)
+        if count > n_samples:
             raise ValueError(
                 f"n_clusters={n_clusters} is more than the number of samples "
                 f"(n_samples={n_samples}). Choose a count from 1 to {n_samples}."

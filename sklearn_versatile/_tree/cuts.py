@@ -102,7 +102,8 @@ class Splits:
     def __init__(
         self, tree: TreeData, min_size: float = 0, splits_points: bool = True
     ) -> None:
-        self.tree, self.min_size = tree, min_size
+        self.tree = tree
+        self.min_size = min_size
         self.is_large = tree.masses >= lowest_tied(min_size)
         large = tree.parents[self.is_large[:-1]] - tree.n_leaves
         n_large = np.bincount(large, minlength=tree.n_merges)
@@ -141,7 +142,8 @@ def _cut_by_count(
 ) -> Cut:
     splits_at = partial(_best_splits, tree, n_clusters, splits_points)
     splits = splits_at(min_size)
-    if (found := splits.count_for(n_clusters)) < n_clusters:
+    found = splits.count_for(n_clusters)
+    if found < n_clusters:
         _warn_of_fewer(splits_at, splits, n_clusters, found)
     return Cut(_rank(tree, splits.cores(n_clusters)), splits.min_size)
 
@@ -152,8 +154,10 @@ def _best_splits(
     most = 0
     for size in _auto_sizes(tree, n_clusters) if min_size is None else [min_size]:
         splits = Splits(tree, size, splits_points)
-        if (count := splits.count_for(n_clusters)) > most:
-            best, most = splits, count
+        count = splits.count_for(n_clusters)
+        if count > most:
+            best = splits
+            most = count
         if most == n_clusters:
             break
     return best
@@ -172,7 +176,8 @@ def _warn_of_fewer(
     splits_at: Callable[[float | None], Splits], used: Splits, wanted: int, found: int
 ) -> None:
     """Name the cause. A remedy is tried before it is offered."""
-    plain, size = splits_at(0), used.min_size
+    plain = splits_at(0)
+    size = used.min_size
     if plain.counts[-1] < wanted:
         warn_caller(
             f"n_clusters={wanted} is unattainable: samples at distance 0 stay "
@@ -224,6 +229,7 @@ def _rank(tree: TreeData, cores: Indices) -> Indices:
     """Sort cores by falling size, then height, then first row."""
     if len(cores) <= 1:
         return cores
-    pass_lowest_up(tree.parents, first_rows := np.arange(tree.n_nodes, dtype=np.intp))
+    first_rows = np.arange(tree.n_nodes, dtype=np.intp)
+    pass_lowest_up(tree.parents, first_rows)
     by_size = rank_with_ties(-tree.masses[cores])
     return cores[np.lexsort((first_rows[cores], tree.keys[cores], by_size))]

@@ -58,11 +58,16 @@ class TreeData:
         self.n_merges = len(n_children)
         self.n_nodes = len(children) + 1
         self.n_leaves = self.n_nodes - self.n_merges
-        self.children, self.n_children = children, n_children
-        self.heights, self.band_tops = heights, band_tops
-        self.similarity, self.ties_broken = similarity, ties_broken
-        self.leaf_weights, self.n_bridges = leaf_weights, n_bridges
-        self.leaf_links, self.merge_links = leaf_links, merge_links
+        self.children = children
+        self.n_children = n_children
+        self.heights = heights
+        self.band_tops = band_tops
+        self.similarity = similarity
+        self.ties_broken = ties_broken
+        self.leaf_weights = leaf_weights
+        self.n_bridges = n_bridges
+        self.leaf_links = leaf_links
+        self.merge_links = merge_links
         self.isolated = isolated
         self.leaf_names: NDArray[Any] | None = None
         if leaf_names is not None:

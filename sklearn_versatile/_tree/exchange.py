@@ -79,7 +79,8 @@ def to_newick(
     scale: float,
     support: Floats | None,
 ) -> str:
-    names, distances = names_of_leaves(tree, leaf_names), tree.distances
+    names = names_of_leaves(tree, leaf_names)
+    distances = tree.distances
     with np.errstate(all="ignore"):
         lengths = (distances[tree.parents] - distances[:-1]) * scale
     if not (0 < scale < np.inf and np.isfinite(lengths).all()):

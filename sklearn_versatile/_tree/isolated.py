@@ -37,7 +37,8 @@ def attach_isolated(
         return tree
     assert tree.leaf_links is not None
     assert tree.merge_links is not None
-    n, isolated = len(is_isolated), np.flatnonzero(is_isolated)
+    n = len(is_isolated)
+    isolated = np.flatnonzero(is_isolated)
     renamed = np.append(np.flatnonzero(~is_isolated), n + np.arange(tree.n_merges))
     n_children = tree.n_children.copy()
     if tree.ties_broken:

@@ -47,7 +47,8 @@ def _check_match(tree: TreeData, data: Dataset) -> None:
                 "The rows of X are in another order than the tree's leaves. Put them "
                 "in the order of tree.leaf_names."
             )
-    if len(rows := np.flatnonzero(data.is_isolated & ~tree.is_isolated)):
+    rows = np.flatnonzero(data.is_isolated & ~tree.is_isolated)
+    if len(rows):
         raise ValueError(
             f"The metric is undefined for row {rows[0]} of X, which has neighbours in "
             "the tree. Pass the tree's own data and metric."

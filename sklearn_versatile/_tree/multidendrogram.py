@@ -101,7 +101,8 @@ class Multidendrogram:
         ndarray of int
             Their node numbers.
         """
-        data, merge = self._data, self._check_node(node) - self.n_leaves
+        data = self._data
+        merge = self._check_node(node) - self.n_leaves
         if merge < 0:
             return data.children[:0]
         return data.children[data.offsets[merge] : data.offsets[merge + 1]]
@@ -119,7 +120,8 @@ class Multidendrogram:
         ndarray of int
             Their row numbers.
         """
-        data, node = self._data, self._check_node(node)
+        data = self._data
+        node = self._check_node(node)
         return data.leaf_order[data.starts[node] : data.starts[node] + data.sizes[node]]
 
     def cut(
@@ -272,7 +274,8 @@ class Multidendrogram:
         >>> build_tree([[0], [1], [2]]).to_newick(["a", "b c", "it's"])
         "('a':1.0,'b c':1.0,'it''s':1.0);"
         """
-        scale, values = check_real("scale", scale), read_support(self._data, support)
+        scale = check_real("scale", scale)
+        values = read_support(self._data, support)
         return exchange.to_newick(self._data, leaf_names, scale, values)
 
     def to_dict(self) -> dict[str, Any]:

@@ -49,7 +49,8 @@ def leaf_labels(tree: Leaves) -> list[str]:
 
 def has_labels(tree: Leaves, series: Any, what: str) -> bool:
     """Tell whether a Series must be aligned, or can only be meant by position."""
-    labels, keys = leaf_labels(tree), [str(key) for key in series.index]
+    labels = leaf_labels(tree)
+    keys = [str(key) for key in series.index]
     if keys == labels:
         return False
     covered = set(keys).issuperset(labels)
@@ -70,8 +71,10 @@ def _by_label(
     places: dict[str, list[int]] = {}
     for place, key in enumerate(keys):
         places.setdefault(str(key), []).append(place)
-    for label in (labels := leaf_labels(tree)):
-        if (count := len(places.get(label, ()))) != 1:
+    labels = leaf_labels(tree)
+    for label in labels:
+        count = len(places.get(label, ()))
+        if count != 1:
             raise ValueError(
                 f"{what} is aligned by label, and has {count} entries for the leaf "
                 f"{label!r}. Give one for each label, or a list in the rows' order."

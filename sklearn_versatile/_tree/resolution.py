@@ -28,20 +28,24 @@ def choose_resolution(tree: TreeData, classes: Indices) -> float:
     modularity = Modularity(tree)
     check_classes(classes)
     leaves = np.flatnonzero(classes != UNKNOWN)
-    places, known = tree.starts[leaves], classes[leaves]
-    counts, scores = {}, {}
+    places = tree.starts[leaves]
+    known = classes[leaves]
+    counts = {}
+    scores = {}
     for step, end in (-1, _resolution(-_WIDEST)), (1, _resolution(_WIDEST)):
         last_count = len(modularity.clusters(end))
         for power in range(0, step * (_WIDEST + 1), step):
             clusters = modularity.clusters(_resolution(power))
             labels = tree.starts[clusters].searchsorted(places, side="right")
-            counts[power], scores[power] = len(clusters), _adjusted_rand(known, labels)
+            counts[power] = len(clusters)
+            scores[power] = _adjusted_rand(known, labels)
             if len(clusters) == last_count:
                 break
 
     best = max(scores.values())
     tied = sorted(power for power, score in scores.items() if score >= best - 1e-12)
-    fewest, most = counts[tied[0]], counts[tied[-1]]
+    fewest = counts[tied[0]]
+    most = counts[tied[-1]]
     if most > _VERY_DIFFERENT * fewest:
         warn_caller(
             f"The {len(leaves)} rows of known_labels are too few to choose well: cuts "
@@ -63,6 +67,7 @@ def _adjusted_rand(classes: Indices, labels: Indices) -> float:
         return float(np.sum(sizes * (sizes - 1) / 2))
 
     in_both = n_pairs(classes * (labels.max() + 1) + labels)
-    in_class, in_cluster = n_pairs(classes), n_pairs(labels)
+    in_class = n_pairs(classes)
+    in_cluster = n_pairs(labels)
     by_chance = in_class * in_cluster / n_pairs(0 * labels)
     return (in_both - by_chance) / ((in_class + in_cluster) / 2 - by_chance)

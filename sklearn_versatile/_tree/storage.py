@@ -50,7 +50,8 @@ def format_of(tree: TreeData) -> int:
 
 
 def to_dict(tree: TreeData) -> dict[str, Any]:
-    children, version = tree.children.tolist(), format_of(tree)
+    children = tree.children.tolist()
+    version = format_of(tree)
     added = {
         key: np.asarray(getattr(tree, key)).tolist()
         for since in range(2, version + 1)

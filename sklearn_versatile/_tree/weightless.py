@@ -21,7 +21,8 @@ class Weighty(NamedTuple):
 
 def hang_weightless(tree: TreeData, hosts: Indices, weights: Floats) -> TreeData:
     """Add the rows of weight 0 to the tree of the others."""
-    n, nodes = len(weights), np.flatnonzero(weights)
+    n = len(weights)
+    nodes = np.flatnonzero(weights)
     hangers: dict[int, list[int]] = {}
     for row in np.flatnonzero(weights == 0).tolist():
         hangers.setdefault(int(hosts[row]), []).append(row)
@@ -50,12 +51,14 @@ def drop_weightless(tree: TreeData) -> Weighty:
     """Undo ``hang_weightless``, or raise a ``ValueError`` if no fit gives this tree."""
     if tree.leaf_weights is None or tree.leaf_weights.all():
         return Weighty(tree, slice(None))
-    n, weights = tree.n_leaves, tree.leaf_weights
+    n = tree.n_leaves
+    weights = tree.leaf_weights
     kept = weights > 0
     n_hung = int(tree.parents[:n][~kept].max()) + 1 - n
     in_order = tree.leaf_order[kept[tree.leaf_order]]
     passed = np.append(0, kept[tree.leaf_order].cumsum(dtype=np.intp))
-    firsts, ends = passed[tree.starts], passed[tree.starts + tree.sizes]
+    firsts = passed[tree.starts]
+    ends = passed[tree.starts + tree.sizes]
     n_hosts = (ends - firsts)[n : n + n_hung]
     if (n_hosts != 1).any() or n_hung + tree.n_bridges > tree.n_merges:
         raise ValueError(

@@ -12,7 +12,8 @@ class Deferred(Generic[_Value]):
     """Computes once, however many threads ask. A failure leaves it pending."""
 
     def __init__(self, pending: bool = False, value: _Value | None = None) -> None:
-        self.pending, self.value = bool(pending), value
+        self.pending = bool(pending)
+        self.value = value
         # One a process, since a fork would copy a lock without the thread that has it.
         self._locks: dict[int, threading.RLock] = {}
 
@@ -20,7 +21,8 @@ class Deferred(Generic[_Value]):
         if self.pending:
             with self._locks.setdefault(os.getpid(), threading.RLock()):
                 if self.pending:
-                    self.value, self.pending = compute(), False
+                    self.value = compute()
+                    self.pending = False
         return self.value
 
     def __reduce__(self) -> tuple[type, tuple[bool, _Value | None]]:

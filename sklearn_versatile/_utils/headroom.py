@@ -67,7 +67,8 @@ def _windows_headroom(kernel: Any) -> Iterator[int]:
 
 def _resident_on_macos(library: Any) -> int:
     """Read the bytes in use from a proc_taskinfo. ``getrusage`` has only the peak."""
-    info, task_info = ctypes.create_string_buffer(96), 4
+    info = ctypes.create_string_buffer(96)
+    task_info = 4
     size = library.proc_pidinfo(os.getpid(), task_info, ctypes.c_uint64(0), info, 96)
     return int(struct.unpack_from("=8x Q", info)[0]) if size == 96 else 0
 

@@ -78,7 +78,8 @@ def take_memory(count: int, job: str, remedy: str, spare: int = 0) -> Floats:
 
 def _require(n_bytes: int, job: str, remedy: str) -> float:
     """Return the bytes that are available, if they are enough."""
-    if n_bytes > (available := available_memory()):
+    available = available_memory()
+    if n_bytes > available:
         raise MemoryError(
             f"{job} needs {format_bytes(n_bytes)} of memory, and "
             f"{format_bytes(available)} is available. {remedy}"

@@ -35,7 +35,8 @@ def run_jobs(
         parallel = Parallel(n_jobs, prefer=prefer, return_as=return_as)
     except ValueError:  # this backend cannot hand results over one by one
         parallel = Parallel(n_jobs, prefer=prefer)
-    switch, results = _StopSwitch(), []
+    switch = _StopSwitch()
+    results = []
     try:
         for result in parallel(delayed(_run)(function, job, switch) for job in jobs):
             results.append(result)

@@ -23,10 +23,12 @@ def muted() -> Iterator[None]:
 def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     if _muted.get():
         return
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None:
         package = frame.f_globals.get("__name__", "").partition(".")[0]
         if package not in _PASSED_OVER:
             break
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)

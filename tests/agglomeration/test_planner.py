@@ -34,6 +34,13 @@ def points(n_features, share=None, formula="euclidean"):
         ({"p": 2}, points(6), "indexed centres", False),
         ({"p": 2}, points(20, 0.5), "rows", True),
         ({}, points(100, formula="cosine"), "listed centres", False),
+        ({}, points(768, formula="cosine"), "listed centres", False),
+        (
+            {},
+            points(768, formula="cosine")._replace(has_room_for_all_rows=True),
+            "rows",
+            True,
+        ),
         ({"p": -1}, points(100, formula="cosine"), "rows", True),
         ({"method": "single"}, points(100), "spanning tree", False),
         ({"method": "single"}, points(100)._replace(n_samples=99), "rows", True),

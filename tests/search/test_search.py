@@ -13,8 +13,8 @@ from sklearn_versatile._agglomeration import planner
 from sklearn_versatile._core.search.lists import Lists
 from sklearn_versatile._input.dataset import read_input
 from sklearn_versatile._search import cells, search, sketches
+from sklearn_versatile._search.dispatch import Request, run_search
 from sklearn_versatile._search.points import PointSet
-from sklearn_versatile._search.questions import Question, answer
 from sklearn_versatile._utils.threads import start_team
 from sklearn_versatile._utils.warnings import muted
 
@@ -98,9 +98,9 @@ def check_search(X, metric, kind, form=np.asarray, k=5):
         assert isinstance(found, kind)
         found, rows = pickle.loads(pickle.dumps(found)), found.points.firsts
         everyone, among = np.arange(N), D[np.ix_(rows, rows)]
-        pairs = answer(found, Question(k, N), everyone, team).pairs
+        pairs = run_search(found, Request(k, N), everyone, team).pairs
         assert_lists_are(pairs, among, k)
-        untied = answer(found, Question(k), everyone, team).pairs.distances
+        untied = run_search(found, Request(k), everyone, team).pairs.distances
         assert_allclose(untied.reshape(N, k), np.sort(among)[:, :k], rtol=1e-12)
 
         lists = Lists(np.full(N_NEW, -1), everyone, k, N)
@@ -108,7 +108,7 @@ def check_search(X, metric, kind, form=np.asarray, k=5):
         assert_lists_are(lists.drain(), D[N:, rows], k)
 
         groups, asking = everyone // 97, everyone[everyone % 5 > 0]
-        pairs = answer(found, Question(1, N * N, groups=groups), asking, team).pairs
+        pairs = run_search(found, Request(1, N * N, groups=groups), asking, team).pairs
     across = np.where(groups[:, None] != groups, among, np.inf)[asking]
     for group in range(5):
         own = np.where(groups[asking, None] == group, across, np.inf)

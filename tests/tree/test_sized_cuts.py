@@ -96,14 +96,14 @@ def test_outliers_go_to_the_nearest_core(kind, weighted, method):
     X = np.vstack([X, X[:3] * [[4], [-5], [7]] + 2 * np.ptp(X)])
     D = distances(X)
     forms = [(X, "euclidean", new), (squareform(D), "precomputed", cdist(new, X))]
-    for data, metric, visitors in forms:
+    for data, metric, new_rows in forms:
         model = Clustering(3, min_cluster_size=3, metric=metric, **params).fit(data)
         cores = model.tree_.cut(3, min_cluster_size=3)
         assert_array_equal(model.outlier_mask_, cores < 0)
         assert_array_equal(model.labels_[cores >= 0], cores[cores >= 0])
         rows = np.vstack([D[cores < 0], cdist(new, X)])
         assert_array_equal(
-            [*model.labels_[cores < 0], *model.predict(visitors)],
+            [*model.labels_[cores < 0], *model.predict(new_rows)],
             [plain_nearest(model.tree_, cores, D, row, **params) for row in rows],
         )
 

@@ -77,7 +77,9 @@ cdef class Bands:
                 gap = found.gap
             self.tagged.tree.team.tick(0, 500)
         if gap > widest[0]:
-            self.first, self.second, widest[0] = first, second, gap
+            self.first = first
+            self.second = second
+            widest[0] = gap
         return 0
 
 
@@ -105,9 +107,13 @@ def widest_pairs(
     cdef const Py_ssize_t[::1] children = tree.children, offsets = tree.offsets
     cdef Py_ssize_t[:, ::1] pairs = np.empty((2, merges.shape[0]), dtype=np.intp)
     cdef Bands job = Bands()
-    job.X, job.tagged = X, Tagged(index, tree.starts[:n])
-    job.leaf_order, job.starts, job.sizes = tree.leaf_order, tree.starts, tree.sizes
-    job.slot_of, job.middle = np.empty(n, dtype=np.intp), np.empty(X.shape[1])
+    job.X = X
+    job.tagged = Tagged(index, tree.starts[:n])
+    job.leaf_order = tree.leaf_order
+    job.starts = tree.starts
+    job.sizes = tree.sizes
+    job.slot_of = np.empty(n, dtype=np.intp)
+    job.middle = np.empty(X.shape[1])
     job.radii = np.empty(n, "f8, intp")
     with nogil:
         for k in range(n):
@@ -115,5 +121,6 @@ def widest_pairs(
         for k in range(merges.shape[0]):
             begin = offsets[merges[k]]
             job.measure(&children[begin], offsets[merges[k] + 1] - begin)
-            pairs[0, k], pairs[1, k] = job.first, job.second
+            pairs[0, k] = job.first
+            pairs[1, k] = job.second
     return np.asarray(pairs)

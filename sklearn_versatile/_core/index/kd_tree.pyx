@@ -30,7 +30,10 @@ cdef class KdTree:
         cdef Py_ssize_t n = points.shape[0], d = points.shape[1], slot
         if n == 0 or d == 0:
             raise ValueError("A tree needs points.")
-        self.n_points, self.n_features, self.points, self.team = n, d, points, team
+        self.n_points = n
+        self.n_features = d
+        self.points = points
+        self.team = team
         # With more features, boxes exclude less, and leaves are scanned faster.
         self.leaf_size = LANES if d <= 4 else 2 * LANES if d <= 8 else LARGEST_LEAF
         n_leaves = (n - 1) // self.leaf_size + 1
@@ -73,7 +76,8 @@ cdef class KdTree:
     ) except -1 nogil:
         """Split a box into full leaves, with the boxes from ``spare`` on."""
         if depth == SHARED_DEPTH:
-            self.parts[self.n_parts, 0], self.parts[self.n_parts, 1] = box, spare
+            self.parts[self.n_parts, 0] = box
+            self.parts[self.n_parts, 1] = spare
             self.n_parts += 1
             return 0
         cdef Py_ssize_t begin = self.boxes[box].begin, end = self.boxes[box].end, slot
@@ -105,11 +109,13 @@ cdef class KdTree:
         cdef double* high = low + d
         cdef const double* point
         for k in range(d):
-            low[k], high[k] = INFINITY, -INFINITY
+            low[k] = INFINITY
+            high[k] = -INFINITY
         for slot in range(self.boxes[box].begin, self.boxes[box].end):
             point = &self.points[slot, 0]
             for k in range(d):
-                low[k], high[k] = min(low[k], point[k]), max(high[k], point[k])
+                low[k] = min(low[k], point[k])
+                high[k] = max(high[k], point[k])
         for k in range(d):
             if high[k] - low[k] > high[widest] - low[widest]:
                 widest = k
@@ -130,7 +136,8 @@ cdef class KdTree:
         while begin < rank < end:
             state = state * 6364136223846793005ULL + 1442695040888963407ULL
             pivot = keys[(begin + <Py_ssize_t>((state >> 24) % (end - begin))) * d]
-            i, j = begin, end - 1
+            i = begin
+            j = end - 1
             while i <= j:
                 while keys[i * d] < pivot:
                     i += 1
@@ -141,7 +148,8 @@ cdef class KdTree:
                     for k in range(d):
                         a[k], b[k] = b[k], a[k]
                     items[i], items[j] = items[j], items[i]
-                    i, j = i + 1, j - 1
+                    i += 1
+                    j -= 1
             if rank <= j:
                 end = j + 1
             else:
@@ -170,7 +178,8 @@ cdef class KdTree:
         self.put(slot, point)
         self.has_moved = True
         while box and grown:
-            low, grown = &self.corners[box, 0], False
+            low = &self.corners[box, 0]
+            grown = False
             for k in range(d):
                 grown |= not low[k] <= point[k] <= low[d + k]
                 low[k], low[d + k] = min(low[k], point[k]), max(low[d + k], point[k])
@@ -185,7 +194,8 @@ cdef class KdTree:
                 return
         while True:
             for k in range(d):
-                self.corners[box, k], self.corners[box, d + k] = INFINITY, -INFINITY
+                self.corners[box, k] = INFINITY
+                self.corners[box, d + k] = -INFINITY
             if box == ROOT or self.corners[box ^ 1, 0] != INFINITY:
                 return
             box = self.boxes[box].parent
@@ -253,5 +263,6 @@ cdef void probe_visit(
     cdef bint has_others = False
     for k in range(count):
         if gaps[k] > 0:
-            probe.nearest, has_others = min(probe.nearest, gaps[k]), True
+            probe.nearest = min(probe.nearest, gaps[k])
+            has_others = True
     probe.n_leaves += has_others

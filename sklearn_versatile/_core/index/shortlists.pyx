@@ -9,9 +9,8 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, NAN, isfinite
 
-from ..sources.space cimport (
-    COSINE, EUCLIDEAN, LANES, SQEUCLIDEAN, measure_panels, pair_cost_in, to_distances
-)
+from ..sources.clusters cimport measure_fused
+from ..sources.space cimport COSINE, EUCLIDEAN, LANES, pair_cost_in, to_distances
 from ..stores.searches cimport count_below, find_at_most, lowest_value
 from .kd_tree cimport LARGEST_LEAF, ROOT, Box
 
@@ -35,10 +34,13 @@ cdef class Shortlists:
 
     def __init__(self, KdTree tree, Scale scale, weights, node_of):
         cdef Py_ssize_t n = tree.n_points, n_threads = tree.team.n_threads
-        self.tree, self.scale = tree, scale
-        self.weights, self.node_of = weights, node_of
-        self.kin = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
-        self.shortfalls, self.bounds = np.empty((n, ENTRIES_A_SAMPLE)), np.empty(n)
+        self.tree = tree
+        self.scale = scale
+        self.weights = weights
+        self.node_of = node_of
+        self.near = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
+        self.shortfalls = np.empty((n, ENTRIES_A_SAMPLE))
+        self.bounds = np.empty(n)
         self.queue, self.task_starts = np.empty((2, n + 1), dtype=np.intp)
         self.keys = np.empty((n_threads, MOST_SAMPLES * ROOM))
         self.entries = np.empty((n_threads, MOST_SAMPLES * ROOM), dtype=np.intc)
@@ -119,10 +121,10 @@ cdef class Shortlists:
                 samples[n_rows] = drafts[k].samples[i]
                 rows[n_rows] = &self.scratch[thread, n_rows, 0]
                 n_rows += 1
-        measure_panels(
-            SQEUCLIDEAN, &self.tree.panels[begin // LANES, 0, 0], 0, width,
-            self.space.n_features, self.space.X, samples, n_rows, rows,
-        )
+        if n_rows == 0:
+            return 0
+        cdef const double* panels = &self.tree.panels[begin // LANES, 0, 0]
+        measure_fused(&self.space, samples, n_rows, panels, 0, width, rows, None)
         cdef double** own = rows
         cdef double* keys
         cdef double share
@@ -153,7 +155,8 @@ cdef class Shortlists:
         cdef Py_ssize_t node = self.node_of[draft.samples[0]]
         for k in range(find_at_most(keys, 0, count, draft.bound, found, count)):
             sample = begin + found[k]
-            draft.keys[n_entries], draft.kin[n_entries] = keys[found[k]], sample
+            draft.keys[n_entries] = keys[found[k]]
+            draft.near[n_entries] = sample
             n_entries += self.node_of[sample] != node
         draft.n_entries = n_entries
         if n_entries < PRUNED_FROM * draft.size:
@@ -178,7 +181,7 @@ cdef class Shortlists:
             sample = draft.samples[i]
             self.bounds[sample] = values[count]
             for k in range(ENTRIES_A_SAMPLE):
-                self.kin[sample, k] = draft.kin[entry] if entry < count else sample
+                self.near[sample, k] = draft.near[entry] if entry < count else sample
                 self.shortfalls[sample, k] = draft.weight * (
                     values[count] - values[entry]
                 )
@@ -207,9 +210,11 @@ cdef void prune(Draft* draft) noexcept nogil:
             break
     cdef Py_ssize_t n_kept = 0
     for k in range(count):
-        draft.keys[n_kept], draft.kin[n_kept] = draft.keys[k], draft.kin[k]
+        draft.keys[n_kept] = draft.keys[k]
+        draft.near[n_kept] = draft.near[k]
         n_kept += draft.keys[k] < low
-    draft.n_entries, draft.bound = n_kept, low
+    draft.n_entries = n_kept
+    draft.bound = low
 
 
 cdef int draw_part(void* lists, Py_ssize_t task, Py_ssize_t thread) except -1 nogil:

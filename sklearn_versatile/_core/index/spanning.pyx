@@ -1,7 +1,7 @@
 """A minimum spanning tree, by Borůvka's method.
 
 In each round, every group of points takes its shortest edge to another. A point
-remembers its nearest stranger, or how far that is at least, so most need no search.
+remembers its nearest outside its group, or how far that is at least, so most need no search.
 """
 
 import numpy as np
@@ -26,8 +26,8 @@ cdef class Boruvka:
     cdef KdTree tree
     cdef Tagged tagged
     cdef Py_ssize_t n_edges
-    # By slot: the nearest stranger or NONE, and the squared gap or a bound under it.
-    cdef Py_ssize_t[::1] strangers
+    # By slot: the nearest outside its group or NONE, and the squared gap or a bound under it.
+    cdef Py_ssize_t[::1] nearest
     cdef double[::1] gaps
     # By group: the group that it has joined, and where its shortest edge starts.
     cdef Py_ssize_t[::1] roots, starts
@@ -37,13 +37,14 @@ cdef class Boruvka:
     def __init__(self, KdTree tree, groups):
         cdef Py_ssize_t n = tree.n_points
         check_indices(groups, n)
-        self.tree, self.tagged = tree, Tagged(tree, groups)
+        self.tree = tree
+        self.tagged = Tagged(tree, groups)
         # Naming each group by one of its slots keeps neighbours close in memory.
         names = np.empty(n, dtype=np.intp)
         names[np.asarray(self.tagged.tags)] = np.arange(n)
         self.tagged.tags = tags = names[np.asarray(self.tagged.tags)]
         self.edges = np.empty((2, np.count_nonzero(tags == np.arange(n)) - 1), np.intp)
-        self.strangers, self.starts = np.full((2, n), NONE, dtype=np.intp)
+        self.nearest, self.starts = np.full((2, n), NONE, dtype=np.intp)
         self.roots = np.arange(n, dtype=np.intp)
         self.gaps, self.shortest = np.zeros((2, n))
 
@@ -53,10 +54,11 @@ cdef class Boruvka:
         while self.n_edges < self.edges.shape[1]:
             self.tagged.update()
             for slot in range(n):
-                self.shortest[slot], self.starts[slot] = INFINITY, NONE
-                if self.strangers[slot] != NONE:
-                    if tags[self.strangers[slot]] == tags[slot]:
-                        self.strangers[slot] = NONE
+                self.shortest[slot] = INFINITY
+                self.starts[slot] = NONE
+                if self.nearest[slot] != NONE:
+                    if tags[self.nearest[slot]] == tags[slot]:
+                        self.nearest[slot] = NONE
             self.find_shortest()
             self.tree.team.run(
                 search_part, <void*>self, (n - 1) // SLOTS_A_TASK + 1, 50.0 * n
@@ -64,7 +66,7 @@ cdef class Boruvka:
             self.find_shortest()
             for slot in range(n):
                 if self.starts[slot] != NONE:
-                    self.link(self.starts[slot], self.strangers[self.starts[slot]])
+                    self.link(self.starts[slot], self.nearest[self.starts[slot]])
             for slot in range(n):
                 tags[slot] = find_root(&self.roots[0], tags[slot])
         return 0
@@ -73,8 +75,9 @@ cdef class Boruvka:
         cdef Py_ssize_t slot, group
         for slot in range(self.tree.n_points):
             group = self.tagged.tags[slot]
-            if self.strangers[slot] != NONE and self.gaps[slot] < self.shortest[group]:
-                self.shortest[group], self.starts[group] = self.gaps[slot], slot
+            if self.nearest[slot] != NONE and self.gaps[slot] < self.shortest[group]:
+                self.shortest[group] = self.gaps[slot]
+                self.starts[group] = slot
 
     cdef void link(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
         """Take an edge, unless it closes a ring of equal ones."""
@@ -99,11 +102,13 @@ cdef class Boruvka:
             group = self.tagged.tags[slot]
             k = group % N_REMEMBERED
             if groups[k] != group:
-                groups[k], bounds[k] = group, self.shortest[group]
-            if self.strangers[slot] != NONE or self.gaps[slot] >= bounds[k]:
+                groups[k] = group
+                bounds[k] = self.shortest[group]
+            if self.nearest[slot] != NONE or self.gaps[slot] >= bounds[k]:
                 continue
             found = self.tagged.nearest(slot, group, group, False, bounds[k], thread)
-            self.strangers[slot], bounds[k] = found.slot, found.gap
+            self.nearest[slot] = found.slot
+            bounds[k] = found.gap
             self.gaps[slot] = found.floor if found.slot == NONE else found.gap
             if slot % 8 == 0:
                 self.tree.team.tick(thread, 2000)

@@ -63,7 +63,8 @@ cdef void find_ranges(
             low = high = tags[box.begin]
             for slot in range(box.begin, box.end):
                 low, high = min(low, tags[slot]), max(high, tags[slot])
-        ranges[k, 0], ranges[k, 1] = low, high
+        ranges[k, 0] = low
+        ranges[k, 1] = high
     ranges[0, 0], ranges[0, 1] = ranges[ROOT, 0], ranges[ROOT, 1]
 
 
@@ -95,6 +96,7 @@ cdef void visit(
         nearest = k if gap < lowest else nearest
         lowest = min(lowest, gap)
     if lowest < search.found.gap:
-        search.found.slot, search.found.gap = begin + nearest, lowest
+        search.found.slot = begin + nearest
+        search.found.gap = lowest
     else:
         search.found.floor = min(search.found.floor, lowest)

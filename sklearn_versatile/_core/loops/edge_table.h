@@ -16,7 +16,7 @@ typedef struct {
 
 INLINE uint32_t cells_for(ptrdiff_t count) { return (uint32_t)(count + count / 2 + 1); }
 
-INLINE uint32_t home_cell(const Table *table, uint32_t key) {
+INLINE uint32_t slot_cell(const Table *table, uint32_t key) {
     return (uint32_t)((uint64_t)(uint32_t)(key * 0x9e3779b1u) * table->size >> 32);
 }
 
@@ -29,12 +29,12 @@ INLINE uint32_t cells_between(const Table *table, uint32_t from, uint32_t to) {
 }
 
 INLINE void expect_edge(const Table *table, uint32_t key) {
-    PREFETCH(table->cells + home_cell(table, key));
+    PREFETCH(table->cells + slot_cell(table, key));
 }
 
 /* The cell that has the key, or else the empty one where it would go. */
 INLINE Edge *find_edge(const Table *table, uint32_t key) {
-    uint32_t at = home_cell(table, key);
+    uint32_t at = slot_cell(table, key);
     while (table->cells[at].key && table->cells[at].key != key) at = next_cell(table, at);
     return table->cells + at;
 }
@@ -55,7 +55,7 @@ static inline void remove_edge(Table *table, Edge *edge) {
     Edge *cells = table->cells;
     uint32_t gap = (uint32_t)(edge - cells);
     for (uint32_t at = next_cell(table, gap); cells[at].key; at = next_cell(table, at))
-        if (cells_between(table, home_cell(table, cells[at].key), at)
+        if (cells_between(table, slot_cell(table, cells[at].key), at)
             >= cells_between(table, gap, at)) {
             cells[gap] = cells[at];
             gap = at;

@@ -25,7 +25,7 @@ class AmbiguousTies(Exception):
 
 cdef struct Walk:
     Py_ssize_t begin  # its members are those on the stack from here up
-    Py_ssize_t cursor  # the members before this one have no tied stranger left
+    Py_ssize_t cursor  # the members before this one are tied with members only
     Py_ssize_t n_waiting  # of the clusters that are tied with the member at the cursor
     Py_ssize_t is_disturbed  # whether any have merged since they were listed
     double level, limit
@@ -49,9 +49,12 @@ cdef class Chain:
 
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
-        self.forest, self.store, self.break_ties = forest, forest.store, break_ties
+        self.forest = forest
+        self.store = forest.store
+        self.break_ties = break_ties
         self.walks = np.empty(n, WALK)
-        self.members, self.found = np.empty(n, np.intp), np.empty(2 * n, np.intp)
+        self.members = np.empty(n, np.intp)
+        self.found = np.empty(2 * n, np.intp)
         self.depth_of = np.zeros(2 * n, dtype=np.intp)  # 0 outside any walk
         self.values = np.empty(2 * n)
         self.bottom = self.store.scale.bottom()
@@ -138,7 +141,8 @@ cdef class Chain:
             walk.is_disturbed = False
         while walk.n_waiting > 0:
             self.keep_waiting(walk, walk.n_waiting - 1)
-            node, value = self.found[self.n_waiting], self.values[self.n_waiting]
+            node = self.found[self.n_waiting]
+            value = self.values[self.n_waiting]
             if self.forest.parents[node] != NONE:
                 continue
             if self.depth_of[node] == self.depth:
@@ -158,8 +162,10 @@ cdef class Chain:
                     walk.is_disturbed = True
                     self.start_walk(node, level, limit)
                     return 0
-                walk.level, walk.limit = level, limit
-            walk.reach, walk.lowest = max(walk.reach, value), min(walk.lowest, value)
+                walk.level = level
+                walk.limit = limit
+            walk.reach = max(walk.reach, value)
+            walk.lowest = min(walk.lowest, value)
             self.add_member(node)
             if self.break_ties:
                 self.keep_waiting(walk, 0)
@@ -167,7 +173,7 @@ cdef class Chain:
                 return 0
         walk.cursor += not walk.is_disturbed
         if self.n_members - walk.begin == self.forest.n_clusters:
-            walk.cursor = self.n_members  # no stranger is left to look for
+            walk.cursor = self.n_members  # no other cluster is left to look for
         return 0
 
     cdef bint end_walk(self, Walk* walk) except -1 nogil:

@@ -18,10 +18,13 @@ cdef class Forest:
 
     def __init__(self, Store store, order=None):
         cdef Py_ssize_t n = store.n_samples
-        self.store, self.n_samples, self.n_clusters = store, n, n
+        self.store = store
+        self.n_samples = n
+        self.n_clusters = n
         self.parents = np.full(2 * n, NONE, dtype=np.intp)
         self.first_rows = np.arange(2 * n, dtype=np.intp)
-        self.order, self.keeps_order = order, store.linkage.is_mean
+        self.order = order
+        self.keeps_order = store.linkage.is_mean
         if order is not None:
             np.asarray(self.first_rows)[:n] = order
         self.witnesses = np.zeros((2, n), dtype=np.intp)
@@ -46,9 +49,13 @@ cdef class Forest:
                 merge.level = max(
                     merge.level, self.levels[children[k] - self.n_samples]
                 )
-        self.levels[m], self.tops[m], self.reach_of[m] = merge.level, merge.top, reach
-        self.witnesses[0, m], self.witnesses[1, m] = merge.first, merge.second
-        self.terms[0, m], self.terms[1, m] = merge.weight, merge.inner
+        self.levels[m] = merge.level
+        self.tops[m] = merge.top
+        self.reach_of[m] = reach
+        self.witnesses[0, m] = merge.first
+        self.witnesses[1, m] = merge.second
+        self.terms[0, m] = merge.weight
+        self.terms[1, m] = merge.inner
         self.terms[2, m] = merge.pairs
         self.n_merges += 1
         self.n_clusters -= count - 1
@@ -92,7 +99,8 @@ cdef class Forest:
         witnesses = np.asarray(self.witnesses)[:, :m]
         if self.order is not None:
             witnesses = np.append(self.order, np.arange(n, n + m))[witnesses]
-            parents[self.order], first_rows[:n] = self.parents[:n], np.arange(n)
+            parents[self.order] = self.parents[:n]
+            first_rows[:n] = np.arange(n)
         return (
             parents,
             first_rows,

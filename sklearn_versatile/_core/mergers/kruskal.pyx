@@ -28,7 +28,8 @@ def merge_in_order(
     cdef Py_ssize_t* sets = &roots[0]
     cdef Py_ssize_t first_new
     while begin < m:
-        end, first_new = begin, n_nodes
+        end = begin
+        first_new = n_nodes
         while end == begin or (
             end < m
             and before[begin, 0] != before[begin, 1]
@@ -46,8 +47,10 @@ def merge_in_order(
                 continue
             root = find_root(sets, ends[0, k])
             if node_of[root] < first_new:
-                steps[n_nodes - n], firsts[n_nodes - n] = first_new - n, k
-                node_of[root], n_nodes = n_nodes, n_nodes + 1
+                steps[n_nodes - n] = first_new - n
+                firsts[n_nodes - n] = k
+                node_of[root] = n_nodes
+                n_nodes += 1
             parents[before[k, 0]] = parents[before[k, 1]] = node_of[root]
         begin = end
     return (

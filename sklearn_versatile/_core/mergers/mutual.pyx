@@ -16,7 +16,8 @@ from ..heap cimport Entry
 from ..index.kd_tree cimport KdTree
 from ..index.shortlists cimport ENTRIES_A_SAMPLE, LARGEST_LISTED, Shortlists
 from ..rules.scale cimport Scale
-from ..sources.space cimport Space, measure_values, put_in_panels
+from ..sources.clusters cimport measure_fused
+from ..sources.space cimport Space, put_in_panels
 from ..sources.source cimport NONE
 from ..stores.store cimport Nearest, offer
 from ..team cimport Team
@@ -63,9 +64,11 @@ cdef class Mutual:
         points = np.array(points)
         cdef KdTree tree = KdTree(points, team)
         cdef Py_ssize_t n = tree.n_points, d = tree.n_features, k
-        self.points, self.weights = points, weights[tree.order]
+        self.points = points
+        self.weights = weights[tree.order]
         self.space = Space(&self.points[0, 0], d, FORMULAS[formula])
-        self.scale, self.team = scale, team
+        self.scale = scale
+        self.team = team
         self.n_samples = self.n_clusters = n
         slots = np.arange(n, dtype=np.intp)
         self.node_of, self.clusters, self.due = np.tile(slots, (3, 1))
@@ -75,7 +78,8 @@ cdef class Mutual:
         self.of = np.empty(2 * n, "intp, intp, intp, f8, intp, f8, f8, intp")
         for k in range(n):
             self.of[k] = Cluster(k, k, 1, self.weights[k], Nearest(UNKNOWN, 0, 0), 0)
-        self.pairs, self.levels = np.empty((n, 2), dtype=np.intp), np.empty(n)
+        self.pairs = np.empty((n, 2), dtype=np.intp)
+        self.levels = np.empty(n)
         self.panels = np.zeros((team.n_threads, LARGEST_LISTED * d))
         most_candidates = LARGEST_LISTED * ENTRIES_A_SAMPLE
         self.candidates = np.empty((team.n_threads, most_candidates), "f8, intp")
@@ -139,7 +143,8 @@ cdef class Mutual:
             put_in_panels(&self.space, panels, k, other)
             other = self.next[other]
         while count > 0:
-            best, lowest = 0, candidates[0].value
+            best = 0
+            lowest = candidates[0].value
             for k in range(count):
                 best = k if candidates[k].value < lowest else best
                 lowest = min(lowest, candidates[k].value)
@@ -171,7 +176,7 @@ cdef class Mutual:
             total += share * self.lists.bounds[sample]
             size += share * fabs(self.lists.bounds[sample])
             for k in range(ENTRIES_A_SAMPLE):
-                near = self.lists.kin[sample, k]
+                near = self.lists.near[sample, k]
                 other = self.node_of[near]
                 if other == node:
                     continue
@@ -184,7 +189,8 @@ cdef class Mutual:
             sample = self.next[sample]
         bound[0] = total - ROUNDING * size
         for k in range(count):
-            other, place_of[candidates[k].index] = candidates[k].index, 0
+            other = candidates[k].index
+            place_of[candidates[k].index] = 0
             shortfall = candidates[k].value / self.of[other].weight
             candidates[k].value = bound[0] - shortfall * (1 + ROUNDING)
         return 0 if isnan(total) else count
@@ -202,13 +208,16 @@ cdef class Mutual:
         while other != NONE:
             count = 0
             while other != NONE and count < SAMPLES_AT_ONCE:
-                samples[count], rows[count] = other, values[count]
-                count, other = count + 1, self.next[other]
-            measure_values(
+                samples[count] = other
+                rows[count] = values[count]
+                count += 1
+                other = self.next[other]
+            measure_fused(
                 &self.space, samples, count, panels, 0, size, rows, self.scale
             )
             for i in range(count):
-                row, sample = 0, self.of[a].first
+                row = 0
+                sample = self.of[a].first
                 for k in range(size):
                     row += self.weights[sample] * rows[i][k]
                     sample = self.next[sample]
@@ -232,7 +241,8 @@ cdef class Mutual:
         cdef Cluster* one = &self.of[a]
         cdef Cluster* other = &self.of[b]
         cdef Py_ssize_t node = self.n_samples + self.n_merges, sample = one.first
-        self.pairs[self.n_merges, 0], self.pairs[self.n_merges, 1] = a, b
+        self.pairs[self.n_merges, 0] = a
+        self.pairs[self.n_merges, 1] = b
         self.levels[self.n_merges] = one.nearest.value
         self.n_merges += 1
         one.has_merged = other.has_merged = True
@@ -242,7 +252,8 @@ cdef class Mutual:
             Nearest(UNKNOWN, 0, 0), False,
         )
         while sample != NONE:
-            self.node_of[sample], sample = node, self.next[sample]
+            self.node_of[sample] = node
+            sample = self.next[sample]
         return node
 
 
@@ -267,5 +278,6 @@ def merge_mutual(
     nodes[:job.n_samples] = order = job.lists.tree.order
     roots = np.empty_like(order)
     roots[order] = nodes[np.asarray(job.node_of)]
-    pairs, levels = np.asarray(job.pairs), np.asarray(job.levels)
+    pairs = np.asarray(job.pairs)
+    levels = np.asarray(job.levels)
     return nodes[pairs[:job.n_merges]], levels[:job.n_merges], roots

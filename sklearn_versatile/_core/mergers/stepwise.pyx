@@ -33,7 +33,9 @@ cdef class Stepwise:
 
     def __init__(self, Forest forest, bint break_ties):
         cdef Py_ssize_t n = forest.n_samples
-        self.forest, self.store, self.break_ties = forest, forest.store, break_ties
+        self.forest = forest
+        self.store = forest.store
+        self.break_ties = break_ties
         self.queue = np.empty(2 * n, "f8, intp")
         self.nearest = np.empty(2 * n, "intp, f8, f8")
         self.step_of = np.full(2 * n, NONE, dtype=np.intp)
@@ -126,13 +128,15 @@ cdef class Stepwise:
         while self.n_queued > 0 and self.queue[0].value <= limit:
             if not self.front_holds():
                 continue
-            seed, begin = self.pop(), end
+            seed = self.pop()
+            begin = end
             end = self.add_component(seed, limit, begin)
             if end - begin > 1:
                 self.ends[n_components] = end
                 n_components += 1
             else:  # its value has been computed again and rounded up
-                self.step_of[seed], end = NONE, begin
+                self.step_of[seed] = NONE
+                end = begin
                 self.refresh(seed)
         # Merging waits until now, since ties are judged by the values before the step.
         for k in range(n_components):
@@ -156,7 +160,8 @@ cdef class Stepwise:
         return True
 
     cdef void add_member(self, Py_ssize_t node, Py_ssize_t place) noexcept nogil:
-        self.members[place], self.step_of[node] = node, self.step
+        self.members[place] = node
+        self.step_of[node] = self.step
 
     cdef Py_ssize_t add_component(
         self, Py_ssize_t seed, double limit, Py_ssize_t end

@@ -28,7 +28,8 @@ def find_steps(
     cdef double limit = 0
     for k in range(order.shape[0]):
         if k == 0 or keys[order[k]] > limit:
-            step, limit = k, highest_tie(keys[order[k]])
+            step = k
+            limit = highest_tie(keys[order[k]])
         if reaches[order[k]] > limit:
             raise AmbiguousTies
         steps[order[k]] = step
@@ -65,11 +66,14 @@ def level_steps(double[:] keys, const Py_ssize_t[:] steps, const Py_ssize_t[:] o
     cdef Py_ssize_t count = order.shape[0], begin = 0, end, k
     cdef double lowest, previous = 0, key = 0
     while begin < count:
-        end, lowest = begin, keys[order[begin]]
+        end = begin
+        lowest = keys[order[begin]]
         while end < count and steps[order[end]] == steps[order[begin]]:
-            end, lowest = end + 1, min(lowest, keys[order[end]])
+            lowest = min(lowest, keys[order[end]])
+            end += 1
         if begin == 0 or not is_same_number(lowest, previous):
             key = lowest
         for k in range(begin, end):
             keys[order[k]] = key
-        begin, previous = end, lowest
+        begin = end
+        previous = lowest

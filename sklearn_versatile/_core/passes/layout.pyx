@@ -22,7 +22,9 @@ def sort_nodes(
     for k in range(n):
         node = k
         while node >= 0 and first_rows[node] == k:
-            by_row[count], count, node = node, count + 1, parents[node]
+            by_row[count] = node
+            count += 1
+            node = parents[node]
     for k in range(m):
         last_step = max(last_step, steps[k])
 
@@ -35,7 +37,9 @@ def sort_nodes(
     for node in by_row:
         if node >= n:
             k = places[steps[node - n]]
-            order[k], renamed[node], places[steps[node - n]] = node - n, n + k, k + 1
+            order[k] = node - n
+            renamed[node] = n + k
+            places[steps[node - n]] = k + 1
     for node in range(n + m - 1):
         n_children[renamed[parents[node]] - n] += 1
     places[0] = 0
@@ -100,14 +104,19 @@ def join_in_pairs(
     cdef Py_ssize_t[::1] renamed = np.arange(n + m, dtype=np.intp)
     cdef Py_ssize_t row = 0, merge, k, left, right, size
     for merge in range(m):
-        left, size = renamed[children[offsets[merge]]], sizes[children[offsets[merge]]]
+        left = renamed[children[offsets[merge]]]
+        size = sizes[children[offsets[merge]]]
         for k in range(offsets[merge] + 1, offsets[merge + 1]):
-            right, size = renamed[children[k]], size + sizes[children[k]]
+            right = renamed[children[k]]
+            size += sizes[children[k]]
             if right < left and not keep_order:
                 left, right = right, left
-            rows[row, 0], rows[row, 1] = left, right
-            rows[row, 2], rows[row, 3] = max(distances[n + merge], 0), size
-            left, row = n + row, row + 1
+            rows[row, 0] = left
+            rows[row, 1] = right
+            rows[row, 2] = max(distances[n + merge], 0)
+            rows[row, 3] = size
+            left = n + row
+            row += 1
         renamed[n + merge] = left
     return linkage
 

@@ -39,7 +39,8 @@ def sort_links(
             sort_by_index(&entries[starts[low]], starts[low + 1] - starts[low])
             i = low
             for k in range(starts[low], starts[low + 1]):
-                count, i = count + (entries[k].index != i), entries[k].index
+                count = count + (entries[k].index != i)
+                i = entries[k].index
     cdef Py_ssize_t[:, ::1] ends = np.empty((2, count), dtype=np.intp)
     cdef double[::1] lowest = np.empty(count), highest = np.empty(count)
     cdef double value
@@ -50,8 +51,10 @@ def sort_links(
             for k in range(starts[low], starts[low + 1]):
                 value = entries[k].value
                 if entries[k].index != i:
-                    count, i = count + 1, entries[k].index
-                    ends[0, count], ends[1, count] = low, i
+                    count += 1
+                    i = entries[k].index
+                    ends[0, count] = low
+                    ends[1, count] = i
                     lowest[count] = highest[count] = value
                 elif i != low:
                     lowest[count] = min(lowest[count], value)
@@ -70,7 +73,10 @@ def find_links(
     cdef double[::1] found = np.full(first.shape[0], absent)
     with nogil:
         for k in range(first.shape[0]):
-            a, b, low, high = min(first[k], second[k]), max(first[k], second[k]), 0, m
+            a = min(first[k], second[k])
+            b = max(first[k], second[k])
+            low = 0
+            high = m
             while low < high:
                 middle = (low + high) // 2
                 if ends[0, middle] < a + (ends[1, middle] < b):
@@ -89,9 +95,11 @@ cdef void sort_by_index(Entry* entries, Py_ssize_t count) noexcept nogil:
         qsort(entries, count, sizeof(Entry), lowest_index_first)
         return
     for k in range(1, count):
-        entry, place = entries[k], k
+        entry = entries[k]
+        place = k
         while place > 0 and entries[place - 1].index > entry.index:
-            entries[place], place = entries[place - 1], place - 1
+            entries[place] = entries[place - 1]
+            place -= 1
         entries[place] = entry
 
 

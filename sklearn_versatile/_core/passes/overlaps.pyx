@@ -21,12 +21,14 @@ def find_overlaps(const Py_ssize_t[:, :] ends, Py_ssize_t n, Team team):
             for side in range(2):
                 point = ends[side, link]
                 starts[point] -= 1
-                near[starts[point]], links[starts[point]] = ends[1 - side, link], link
+                near[starts[point]] = ends[1 - side, link]
+                links[starts[point]] = link
         for point in range(n):
             for i in range(starts[point], starts[point] + degrees[point]):
                 is_near[near[i]] = True
             for i in range(starts[point], starts[point] + degrees[point]):
-                other, shared = near[i], 0
+                other = near[i]
+                shared = 0
                 # The shorter list is the one that is read, so a hub costs no more.
                 if 2 * degrees[other] + (other > point) > 2 * degrees[point]:
                     continue

@@ -137,12 +137,14 @@ cdef void meet_all(
     cdef double height = 0
     for k in range(place, n - 1):
         if meetings[k] > latest:
-            latest, height = meetings[k], heights[k]
+            latest = meetings[k]
+            height = heights[k]
         out[k + 1] = height
     latest = -1
     for k in range(place - 1, -1, -1):
         if meetings[k] > latest:
-            latest, height = meetings[k], heights[k]
+            latest = meetings[k]
+            height = heights[k]
         out[k] = height
 
 
@@ -168,8 +170,12 @@ def sum_pairs(
     check_indices(run_ends, n + 1)
     source.arrange(leaf_order)
     cdef PairSums job = PairSums()
-    job.source, job.team, job.leaf_order = source, team, leaf_order
-    job.weights, job.heights, job.run_ends = weights, heights, run_ends
+    job.source = source
+    job.team = team
+    job.leaf_order = leaf_order
+    job.weights = weights
+    job.heights = heights
+    job.run_ends = run_ends
     job.frame = frame._asdict()
     job.n_rows = max(source.batch_size, ROWS_A_TASK)
     job.tile = max(source.tile_size, LEAST_TILE)

@@ -44,8 +44,10 @@ def replay(
                 linkage.start(own, count, leaf_weights[k], of_samples.weight)
                 weights[k] = 1 if linkage.weighted else leaf_weights[k]
         for k in range(nodes.shape[0]):
-            node, parent = nodes[k], parents[nodes[k]]
-            own, child = &rows[row_of[parent], 0], &rows[row_of[node], 0]
+            node = nodes[k]
+            parent = parents[nodes[k]]
+            own = &rows[row_of[parent], 0]
+            child = &rows[row_of[node], 0]
             if k == 0 or parents[nodes[k - 1]] != parent:
                 weights[parent] = weights[node]
                 if own != child:
@@ -74,7 +76,8 @@ def fold_runs(
         raise ValueError("Only a mean can do without terms.")
     with nogil:
         for run in range(count):
-            means[run], weight = values[starts[run]], weights[starts[run]]
+            means[run] = values[starts[run]]
+            weight = weights[starts[run]]
             for k in range(
                 starts[run] + 1, starts[run + 1] if run + 1 < count else values.shape[0]
             ):

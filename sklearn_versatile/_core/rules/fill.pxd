@@ -13,7 +13,7 @@ cdef class Fill:
     cdef bint has_plain_mean
     cdef bint is_nothing  # 0 in a plain mean
     cdef double least_weight, fixed_weight  # of a pair; of a cluster, for keys
-    cdef double doubt  # in a key, beyond its own rounding; 0 if keys are sure
+    cdef double key_error  # in a key, beyond its own rounding; 0 if keys are sure
 
     cdef double highest_key(self, double value, double weight) noexcept nogil
 

@@ -22,8 +22,10 @@ cdef class Fill:
     """``values`` are those of the edges, and ``weights`` those of the samples."""
 
     def __init__(self, proximity, values, weights, Scale scale, Linkage linkage):
-        self.linkage, self.has_plain_mean = linkage, type(linkage) is Linkage
-        self.fixed_weight, self.least_weight = 2 * weights.sum(), weights.min() ** 2
+        self.linkage = linkage
+        self.has_plain_mean = type(linkage) is Linkage
+        self.fixed_weight = 2 * weights.sum()
+        self.least_weight = weights.min() ** 2
         self.value = NAN if proximity is None else scale.encode_fill(proximity)
         if proximity is None:
             return
@@ -33,9 +35,9 @@ cdef class Fill:
         self.absorbs = self.dilute(nearer, 1, 1) >= self.value
         if self.absorbs:
             return
-        self.doubt = noise_of(scale.power == 0)
+        self.key_error = noise_of(scale.power == 0)
         if not isinf(self.value):
-            self.doubt += noise_of(self.value)
+            self.key_error += noise_of(self.value)
         if self.value == 0 and scale.power not in (0, 1):
             least_share = self.least_weight / self.fixed_weight**2
             if ((np.abs(values) < 1e-300 / least_share) & (values != 0)).any():
@@ -46,4 +48,4 @@ cdef class Fill:
         if self.absorbs:  # then the values themselves are the keys
             return value
         cdef double key = self.dilute(value, weight, self.fixed_weight - weight)
-        return key if isinf(key) else key + noise_of(key) + self.doubt
+        return key if isinf(key) else key + noise_of(key) + self.key_error

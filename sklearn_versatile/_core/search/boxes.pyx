@@ -51,7 +51,7 @@ cdef class BoxSearch:
     cdef inline void renew_reach(self, Search* search) noexcept nogil:
         search.reach = to_squared_gap(self.formula, self.lists.limits[search.own])
 
-    cdef inline bint is_all_kin(self, Search* search, Py_ssize_t box) noexcept nogil:
+    cdef inline bint is_own_group(self, Search* search, Py_ssize_t box) noexcept nogil:
         if not self.lists.n_pools:
             return False
         cdef Py_ssize_t tag = self.lists.query_tags[search.query]
@@ -71,7 +71,7 @@ cdef class BoxSearch:
 
 cdef bint wants(void* context, Py_ssize_t box, double gap) noexcept nogil:
     cdef Search* search = <Search*>context
-    return gap <= search.reach and not (<BoxSearch>search.job).is_all_kin(search, box)
+    return gap <= search.reach and not (<BoxSearch>search.job).is_own_group(search, box)
 
 
 cdef void visit(
@@ -90,8 +90,12 @@ def search_boxes(KdTree tree, formula, points, slots, Lists lists, Team team):
     With ``slots``, the points are the tree's own, and only those are asked about.
     """
     cdef BoxSearch job = BoxSearch()
-    job.tree, job.lists, job.team, job.points = tree, lists, team, points
-    job.formula, job.are_targets = FORMULAS[formula], slots is not None
+    job.tree = tree
+    job.lists = lists
+    job.team = team
+    job.points = points
+    job.formula = FORMULAS[formula]
+    job.are_targets = slots is not None
     if job.are_targets:
         check_indices(slots, min(len(points), tree.n_points))
         job.slots = slots

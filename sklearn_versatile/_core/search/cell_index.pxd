@@ -43,7 +43,7 @@ cdef class Cells:
     cdef const Py_ssize_t[::1] row_of, starts, first_panels
     cdef const float[:, :, ::1] panels
     cdef const double[:, ::1] centres
-    cdef const double[::1] radii, blurs
+    cdef const double[::1] radii, errors
     cdef Py_ssize_t count, width
 
     cdef inline Py_ssize_t size_of(self, Py_ssize_t cell) noexcept nogil:

@@ -11,8 +11,12 @@ from ..sources.source import check_indices
 cdef class Cells:
     def __init__(self, index):
         X, maps = self.arrays = index.space.X, index.space.maps
-        self.row_of, self.starts, self.panels = index.rows, index.starts, index.panels
-        self.centres, self.radii, self.blurs = index.centres, index.radii, index.blurs
+        self.row_of = index.rows
+        self.starts = index.starts
+        self.panels = index.panels
+        self.centres = index.centres
+        self.radii = index.radii
+        self.errors = index.errors
         self.count, self.width = index.centres.shape
         sizes = np.diff(index.starts)
         self.first_panels = np.append(0, np.cumsum(-(-sizes // PANEL)))

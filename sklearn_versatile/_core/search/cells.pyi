@@ -7,7 +7,7 @@ PANEL_SIZE: int
 LARGEST_CELL: int
 LONGEST_SKETCH: float
 
-def doubt_of(width: int) -> float: ...
+def error_bound_of(width: int) -> float: ...
 def search_cells(
     of_queries: Cells,
     query_at: Indices,

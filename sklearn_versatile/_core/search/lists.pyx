@@ -33,9 +33,12 @@ cdef class Lists:
     ):
         if k < 1:
             raise ValueError("A list needs room for a neighbour.")
-        self.query_tags, self.target_tags = query_tags, target_tags
-        self.n_queries, self.n_targets = len(query_tags), len(target_tags)
-        self.k, self.max_ties = k, max_ties
+        self.query_tags = query_tags
+        self.target_tags = target_tags
+        self.n_queries = len(query_tags)
+        self.n_targets = len(target_tags)
+        self.k = k
+        self.max_ties = max_ties
         list_tags = np.asarray(query_tags)
         if n_threads:
             self.n_pools = np.max(query_tags) + 1
@@ -94,7 +97,8 @@ cdef class Lists:
             if not grown:
                 self.is_out_of_memory = True
                 return
-            spill.entries, spill.capacity = <Entry*>grown, capacity
+            spill.entries = <Entry*>grown
+            spill.capacity = capacity
         spill.entries[spill.size] = entry
         spill.size += 1
 
@@ -168,7 +172,8 @@ cdef class Lists:
         cdef double limit
         with nogil:
             for own in range(n):
-                heap, limit = &self.heaps[own, 0], self.limits[own]
+                heap = &self.heaps[own, 0]
+                limit = self.limits[own]
                 for k in range(self.k, 1, -1):
                     entry = heap[0]
                     heap_pop(heap, k)
@@ -184,7 +189,9 @@ cdef class Lists:
                         distances[count] = -entry.value
                         count += 1
                 self.clear(&self.spills[own])
-        self.heaps, self.n_lists, self.n_queries = None, 0, 0
+        self.heaps = None
+        self.n_lists = 0
+        self.n_queries = 0
         return (
             np.asarray(queries)[:count],
             np.asarray(targets)[:count],

@@ -8,7 +8,7 @@ from libc.string cimport memcpy, memset
 
 from ..team cimport Team
 
-from .cells import LARGEST_CELL, LONGEST_SKETCH, PANEL_SIZE, doubt_of
+from .cells import LARGEST_CELL, LONGEST_SKETCH, PANEL_SIZE, error_bound_of
 
 
 cdef extern from "tile_loops.h" nogil:
@@ -108,8 +108,11 @@ cdef class Partition:
         while begin < end:
             k = count
             while k > 0 and few[k - 1] > self.places[begin]:
-                few[k], k = few[k - 1], k - 1
-            few[k], count, begin = self.places[begin], count + 1, begin + step
+                few[k] = few[k - 1]
+                k -= 1
+            few[k] = self.places[begin]
+            count += 1
+            begin += step
         return few[count // 2]
 
     cdef Py_ssize_t divide(
@@ -140,8 +143,11 @@ def partition(float[:, ::1] points, Py_ssize_t most, Team team):
     has_a_width = points.shape[1] in range(8, WIDEST + 1, 8)
     if not (n > 0 and has_a_width and 0 < most <= LARGEST_CELL):
         raise ValueError("These points cannot be sorted into cells.")
-    job.points, job.most, job.team = points, most, team
-    job.order, job.places = np.arange(n, dtype=np.intp), np.empty(n, dtype=np.float32)
+    job.points = points
+    job.most = most
+    job.team = team
+    job.order = np.arange(n, dtype=np.intp)
+    job.places = np.empty(n, dtype=np.float32)
     job.starts_cell = starts_cell = np.zeros(n + 1, dtype=np.uint8)
     with nogil:
         job.split(0, n)
@@ -153,9 +159,9 @@ def lay_out(
     const double[:, ::1] sketches, double error, double[::1] centre,
     float[:, :, ::1] panels,
 ):
-    """Fill one cell's centre and its empty panels. Return its radius and its blur."""
+    """Fill one cell's centre and its empty panels. Return its radius and its sketches' error."""
     cdef Py_ssize_t count = sketches.shape[0], width = sketches.shape[1], i, k
-    cdef double radius = 0, length = 0, offset, square, share = 0.5 - doubt_of(width)
+    cdef double radius = 0, length = 0, offset, square, share = 0.5 - error_bound_of(width)
     cdef double longest = LONGEST_SKETCH
     sizes = len(centre), panels.shape[1], panels.shape[2]
     if sizes != (width, width + 1, PANEL_SIZE) or (

@@ -43,7 +43,8 @@ cdef class SparseRows:
         self.n_rows, self.n_columns = X.shape
         if self.n_columns >= 2**31 or not X.has_canonical_format:
             raise ValueError("The rows must be canonical, with 32-bit columns.")
-        self.starts, self.values = X.indptr.astype(np.intp), X.data
+        self.starts = X.indptr.astype(np.intp)
+        self.values = X.data
         self.columns = X.indices.astype(np.intc, copy=False)
         self.squares = np.asarray(X.power(2).sum(axis=1)).ravel()
         self.most_entries = np.diff(X.indptr).max()
@@ -64,7 +65,9 @@ cdef class SparseRows:
             )
             gap = self.values[i] if takes_own else 0
             gap -= others.values[j] if takes_other else 0
-            total, i, j = total + gap * gap, i + takes_own, j + takes_other
+            total = total + gap * gap
+            i += takes_own
+            j += takes_other
         return total
 
 
@@ -75,7 +78,7 @@ cdef class PostingSearch:
     cdef Lists lists
     cdef Team team
     cdef Formula formula
-    cdef double doubt  # the share of two squares by which their gap may be off
+    cdef double error_bound  # the share of two squares by which their gap may be off
     cdef const double[::1] halves
     cdef double[:, ::1] bounds
     cdef Entry[:, ::1] heaps
@@ -100,7 +103,8 @@ cdef class PostingSearch:
         cdef double value
         memset(bounds, 0, self.targets.n_rows * sizeof(double))
         for i in range(self.queries.starts[row], self.queries.starts[row + 1]):
-            column, value = self.queries.columns[i], self.queries.values[i]
+            column = self.queries.columns[i]
+            value = self.queries.values[i]
             if column >= self.postings.n_rows:  # no target has it
                 break
             for k in range(
@@ -125,7 +129,7 @@ cdef class PostingSearch:
                 )
             ):
                 target = found[i]
-                upper = bounds[target] + 2 * self.doubt * self.targets.squares[target]
+                upper = bounds[target] + 2 * self.error_bound * self.targets.squares[target]
                 if upper < -heap[0].value:
                     if self.lists.target_tags[target] != self.lists.query_tags[query]:
                         heap_replace(heap, k, Entry(-upper, 0))
@@ -137,13 +141,13 @@ cdef class PostingSearch:
         cdef Py_ssize_t own = self.lists.list_of(query, thread)
         cdef double square = self.queries.squares[row], gap, highest
         cdef Py_ssize_t found[RUN]
-        gap = 2 * (self.bound_of_kth(query, thread) + square * (0.5 + self.doubt))
+        gap = 2 * (self.bound_of_kth(query, thread) + square * (0.5 + self.error_bound))
         highest = highest_tie(to_distance(self.formula, max(gap, 0), 0))
         while begin < n:
             highest = min(highest, self.lists.limits[own])
             # No more slack than rounding needs, or a dropped tie would be measured.
             gap = squared_gap_at(self.formula, highest) * (0.5 + 2 * DBL_EPSILON)
-            gap -= square * (0.5 - self.doubt)
+            gap -= square * (0.5 - self.error_bound)
             for i in range(
                 find_at_most(
                     &self.bounds[thread, 0], begin, min(begin + RUN, n), gap, found, RUN
@@ -172,11 +176,15 @@ def search_postings(
     n_targets = {lists.n_targets, postings.n_columns, targets.n_rows}
     if len(rows) != lists.n_queries or len(n_targets) > 1:
         raise ValueError("The lists are not those of these points.")
-    job.queries, job.row_of = queries, rows
-    job.targets, job.postings = targets, postings
-    job.lists, job.team, job.formula = lists, team, FORMULAS[formula]
-    job.doubt = 2 * (queries.most_entries + targets.most_entries + 4) * DBL_EPSILON
-    job.halves = np.multiply(targets.squares, 0.5 - job.doubt)
+    job.queries = queries
+    job.row_of = rows
+    job.targets = targets
+    job.postings = postings
+    job.lists = lists
+    job.team = team
+    job.formula = FORMULAS[formula]
+    job.error_bound = 2 * (queries.most_entries + targets.most_entries + 4) * DBL_EPSILON
+    job.halves = np.multiply(targets.squares, 0.5 - job.error_bound)
     job.bounds = np.empty((team.n_threads, targets.n_rows))
     job.heaps = np.empty((team.n_threads, lists.k + 8), "f8, intp")
     cdef Py_ssize_t n_tasks = (lists.n_queries + QUERIES_A_TASK - 1) // QUERIES_A_TASK

@@ -12,11 +12,13 @@ cdef class BlockSource(Source):
 
     def __init__(self, Py_ssize_t n_samples, metric):
         super().__init__(n_samples)
-        self.metric, self.is_dear = metric, True
+        self.metric = metric
+        self.is_dear = True
         self.batch_size = min(metric.batch_size, MOST_AT_ONCE)
         n_strips = min(metric.tile_size, n_samples + STRIP) // STRIP
         self.tile_size = max(n_strips, 1) * STRIP
-        self.pair_cost, self.suits_threads = 10, metric.suits_threads
+        self.pair_cost = 10
+        self.suits_threads = metric.suits_threads
 
     cdef int read(
         self, const Py_ssize_t* samples, Py_ssize_t count, Py_ssize_t begin,

@@ -9,9 +9,9 @@ import numpy as np
 cimport cython
 from libc.stdlib cimport calloc, free
 
-from ..rules.scale cimport Scale
 from .space cimport (
-    LANES, Space, measure_values, pair_cost_in, put_in_panels, samples_a_fetch
+    LANES, SQEUCLIDEAN, measure_panels, measure_values, pair_cost_in, put_in_panels,
+    samples_a_fetch,
 )
 from .source cimport CACHE_LINE, NONE, STRIP, Source, to_cache_line
 
@@ -52,13 +52,15 @@ cdef class ClusterSource(Source):
 
     def __init__(self, X, formula, groups, weights):
         check_indices(groups, len(X))
-        sizes, order = np.bincount(groups), np.argsort(groups, kind="stable")
+        sizes = np.bincount(groups)
+        order = np.argsort(groups, kind="stable")
         if not len(X) == len(groups) == len(weights) or not sizes.all():
             raise ValueError("Each sample needs a cluster, and each cluster a sample.")
         super().__init__(len(sizes))
         self.X = X[order]
         self.shares = (weights / np.bincount(groups, weights)[groups])[order]
-        self.starts, self.mean_size = np.append(0, sizes.cumsum()), sizes.mean()
+        self.starts = np.append(0, sizes.cumsum())
+        self.mean_size = sizes.mean()
         self.space = Space(&self.X[0, 0], X.shape[1], FORMULAS[formula])
         self.pair_cost = pair_cost_in(&self.space) * self.mean_size**2
         self.strips = <Strip*>calloc(self.n_samples // STRIP + 1, sizeof(Strip))
@@ -103,10 +105,13 @@ cdef class ClusterSource(Source):
             left[k] = k
             n_members += max(self.size_at(begin + k), 1)
         self.allocate(strip, n_members)
-        strip.begin, strip.end, strip.n_members = begin, end, 0
+        strip.begin = begin
+        strip.end = end
+        strip.n_members = 0
         cdef Py_ssize_t member, cluster
         while n_left > 0:
-            count, n_left = n_left, 0
+            count = n_left
+            n_left = 0
             for k in range(count):
                 cluster = self.sample_at[begin + left[k]]
                 member = 0 if cluster == NONE else self.starts[cluster] + rank
@@ -159,9 +164,11 @@ cdef class ClusterSource(Source):
         while k < count:
             n_taken = 0
             while k < count and n_taken < MEMBERS_AT_ONCE:
-                members[n_taken], owners[n_taken] = member, k
+                members[n_taken] = member
+                owners[n_taken] = k
                 runs[n_taken] = means + (n_taken + 1) * RUN
-                n_taken, member = n_taken + 1, member + 1
+                n_taken += 1
+                member += 1
                 if member == self.starts[clusters[k] + 1]:
                     k += 1
                     member = self.starts[clusters[k]] if k < count else NONE
@@ -181,6 +188,19 @@ cdef class ClusterSource(Source):
                 if members[i] + 1 == bounds[1]:
                     add_to_row(strip, begin, length, means, rows[owners[i]])
         return 0
+
+
+cdef int measure_fused(
+    const Space* space, const Py_ssize_t* samples, Py_ssize_t count,
+    const double* panels, Py_ssize_t begin, Py_ssize_t end, double** rows, Scale scale,
+) except -1 nogil:
+    """Without a scale, write squared gaps. The loop is large, so it is built once."""
+    if scale is not None:
+        return measure_values(space, samples, count, panels, begin, end, rows, scale)
+    measure_panels(
+        SQEUCLIDEAN, panels, begin, end, space.n_features, space.X, samples, count, rows
+    )
+    return 0
 
 
 cdef inline void add_to_row(

@@ -44,8 +44,10 @@ cdef class FeatureSource(Source):
         cdef Py_ssize_t sample, size = (X.shape[0] // LANES + 1) * LANES * X.shape[1]
         super().__init__(X.shape[0])
         self.formula = formula
-        self.X, self.space = X, Space(&X[0, 0], X.shape[1], FORMULAS[formula])
-        self.pair_cost, self.tile_size = pair_cost_in(&self.space), 2 * STRIP
+        self.X = X
+        self.space = Space(&X[0, 0], X.shape[1], FORMULAS[formula])
+        self.pair_cost = pair_cost_in(&self.space)
+        self.tile_size = 2 * STRIP
         # They start on a cache line, so that no vector straddles two.
         self.panels = np.zeros(size + CACHE_LINE)
         self.panels = self.panels[to_cache_line(&self.panels[0]):]

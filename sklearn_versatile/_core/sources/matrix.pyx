@@ -48,7 +48,8 @@ cdef class MatrixSource(Source):
         self.averaged = len(layouts) == 2
         self.ceiling = ceiling
         # Long runs keep the prefetches of a column in flight.
-        self.pair_cost, self.tile_size = 8, 8 * STRIP
+        self.pair_cost = 8
+        self.tile_size = 8 * STRIP
 
     cdef void read_row(
         self, Py_ssize_t sample, const Py_ssize_t* others, Py_ssize_t count, double* out
@@ -63,7 +64,9 @@ cdef class MatrixSource(Source):
             )
             for k in range(size):
                 out[k] += (mirrored[k] - out[k]) / 2
-            others, out, count = others + size, out + size, count - size
+            others += size
+            out += size
+            count -= size
 
     cdef int read(
         self, const Py_ssize_t* samples, Py_ssize_t count, Py_ssize_t begin,

@@ -12,7 +12,9 @@ cdef class Source:
 
     def __init__(self, Py_ssize_t n_samples):
         self.n_samples = n_samples
-        self.batch_size, self.tile_size, self.pair_cost = 16, STRIP, 1
+        self.batch_size = 16
+        self.tile_size = STRIP
+        self.pair_cost = 1
         self.suits_threads = True
         self.sample_at = np.arange(n_samples, dtype=np.intp)
 

@@ -38,7 +38,8 @@ cdef class Arena:
                     self.slide(<char*><size_t>larger.ctypes.data)
                     self.memory = larger
         cdef Header* header = <Header*>&self.memory[self.top]
-        header[0], self.top = Header(NULL, n_bytes), self.top + n_bytes
+        header[0] = Header(NULL, n_bytes)
+        self.top += n_bytes
         return header + 1
 
     cdef void assign(self, void** owner, void* block) noexcept nogil:

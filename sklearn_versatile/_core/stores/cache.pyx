@@ -42,9 +42,13 @@ cdef class Cache:
     """
 
     def __init__(self, Table table):
-        self.table, self.guide, self.pinned = table, NONE, NONE
+        self.table = table
+        self.guide = NONE
+        self.pinned = NONE
         cdef double[:, ::1] by_slot = np.zeros((3, table.n_samples))
-        self.last_used, self.cheapness, self.scores = by_slot[0], by_slot[1], by_slot[2]
+        self.last_used = by_slot[0]
+        self.cheapness = by_slot[1]
+        self.scores = by_slot[2]
         self.is_guess = np.zeros(table.n_samples, dtype=np.uint8)
         self.turns = np.repeat([-INFINITY, NAN], table.n_samples)
         self.lowest_values = np.empty(MOST_AT_ONCE + 1)
@@ -194,7 +198,8 @@ cdef class Cache:
         cdef Py_ssize_t k, slot, most = MOST_AT_ONCE
         if self.table.is_full:
             most = min(most, self.table.n_slots // 2)
-        self.n_lowest, self.bound = 0, INFINITY
+        self.n_lowest = 0
+        self.bound = INFINITY
         self.keep_lowest(&self.turns[0], 0, 2 * self.table.n_samples, most)
         for k in range(self.n_lowest):
             slot = self.table.slot_of[self.lowest[k]]
@@ -208,7 +213,8 @@ cdef class Cache:
         cdef Row* row = &self.table.rows[slot]
         cdef Py_ssize_t first = self.table.first, n = self.table.n_samples
         cdef Py_ssize_t strip, low, high, k
-        self.n_lowest, self.bound = 0, INFINITY
+        self.n_lowest = 0
+        self.bound = INFINITY
         for strip in range(first // STRIP, n_parts(n, STRIP)):
             if row.floors[strip] < self.bound:
                 low, high = run_of(strip, first, n)
@@ -229,7 +235,8 @@ cdef class Cache:
                 self.lowest_values[place] = self.lowest_values[place - 1]
                 self.lowest[place] = self.lowest[place - 1]
                 place -= 1
-            self.lowest_values[place], self.lowest[place] = values[k], k
+            self.lowest_values[place] = values[k]
+            self.lowest[place] = k
             self.n_lowest = min(self.n_lowest + 1, most)
             if self.n_lowest == most:
                 self.bound = self.lowest_values[most - 1]

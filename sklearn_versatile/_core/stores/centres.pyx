@@ -40,9 +40,12 @@ cdef class Centres(Store):
         if len(weights) != n:
             raise ValueError(f"There are {len(weights)} weights for {n} samples.")
         super().__init__(weights, scale, linkage, team)
-        self.X, self.n_features, self.is_ward = X, X.shape[1], isinstance(linkage, Ward)
+        self.X = X
+        self.n_features = X.shape[1]
+        self.is_ward = isinstance(linkage, Ward)
         self.unit, self.least_value = (0.5, COSINE_FLOOR) if halved else (1, 0)
-        self.offsets, self.new_offset = np.zeros((n, X.shape[1])), np.empty(X.shape[1])
+        self.offsets = np.zeros((n, X.shape[1]))
+        self.new_offset = np.empty(X.shape[1])
         centres = np.zeros(2 * n, "intp, f8, f8")
         centres["f0"][:n] = np.arange(n)
         self.centres = centres
@@ -151,7 +154,8 @@ cdef class SearchedCentres(Centres):
         self.claims = np.empty(2 * self.n_samples, "f8, intp")
 
     cdef void claim(self, Py_ssize_t node, Py_ssize_t by, double value) noexcept nogil:
-        self.is_claimed[node], self.claims[node] = True, Entry(value, by)
+        self.is_claimed[node] = True
+        self.claims[node] = Entry(value, by)
 
     cdef int measure(
         self, const Py_ssize_t* children, Py_ssize_t count, Merge* merge

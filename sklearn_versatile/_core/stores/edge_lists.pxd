@@ -22,7 +22,7 @@ cdef extern from "edge_table.h" nogil:
     void remove_edge(Table*, Edge*)
 
 # What a scan reads of each neighbour, so it is kept small.
-cdef struct Home:
+cdef struct Slot:
     uint32_t root, size
     uint32_t place  # of its edge in the list that was tidied last
     unsigned char is_hub, is_merging
@@ -31,41 +31,41 @@ cdef struct Home:
 
 @cython.final
 cdef class EdgeLists:
-    cdef Home* homes
+    cdef Slot* slots
     cdef Table* of
     cdef Arena arena
     cdef Fill fill
     cdef uint32_t step  # 0 unless weighted
 
-    cdef void tidy(self, uint32_t home) noexcept nogil
-    cdef int reserve(self, uint32_t home, Py_ssize_t size) except -1 nogil
-    cdef void drop(self, uint32_t home) noexcept nogil
-    cdef int make_hub(self, uint32_t home, Py_ssize_t count) except -1 nogil
-    cdef void unmake_hub(self, uint32_t home) noexcept nogil
-    cdef Edge* add_to_hub(self, uint32_t home, Edge edge) except NULL nogil
+    cdef void tidy(self, uint32_t slot) noexcept nogil
+    cdef int reserve(self, uint32_t slot, Py_ssize_t size) except -1 nogil
+    cdef void drop(self, uint32_t slot) noexcept nogil
+    cdef int make_hub(self, uint32_t slot, Py_ssize_t count) except -1 nogil
+    cdef void unmake_hub(self, uint32_t slot) noexcept nogil
+    cdef Edge* add_to_hub(self, uint32_t slot, Edge edge) except NULL nogil
     cdef void fold(self, Edge* edge, const Edge* parallel) noexcept nogil
 
-    cdef inline uint32_t root(self, uint32_t home) noexcept nogil:
-        while self.homes[home].root != home:
-            self.homes[home].root = self.homes[self.homes[home].root].root
-            home = self.homes[home].root
-        return home
+    cdef inline uint32_t root(self, uint32_t slot) noexcept nogil:
+        while self.slots[slot].root != slot:
+            self.slots[slot].root = self.slots[self.slots[slot].root].root
+            slot = self.slots[slot].root
+        return slot
 
-    cdef inline bint is_whole(self, uint32_t home, const Edge* edge) noexcept nogil:
+    cdef inline bint is_whole(self, uint32_t slot, const Edge* edge) noexcept nogil:
         """Weights round, so only the tally can tell that no pair is absent."""
-        return edge.tally == <int64_t>self.homes[home].size * self.homes[edge.key].size
+        return edge.tally == <int64_t>self.slots[slot].size * self.slots[edge.key].size
 
-    cdef inline double value(self, uint32_t home, const Edge* edge) noexcept nogil:
-        if self.is_whole(home, edge):
+    cdef inline double value(self, uint32_t slot, const Edge* edge) noexcept nogil:
+        if self.is_whole(slot, edge):
             return edge.mean
-        cdef double whole = self.homes[home].weight * self.homes[edge.key].weight
+        cdef double whole = self.slots[slot].weight * self.slots[edge.key].weight
         if self.fill.is_nothing:  # the same in short, since this is the inner loop
             return min(edge.weight / whole, 1) * edge.mean
         cdef double absent = max(whole - edge.weight, self.fill.least_weight)
         return self.fill.dilute(edge.mean, edge.weight, absent)
 
-    cdef inline double key(self, uint32_t home, const Edge* edge) noexcept nogil:
+    cdef inline double key(self, uint32_t slot, const Edge* edge) noexcept nogil:
         if self.fill.absorbs:  # then a value can only rise, and only once
-            return self.value(home, edge)
-        cdef double whole = self.fill.fixed_weight * self.homes[edge.key].weight
+            return self.value(slot, edge)
+        cdef double whole = self.fill.fixed_weight * self.slots[edge.key].weight
         return self.fill.dilute(edge.mean, edge.weight, whole - edge.weight)

@@ -59,7 +59,8 @@ cdef class IndexedCentres(SearchedCentres):
         cdef Py_ssize_t n = self.n_samples
         if (tree.n_points, tree.n_features) != (n, self.n_features):
             raise ValueError("The index is not that of these samples.")
-        self.n_clusters, self.slot_of = n, np.empty(2 * n, dtype=np.intp)
+        self.n_clusters = n
+        self.slot_of = np.empty(2 * n, dtype=np.intp)
         self.points = np.empty((self.team.n_threads, self.n_features + 16))
         self.search_cost = 100 * self.n_features**2
         self.searches_side_by_side = self.n_features > 3
@@ -67,7 +68,8 @@ cdef class IndexedCentres(SearchedCentres):
 
     cdef int adopt(self, KdTree tree, nodes) except -1:
         cdef Py_ssize_t slot
-        self.tree, self.node_at = tree, nodes[np.asarray(tree.item_at)]
+        self.tree = tree
+        self.node_at = nodes[np.asarray(tree.item_at)]
         self.mass_at = np.empty(tree.n_points, "f8, f8")
         self.least_in = np.full(2 * tree.n_boxes, np.inf).view("f8, f8")
         for slot in range(tree.n_points):
@@ -78,7 +80,9 @@ cdef class IndexedCentres(SearchedCentres):
         cdef Mass mass = Mass(self.weights[node], self.centres[node].spread)
         cdef Py_ssize_t box = self.tree.leaf_of(slot)
         cdef Mass* least = &self.least_in[box]
-        self.node_at[slot], self.slot_of[node], self.mass_at[slot] = node, slot, mass
+        self.node_at[slot] = node
+        self.slot_of[node] = slot
+        self.mass_at[slot] = mass
         while mass.weight < least.weight or mass.spread < least.spread:  # up to box 0
             least.weight = min(least.weight, mass.weight)
             least.spread = min(least.spread, mass.spread)
@@ -106,7 +110,8 @@ cdef class IndexedCentres(SearchedCentres):
         self.locate(node, NULL, point)
         for k in range(self.n_features):
             length += point[k] * point[k]
-        search.store, search.node = <void*>self, node
+        search.store = <void*>self
+        search.node = node
         search.mass = self.mass_at[self.slot_of[node]]
         search.slack = 4 * DBL_EPSILON**2 * length / GIVE + 2 * self.most_noise
         self.tree.search(self.slot_of[node], point, search, wants, visit)
@@ -116,7 +121,8 @@ cdef class IndexedCentres(SearchedCentres):
     ) noexcept nogil:
         cdef Search search
         search.nearest = Nearest(NONE, INFINITY, INFINITY)
-        search.limit, search.found = INFINITY, NULL
+        search.limit = INFINITY
+        search.found = NULL
         self.search(&search, node, thread)
         search.nearest.runner_up = search.limit
         return search.nearest
@@ -132,7 +138,8 @@ cdef class IndexedCentres(SearchedCentres):
         self.asked = nodes
         if count == self.n_samples:
             self.asked = &self.node_at[0]
-        self.n_asked, self.answers = count, by_node
+        self.n_asked = count
+        self.answers = by_node
         self.task_size = min(count // 64 + 1, NODES_A_TASK)
         return self.team.run(
             search_part, <void*>self, (count - 1) // self.task_size + 1,
@@ -150,8 +157,10 @@ cdef class IndexedCentres(SearchedCentres):
         self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil:
         cdef Search search
-        search.limit, search.n_found = nextafter(limit, INFINITY), 0
-        search.found, search.values = found, values
+        search.limit = nextafter(limit, INFINITY)
+        search.n_found = 0
+        search.found = found
+        search.values = values
         if not self.is_claimed[node]:
             self.withdraw(node, NONE, 0)
         self.search(&search, node, 0)

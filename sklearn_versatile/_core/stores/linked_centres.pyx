@@ -41,7 +41,7 @@ cdef struct Shelf:
     double* origin  # the hub's offset, when it was shelved
     double drift, slope  # no root has fallen by more than their product
 
-cdef struct Home:
+cdef struct Slot:
     Py_ssize_t node, seen_in, joins, n_read, announced
     Shelf* shelf
 
@@ -52,26 +52,27 @@ cdef class LinkedCentres(Centres):
 
     cdef Adjacency lists
     cdef Py_ssize_t[::1] anchors  # from each earlier anchor towards the present one
-    cdef Home* homes  # by anchor
+    cdef Slot* slots  # by anchor
     cdef Py_ssize_t n_searches
 
     def __init__(self, const Py_ssize_t[:, :] ends, *arguments):
         super().__init__(*arguments)
         cdef Py_ssize_t n = self.n_samples, k
-        self.lists, self.anchors = Adjacency(n, ends), np.arange(n, dtype=np.intp)
-        self.homes = <Home*>allocate(n * sizeof(Home))
+        self.lists = Adjacency(n, ends)
+        self.anchors = np.arange(n, dtype=np.intp)
+        self.slots = <Slot*>allocate(n * sizeof(Slot))
         with nogil:
             for k in range(n):
-                self.homes[k] = Home(k, 0, 0, 0, k, NULL)
+                self.slots[k] = Slot(k, 0, 0, 0, k, NULL)
             for k in range(ends.shape[1]):
                 self.enlist(ends[0, k], ends[1, k])
                 self.enlist(ends[1, k], ends[0, k])
 
     def __dealloc__(self):
         cdef Py_ssize_t k
-        for k in range(self.n_samples if self.homes else 0):
-            free(self.homes[k].shelf)
-        free(self.homes)
+        for k in range(self.n_samples if self.slots else 0):
+            free(self.slots[k].shelf)
+        free(self.slots)
 
     cdef inline int enlist(self, Py_ssize_t anchor, Py_ssize_t other) except -1 nogil:
         cdef List* own = &self.lists.of[anchor]
@@ -81,54 +82,56 @@ cdef class LinkedCentres(Centres):
         return 0
 
     cdef inline bint has_gone(self, Py_ssize_t node) noexcept nogil:
-        return self.homes[self.centres[node].anchor].node != node
+        return self.slots[self.centres[node].anchor].node != node
 
     cdef List* neighbours(self, Py_ssize_t node) except NULL nogil:
         """Return a node's list, with each neighbour once, and its value."""
         cdef Py_ssize_t anchor = self.centres[node].anchor, count = 0, k, other
-        cdef Home* home = &self.homes[anchor]
+        cdef Slot* slot = &self.slots[anchor]
         cdef List* own = &self.lists.of[anchor]
-        cdef Py_ssize_t size = own.size + (home.shelf.size if home.shelf else 0)
-        cdef bint sorts = size >= FEWEST_SHELVED and home.n_read > READS_A_SORT * size
+        cdef Py_ssize_t size = own.size + (slot.shelf.size if slot.shelf else 0)
+        cdef bint sorts = size >= FEWEST_SHELVED and slot.n_read > READS_A_SORT * size
         if sorts:
             self.unshelve(anchor)
         self.n_searches += 1
-        home.seen_in = self.n_searches
+        slot.seen_in = self.n_searches
         for k in range(own.size):
             other = find_root(&self.anchors[0], own.entries[k].index)
-            if self.homes[other].seen_in != self.n_searches:
-                self.homes[other].seen_in = self.n_searches
+            if self.slots[other].seen_in != self.n_searches:
+                self.slots[other].seen_in = self.n_searches
                 own.entries[count] = Entry(
-                    self.between(node, self.homes[other].node), other
+                    self.between(node, self.slots[other].node), other
                 )
                 count += 1
-                if self.homes[other].shelf and home.announced != node:
+                if self.slots[other].shelf and slot.announced != node:
                     self.enlist(other, anchor)
         self.team.tick(0, own.size * (20 + self.n_features))
-        own.size, home.announced, home.n_read = count, node, home.n_read + count
+        own.size = count
+        slot.announced = node
+        slot.n_read += count
         if sorts:
             self.shelve(node)
         return own
 
     cdef int nearest_known(self, Py_ssize_t node, Nearest* nearest) except -1 nogil:
         cdef List* own = self.neighbours(node)
-        cdef Home* home = &self.homes[self.centres[node].anchor]
+        cdef Slot* slot = &self.slots[self.centres[node].anchor]
         cdef Py_ssize_t k
         cdef Shelved* run
         cdef double value
         nearest[0] = Nearest(NONE, INFINITY, INFINITY)
         for k in range(own.size):
-            offer(nearest, self.homes[own.entries[k].index].node, own.entries[k].value)
-        if not home.shelf:
+            offer(nearest, self.slots[own.entries[k].index].node, own.entries[k].value)
+        if not slot.shelf:
             return 0
-        k = self.next_run(home, 0, INFINITY)
+        k = self.next_run(slot, 0, INFINITY)
         while k != NONE:
-            run = &home.shelf.items[k]
-            value = self.between(node, home.shelf.items[run.first].node)
-            offer(nearest, home.shelf.items[run.first].node, value)
+            run = &slot.shelf.items[k]
+            value = self.between(node, slot.shelf.items[run.first].node)
+            offer(nearest, slot.shelf.items[run.first].node, value)
             if run.first + 1 < run.end:
                 nearest.runner_up = min(nearest.runner_up, value)
-            k = self.next_run(home, run.end, enough_for(nearest))
+            k = self.next_run(slot, run.end, enough_for(nearest))
         nearest.runner_up = enough_for(nearest)
         return 0
 
@@ -136,25 +139,27 @@ cdef class LinkedCentres(Centres):
         self, Py_ssize_t node, double limit, Py_ssize_t* found, double* values
     ) except -1 nogil:
         cdef List* own = self.neighbours(node)
-        cdef Home* home = &self.homes[self.centres[node].anchor]
+        cdef Slot* slot = &self.slots[self.centres[node].anchor]
         cdef Py_ssize_t k, i, other, count = 0
         self.n_searches += 1
         for k in range(own.size):
             other = own.entries[k].index
-            self.homes[other].seen_in = self.n_searches
-            found[count], values[count] = self.homes[other].node, own.entries[k].value
+            self.slots[other].seen_in = self.n_searches
+            found[count] = self.slots[other].node
+            values[count] = own.entries[k].value
             count += values[count] <= limit
-        k = self.next_run(home, 0, limit) if home.shelf else NONE
+        k = self.next_run(slot, 0, limit) if slot.shelf else NONE
         while k != NONE:
-            for i in range(home.shelf.items[k].first, home.shelf.items[k].end):
-                other = home.shelf.items[i].node
-                if self.homes[self.centres[other].anchor].seen_in != self.n_searches:
+            for i in range(slot.shelf.items[k].first, slot.shelf.items[k].end):
+                other = slot.shelf.items[i].node
+                if self.slots[self.centres[other].anchor].seen_in != self.n_searches:
                     if not self.has_gone(other):
-                        found[count], values[count] = other, self.between(node, other)
+                        found[count] = other
+                        values[count] = self.between(node, other)
                         if values[count] > limit:
                             break
                         count += 1
-            k = self.next_run(home, home.shelf.items[k].end, limit)
+            k = self.next_run(slot, slot.shelf.items[k].end, limit)
         return count
 
     # Shelves
@@ -172,25 +177,29 @@ cdef class LinkedCentres(Centres):
         shelf[0] = Shelf(items, 0, 0, <double*>(items + own.size), 0, 0)
         memcpy(shelf.origin, &self.offsets[anchor, 0], self.n_features * sizeof(double))
         for k in range(own.size):
-            if self.homes[own.entries[k].index].shelf:
+            if self.slots[own.entries[k].index].shelf:
                 own.entries[count] = own.entries[k]
                 count += 1
                 continue
-            other = self.homes[own.entries[k].index].node
+            other = self.slots[own.entries[k].index].node
             self.locate(other, NULL, &self.new_offset[0])
             mark = 0
             for i in range(self.n_features):
                 mark = 0.7548776662466927 * mark + self.new_offset[i]
             items[shelf.size] = Shelved(sqrt(own.entries[k].value), mark, other, 0, 0)
             slope = sqrt(self.value_at(1, self.weights[node], self.weights[other], 0))
-            shelf.size, shelf.slope = shelf.size + 1, max(shelf.slope, slope)
+            shelf.size += 1
+            shelf.slope = max(shelf.slope, slope)
         qsort(items, shelf.size, sizeof(Shelved), nearest_first)
         i = 0
         for k in range(shelf.size):
             if not self.are_equal(items[i].node, items[k].node):
                 i = k
-            items[k].first, items[i].end = k, k + 1
-        own.size, self.homes[anchor].shelf, self.homes[anchor].n_read = count, shelf, 0
+            items[k].first = k
+            items[i].end = k + 1
+        own.size = count
+        self.slots[anchor].shelf = shelf
+        self.slots[anchor].n_read = 0
         return 0
 
     cdef inline bint are_equal(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
@@ -199,25 +208,26 @@ cdef class LinkedCentres(Centres):
         )
 
     cdef int unshelve(self, Py_ssize_t anchor) except -1 nogil:
-        cdef Shelf* shelf = self.homes[anchor].shelf
+        cdef Shelf* shelf = self.slots[anchor].shelf
         cdef Py_ssize_t k
         for k in range(shelf.size if shelf else 0):
             self.enlist(anchor, self.centres[shelf.items[k].node].anchor)
         free(shelf)
-        self.homes[anchor].shelf = NULL
+        self.slots[anchor].shelf = NULL
         return 0
 
     cdef Py_ssize_t next_run(
-        self, Home* home, Py_ssize_t k, double limit
+        self, Slot* slot, Py_ssize_t k, double limit
     ) noexcept nogil:
         """Find the next run that is not empty, if its value can be within a limit."""
-        cdef Shelf* shelf = home.shelf
+        cdef Shelf* shelf = slot.shelf
         cdef Shelved* run
         cdef double slack = shelf.slope * (shelf.drift + sqrt(2 * self.most_noise))
         cdef double highest = (sqrt(limit) + slack) * (1 + ROUNDING)
         k = max(k, shelf.first)
         while k < shelf.size and shelf.items[k].root <= highest:
-            run, home.n_read = &shelf.items[k], home.n_read + 1
+            run = &shelf.items[k]
+            slot.n_read += 1
             while run.first < run.end and self.has_gone(shelf.items[run.first].node):
                 run.first += 1
             if run.first < run.end:
@@ -238,7 +248,7 @@ cdef class LinkedCentres(Centres):
         cdef List* own
         mark = self.n_searches = self.n_searches + 1
         for i in range(count):
-            self.homes[self.centres[children[i]].anchor].joins = mark
+            self.slots[self.centres[children[i]].anchor].joins = mark
             if self.weights[children[i]] > self.weights[heaviest]:
                 heaviest = children[i]
         for i in range(count):
@@ -249,8 +259,8 @@ cdef class LinkedCentres(Centres):
             own = &self.lists.of[anchor]
             for k in range(own.size):
                 other = find_root(&self.anchors[0], own.entries[k].index)
-                is_child = self.homes[other].joins == mark
-                other = self.homes[other].node
+                is_child = self.slots[other].joins == mark
+                other = self.slots[other].node
                 if is_child and (other < children[i] or other == heaviest):
                     value = self.between(other, children[i])
                     note_pair(merge, value, other, children[i])
@@ -266,15 +276,16 @@ cdef class LinkedCentres(Centres):
             other = self.centres[children[k]].anchor
             if other != anchor:
                 self.unshelve(other)
-                self.homes[other].node = NONE
-                taken, self.anchors[other] = &self.lists.of[other], anchor
+                self.slots[other].node = NONE
+                taken = &self.lists.of[other]
+                self.anchors[other] = anchor
                 self.lists.reserve(own, own.size + taken.size)
                 n_bytes = taken.size * sizeof(Entry)
                 memcpy(own.entries + own.size, taken.entries, n_bytes)
                 own.size += taken.size
                 self.lists.drop(taken)
-        self.homes[anchor].node = node
-        cdef Shelf* shelf = self.homes[anchor].shelf
+        self.slots[anchor].node = node
+        cdef Shelf* shelf = self.slots[anchor].shelf
         cdef double drift = 0
         if shelf:
             for k in range(self.n_features):

@@ -47,7 +47,7 @@ cdef class ListedCentres(ScannedCentres):
     cdef Entry[:, ::1] lists  # by anchor; a value below 0 is not known yet
     cdef double[::1] floors
     cdef Py_ssize_t[::1] successors, seen_in
-    cdef unsigned char[::1] is_wild
+    cdef unsigned char[::1] may_be_nearer
     cdef Py_ssize_t n_searches, n_when_fresh
     cdef double lightest
 
@@ -57,11 +57,12 @@ cdef class ListedCentres(ScannedCentres):
         check_indices(np.array([near.min(initial=0), near.max(initial=0)], np.intp), n)
         lists = np.full((n, LISTED), np.array((-1, NONE), "f8, intp"))
         lists["f1"][:, :near.shape[1]] = near
-        self.lists, self.floors = lists, np.empty(2 * n)
+        self.lists = lists
+        self.floors = np.empty(2 * n)
         self.successors, self.seen_in = (
             np.arange(2 * n, dtype=np.intp), np.zeros(2 * n, np.intp)
         )
-        self.is_wild = np.zeros(2 * n, dtype=np.uint8)
+        self.may_be_nearer = np.zeros(2 * n, dtype=np.uint8)
         self.lightest = np.min(self.weights[:n])
         for k in range(len(gaps)):
             self.floors[k] = SHAVED * self.value_at(
@@ -111,7 +112,7 @@ cdef class ListedCentres(ScannedCentres):
     ) except -1 nogil:
         cdef Py_ssize_t k, node
         for k in range(count):
-            if self.is_wild[nodes[k]]:
+            if self.may_be_nearer[nodes[k]]:
                 self.scan(nodes[k])
         for k in range(count):
             node = nodes[k]
@@ -139,7 +140,8 @@ cdef class ListedCentres(ScannedCentres):
             self.claim(node, NONE, 0)
         for k in range(self.renew(node, entries, LISTED)):
             if entries[k].value <= limit and not self.is_claimed[entries[k].index]:
-                found[count], values[count] = entries[k].index, entries[k].value
+                found[count] = entries[k].index
+                values[count] = entries[k].value
                 self.claim(found[count], node, values[count])
                 count += 1
         return count
@@ -166,7 +168,7 @@ cdef class ListedCentres(ScannedCentres):
         cdef Py_ssize_t place
         self.n_when_fresh = self.n_clusters
         for place in range(self.n_clusters):
-            if not self.is_wild[self.node_at[place]]:
+            if not self.may_be_nearer[self.node_at[place]]:
                 self.turns[place] = self.floors[self.node_at[place]]
 
     cdef int draw_up(self, Py_ssize_t node) except -1 nogil:
@@ -193,7 +195,7 @@ cdef class ListedCentres(ScannedCentres):
         self.floors[node] = self.lowest_value(-heap[0].value)
         for k in range(LISTED):
             entries[k] = Entry(-1, heap[k + 1].index)
-        if self.is_wild[node]:
+        if self.may_be_nearer[node]:
             self.lower_floors(node)
         self.turns[self.place_of[node]] = INFINITY
         return 0
@@ -204,7 +206,7 @@ cdef class ListedCentres(ScannedCentres):
             other = self.node_at[place]
             if self.lowest_value(self.bounds[place]) < self.floors[other]:
                 self.floors[other] = self.lowest_value(self.bounds[place])
-        self.is_wild[node] = False
+        self.may_be_nearer[node] = False
 
     # Merging
 
@@ -222,17 +224,18 @@ cdef class ListedCentres(ScannedCentres):
                 -1, self.list_of(children[k // LISTED])[k % LISTED].index
             )
         self.floors[node] = self.floor_of(children, merge) if count == 2 else 0
-        self.is_wild[node] = count > 2 and self.is_ward
+        self.may_be_nearer[node] = count > 2 and self.is_ward
         size = self.renew(node, entries, 2 * LISTED)
         while size > LISTED:
             i = 0
             for k in range(size):
                 i = k if entries[k].value > entries[i].value else i
             self.floors[node] = min(self.floors[node], entries[i].value * SHAVED)
-            size, entries[i] = size - 1, entries[size - 1]
+            entries[i] = entries[size - 1]
+            size -= 1
         for k in range(LISTED):
             self.list_of(node)[k] = entries[k]
-        if not self.is_wild[node]:
+        if not self.may_be_nearer[node]:
             self.turns[self.place_of[node]] = self.floors[node]
         return 0
 

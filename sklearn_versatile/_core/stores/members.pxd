@@ -37,4 +37,7 @@ cdef class Members:
 cdef inline void start_pile(
     Pile* pile, double* result, double* spare, Py_ssize_t length
 ) noexcept nogil:
-    pile.result, pile.spare, pile.length, pile.depth = result, spare, length, 0
+    pile.result = result
+    pile.spare = spare
+    pile.length = length
+    pile.depth = 0

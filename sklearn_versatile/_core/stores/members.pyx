@@ -24,15 +24,19 @@ cdef class Members:
         cdef Py_ssize_t sample
         self.linkage = linkage
         cdef Py_ssize_t[:, ::1] by_node = np.empty((3, 2 * n_samples), dtype=np.intp)
-        self.first, self.last, self.size = by_node[0], by_node[1], by_node[2]
+        self.first = by_node[0]
+        self.last = by_node[1]
+        self.size = by_node[2]
         self.of = np.empty(n_samples, MEMBER)
         for sample in range(n_samples):
             self.first[sample] = self.last[sample] = sample
-            self.size[sample], self.of[sample] = 1, Member(NONE, 0, 0, 0)
+            self.size[sample] = 1
+            self.of[sample] = Member(NONE, 0, 0, 0)
 
     cdef void adopt(self, Py_ssize_t node, Py_ssize_t child) noexcept nogil:
         """Start a node with the samples of its first child."""
-        self.first[node], self.last[node] = self.first[child], self.last[child]
+        self.first[node] = self.first[child]
+        self.last[node] = self.last[child]
         self.size[node] = self.size[child]
 
     cdef void join(
@@ -44,9 +48,11 @@ cdef class Members:
             large, small, weight, child_weight = child, node, child_weight, weight
         cdef Py_ssize_t start = self.first[small]
         self.of[self.last[large]].next = start
-        self.of[start].left, self.of[start].right = weight, child_weight
+        self.of[start].left = weight
+        self.of[start].right = child_weight
         self.of[self.last[small]].n_folds += 1
-        self.first[node], self.last[node] = self.first[large], self.last[small]
+        self.first[node] = self.first[large]
+        self.last[node] = self.last[small]
         self.size[node] += self.size[child]
 
     cdef void push(
@@ -66,7 +72,8 @@ cdef class Members:
                 below, values, pile.length, self.of[start].left, self.of[start].right,
                 Terms(NULL, NULL, NULL),
             )
-            values, start = below, pile.starts[pile.depth]
+            values = below
+            start = pile.starts[pile.depth]
         pile.depth += 1
 
 

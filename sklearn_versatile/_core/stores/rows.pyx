@@ -33,10 +33,10 @@ cdef class Rows(Store):
     cdef Table table
     cdef Cache cache
     cdef Members members
-    cdef double[:, ::1] slot_terms, visitor_row
+    cdef double[:, ::1] slot_terms, spare_values
     cdef double[::1] nothing  # is inside a sample
     cdef Terms of_slots
-    cdef Row visitor  # holds the row of a sample that is read but not opened
+    cdef Row spare_row  # holds the row of a sample that is read but not opened
     cdef Py_ssize_t[::1] seen_in
     cdef Py_ssize_t n_searches
     # What the job in hand works on: a fold, or with no child a correction.
@@ -56,20 +56,22 @@ cdef class Rows(Store):
         )
         self.cache = Cache(self.table)
         self.seen_in = np.zeros(2 * n, dtype=np.intp)
-        self.visitor_row, self.nothing = np.empty((3, n)), np.zeros(STRIP)
-        self.visitor.head = &self.visitor_row[0, 0] if linkage.is_mean else NULL
-        self.visitor.tail = &self.visitor_row[1, 0]
-        self.visitor.floors, self.visitor.node = &self.visitor_row[2, 0], NONE
+        self.spare_values = np.empty((3, n))
+        self.nothing = np.zeros(STRIP)
+        self.spare_row.head = &self.spare_values[0, 0] if linkage.is_mean else NULL
+        self.spare_row.tail = &self.spare_values[1, 0]
+        self.spare_row.floors = &self.spare_values[2, 0]
+        self.spare_row.node = NONE
         self.slot_terms = np.zeros((3, n))
         self.of_slots = terms_in(self.slot_terms)
         self.table.slot_weights = self.slot_terms[0]
 
     cdef Row* current_row(self, Py_ssize_t node) except NULL nogil:
         if self.cache.would_crowd(node):
-            if self.visitor.node != node or self.visitor.synced != self.table.clock:
-                self.visitor.node = node
-                self.table.peek(&self.visitor)
-            return &self.visitor
+            if self.spare_row.node != node or self.spare_row.synced != self.table.clock:
+                self.spare_row.node = node
+                self.table.peek(&self.spare_row)
+            return &self.spare_row
         cdef Py_ssize_t slot = self.cache.slot_for(node, NULL, 0)
         self.table.sync(slot)
         self.prefers_steps |= self.cache.is_thrashing()
@@ -95,7 +97,8 @@ cdef class Rows(Store):
         self.n_searches += 1
         count = find_at_most(row.head, 0, self.table.n_slots, limit, found, n)
         for k in range(count):
-            values[k], found[k] = row.head[found[k]], self.table.rows[found[k]].node
+            values[k] = row.head[found[k]]
+            found[k] = self.table.rows[found[k]].node
         for strip in range(first // STRIP, n_parts(n, STRIP)):
             if not row.floors[strip] <= limit:
                 continue
@@ -104,7 +107,8 @@ cdef class Rows(Store):
                 other = self.table.cluster_at(positions[k])
                 if self.seen_in[other] != self.n_searches:
                     self.seen_in[other] = self.n_searches
-                    found[count], values[count] = other, self.to_closed(row, other)
+                    found[count] = other
+                    values[count] = self.to_closed(row, other)
                     count += values[count] <= limit
         self.team.tick(0, n - first)
         return count
@@ -123,7 +127,8 @@ cdef class Rows(Store):
             row = self.current_row(node)
         elif self.table.slot_of[node] == NONE and not self.table.source.is_dear:
             # The open clusters look at this sample.
-            row, self.visitor.node = &self.visitor, node
+            row = &self.spare_row
+            self.spare_row.node = node
             self.table.peek(row)
         else:
             # The clusters that changed since its last sync look at this one.
@@ -158,7 +163,8 @@ cdef class Rows(Store):
             if position >= low and not row.floors[strip] >= value[0]:
                 other = self.table.cluster_at(position)
                 if self.to_closed(row, other) <= row.floors[strip]:
-                    value[0], nearest = row.tail[position], other
+                    value[0] = row.tail[position]
+                    nearest = other
 
     cdef inline double to_closed(self, Row* row, Py_ssize_t node) noexcept nogil:
         if node < self.n_samples:
@@ -207,7 +213,8 @@ cdef class Rows(Store):
                 self.members.adopt(node, children[k])
             else:
                 self.table.sync(own)
-                self.own_weight, self.child_weight = merge.weight, weight
+                self.own_weight = merge.weight
+                self.child_weight = weight
                 self.update(own, slot)
                 self.members.join(node, children[k], merge.weight, weight)
                 self.table.release(slot)
@@ -218,9 +225,11 @@ cdef class Rows(Store):
             merge.weight += weight
         self.cache.admit(own)
         self.cache.turns[node] = -INFINITY
-        self.cache.pinned, self.cache.guide = NONE, node
+        self.cache.pinned = NONE
+        self.cache.guide = node
         self.of_slots.weight[own] = merge.weight
-        self.of_slots.inner[own], self.of_slots.pairs[own] = merge.inner, merge.pairs
+        self.of_slots.inner[own] = merge.inner
+        self.of_slots.pairs[own] = merge.pairs
         return 0
 
     cdef void measure(
@@ -261,7 +270,8 @@ cdef class Rows(Store):
         """Fold a child's row into another, or with ``NONE`` correct that one."""
         cdef Py_ssize_t first = self.table.first, n = self.n_samples
         cdef Py_ssize_t n_strips = (n_parts(n, STRIP) - first // STRIP) * (first < n)
-        self.own, self.child = own, child
+        self.own = own
+        self.child = child
         return self.team.run(
             update_part, <void*>self,
             n_parts(self.table.n_slots, STRIP) + n_strips,

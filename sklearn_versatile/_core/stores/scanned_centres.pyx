@@ -27,8 +27,8 @@ cdef extern from "centre_loops.h" nogil:
 # What is known of the cluster at each place, among the shrunk points.
 cdef enum:
     LENGTH  # squared
-    DOUBT  # the most error of a product with it
-    BASE  # its share of a bound: its length and its spread, less its doubt
+    ERROR_BOUND  # the most error of a product with it
+    BASE  # its share of a bound: its length and its spread, less that error
     FRESH_BASE  # the same, for products that no merge has combined
     LIGHTNESS  # a bound is divided by the sum of two
     N_FACTS
@@ -45,15 +45,18 @@ cdef class ScannedCentres(SearchedCentres):
         cdef Py_ssize_t n = self.n_samples, k
         low, high = np.min(self.X, axis=0), np.max(self.X, axis=0)
         # A mean can round to outside its column's range, which would not shrink to 1.
-        self.n_clusters, self.origin = n, np.clip(np.mean(self.X, axis=0), low, high)
+        self.n_clusters = n
+        self.origin = np.clip(np.mean(self.X, axis=0), low, high)
         self.shrink = 1 / ((high - low).max() or 1)
         self.node_at, self.found = np.empty((2, n), dtype=np.intp)
         self.place_of, self.row_of, self.neighbours = np.full((3, 2 * n), NONE, np.intp)
-        self.in_rows, self.point = np.empty(0, dtype=np.intp), np.empty(self.n_features)
+        self.in_rows = np.empty(0, dtype=np.intp)
+        self.point = np.empty(self.n_features)
         self.points = np.empty((n, self.n_features), dtype=np.float32)
         # An odd number of cache lines spreads a column over all sets of the cache.
         self.products = np.zeros((N_ROWS, (n // 16 + 1 | 1) * 16), dtype=np.float32)
-        self.facts, self.bounds = np.empty((N_FACTS, n), "f4"), np.empty(n, "f4")
+        self.facts = np.empty((N_FACTS, n), "f4")
+        self.bounds = np.empty(n, "f4")
         self.turns = np.empty(n)
         for k in range(n):
             self.settle(k, k, 0)
@@ -62,28 +65,33 @@ cdef class ScannedCentres(SearchedCentres):
     cdef void settle(
         self, Py_ssize_t node, Py_ssize_t place, double error
     ) noexcept nogil:
-        cdef double length = 0, doubt, spread
+        cdef double length = 0, rounding, spread
         cdef Py_ssize_t k
-        self.node_at[place], self.place_of[node] = node, place
+        self.node_at[place] = node
+        self.place_of[node] = place
         self.locate(node, &self.origin[0], &self.point[0])
         for k in range(self.n_features):
             self.points[place, k] = <float>(self.point[k] * self.shrink)
             length += (self.point[k] * self.shrink) ** 2
-        doubt = (self.n_features + 8) * EPSILON * length + UNDERFLOW
+        rounding = (self.n_features + 8) * EPSILON * length + UNDERFLOW
         spread = self.centres[node].spread * self.shrink**2
-        self.facts[LENGTH, place], self.facts[DOUBT, place] = length, max(error, doubt)
+        self.facts[LENGTH, place] = length
+        self.facts[ERROR_BOUND, place] = max(error, rounding)
         # A bound's own three operations round too.
         length = (length + spread) * (1 - 8 * EPSILON)
-        self.facts[BASE, place] = length - max(error, doubt)
-        self.facts[FRESH_BASE, place] = length - doubt
+        self.facts[BASE, place] = length - max(error, rounding)
+        self.facts[FRESH_BASE, place] = length - rounding
         self.facts[LIGHTNESS, place] = 0.5 / (self.weights[node] if self.is_ward else 1)
         self.turns[place] = -INFINITY
 
     cdef int refill(self, Py_ssize_t node, Py_ssize_t most) except -1 with gil:
         """Give rows to a node, to those next in turn, and to their neighbours."""
-        count, node_at = self.n_clusters, np.asarray(self.node_at)
-        row_of, place_of = np.asarray(self.row_of), np.asarray(self.place_of)
-        turns, points = np.asarray(self.turns)[:count], np.asarray(self.points)
+        count = self.n_clusters
+        node_at = np.asarray(self.node_at)
+        row_of = np.asarray(self.row_of)
+        place_of = np.asarray(self.place_of)
+        turns = np.asarray(self.turns)[:count]
+        points = np.asarray(self.points)
         soon = np.argpartition(turns, min(most, count) - 1)[:most]
         soon = soon[turns[soon] < INFINITY]
         soon = node_at[soon[np.argsort(turns[soon])]]
@@ -92,13 +100,14 @@ cdef class ScannedCentres(SearchedCentres):
         alive = [k for k in dict.fromkeys(wanted) if k != NONE and place_of[k] != NONE]
         self.drop_rows()
         self.in_rows = nodes = np.array(alive[:most], dtype=np.intp)
-        row_of[nodes], self.n_rows = np.arange(len(nodes)), len(nodes)
+        row_of[nodes] = np.arange(len(nodes))
+        self.n_rows = len(nodes)
         out = np.asarray(self.products)[:len(nodes), :count]
         with np.errstate(all="ignore"):  # Apple's BLAS sets flags without cause
             np.matmul(points[place_of[nodes]], points[:count].T, out=out)
         facts = np.asarray(self.facts)[:, :count]
         facts[BASE] = facts[FRESH_BASE]
-        facts[DOUBT] = (self.n_features + 8) * EPSILON * facts[LENGTH] + UNDERFLOW
+        facts[ERROR_BOUND] = (self.n_features + 8) * EPSILON * facts[LENGTH] + UNDERFLOW
         return 0
 
     cdef void drop_rows(self) noexcept nogil:
@@ -166,7 +175,8 @@ cdef class ScannedCentres(SearchedCentres):
         for k in range(self.find_places(self.highest_bound(limit), self.n_clusters)):
             other = self.node_at[self.found[k]]
             if not self.is_claimed[other]:
-                found[count], values[count] = other, self.between(node, other)
+                found[count] = other
+                values[count] = self.between(node, other)
                 if values[count] <= limit:
                     self.claim(other, node, values[count])
                     count += 1
@@ -181,10 +191,11 @@ cdef class ScannedCentres(SearchedCentres):
         cdef double weight = self.weights[children[0]], error = 0, length
         cdef float share
         for i in range(1, count):
-            other, other_row = self.place_of[children[i]], self.row_of[children[i]]
+            other = self.place_of[children[i]]
+            other_row = self.row_of[children[i]]
             weight += self.weights[children[i]]
             share = <float>(self.weights[children[i]] / weight)
-            error = max(error, self.facts[DOUBT, other], self.facts[DOUBT, place])
+            error = max(error, self.facts[ERROR_BOUND, other], self.facts[ERROR_BOUND, place])
             length = max(self.facts[LENGTH, other], self.facts[LENGTH, place])
             error += 4 * EPSILON * length
             if other_row == NONE:
@@ -202,7 +213,8 @@ cdef class ScannedCentres(SearchedCentres):
         self.place_of[children[0]] = NONE
         self.settle(node, place, error)
         if row != NONE:
-            self.row_of[node], self.in_rows[row] = row, node
+            self.row_of[node] = row
+            self.in_rows[row] = node
         for i in range(1, count):
             self.vacate(children[i])
         return 0
@@ -210,9 +222,11 @@ cdef class ScannedCentres(SearchedCentres):
     cdef void vacate(self, Py_ssize_t node) noexcept nogil:
         """Fill the place of a node with the last cluster."""
         cdef Py_ssize_t place = self.place_of[node], last = self.n_clusters - 1, k
-        self.node_at[place], self.n_clusters = self.node_at[last], last
+        self.node_at[place] = self.node_at[last]
+        self.n_clusters = last
         self.place_of[self.node_at[place]] = place
-        self.place_of[node], self.turns[place] = NONE, self.turns[last]
+        self.place_of[node] = NONE
+        self.turns[place] = self.turns[last]
         for k in range(self.n_features):
             self.points[place, k] = self.points[last, k]
         for k in range(self.facts.shape[0]):

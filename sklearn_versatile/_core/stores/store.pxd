@@ -46,7 +46,9 @@ cdef inline void note_pair(
 ) noexcept nogil:
     merge.top = max(merge.top, value)
     if value < merge.level:
-        merge.level, merge.first, merge.second = value, a, b
+        merge.level = value
+        merge.first = a
+        merge.second = b
 
 
 cdef inline void offer(Nearest* nearest, Py_ssize_t node, double value) noexcept nogil:

@@ -12,7 +12,9 @@ cdef class Store:
 
     def __init__(self, weights, Scale scale, Linkage linkage, Team team):
         self.n_samples = len(weights)
-        self.scale, self.linkage, self.team = scale, linkage, team
+        self.scale = scale
+        self.linkage = linkage
+        self.team = team
         node_weights = np.ones(2 * self.n_samples)
         if not linkage.weighted:
             node_weights[:self.n_samples] = weights

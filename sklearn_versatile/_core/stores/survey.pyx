@@ -37,7 +37,8 @@ cdef int survey_batch(
         runs[k] = &table.scratch[thread, k * tile]
         by_sample[first + k] = Nearest(NONE, NAN, NAN)
     for part in range(first // tile, n_parts(n, tile)):
-        begin, end = max(part * tile, first), min((part + 1) * tile, n)
+        begin = max(part * tile, first)
+        end = min((part + 1) * tile, n)
         table.source.read_values(
             &table.source.sample_at[first], count, begin, end, runs, table.scale
         )

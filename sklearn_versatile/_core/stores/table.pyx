@@ -50,21 +50,33 @@ cdef class Table:
         Linkage linkage, Team team, allocate,
     ):
         cdef Py_ssize_t n = source.n_samples, k
-        self.source, self.members, self.team = source, members, team
-        self.scale, self.linkage = scale, linkage
-        self.allocate, self.chunks, self.can_close = allocate, [], linkage.is_mean
+        self.source = source
+        self.members = members
+        self.team = team
+        self.scale = scale
+        self.linkage = linkage
+        self.allocate = allocate
+        self.chunks = []
+        self.can_close = linkage.is_mean
         cdef double[:, ::1] values = np.zeros((4, n))
-        self.sizes, self.size_at = values[0], values[1]
-        self.changed, self.mask = values[2], values[3]
+        self.sizes = values[0]
+        self.size_at = values[1]
+        self.changed = values[2]
+        self.mask = values[3]
         cdef Py_ssize_t[:, ::1] lists = np.empty((6, n), dtype=np.intp)
-        self.position_of, self.cluster_of, self.holes = lists[0], lists[1], lists[2]
-        self.free_slots, self.changed_slots, self.listed = lists[3], lists[4], lists[5]
+        self.position_of = lists[0]
+        self.cluster_of = lists[1]
+        self.holes = lists[2]
+        self.free_slots = lists[3]
+        self.changed_slots = lists[4]
+        self.listed = lists[5]
         for k in range(n):
             self.position_of[k] = self.cluster_of[k] = k
             self.sizes[k] = self.size_at[k] = weights[k]
             self.has_sizes |= weights[k] != 1
         self.weight_at = np.ones(n) if linkage.weighted else self.size_at
-        self.n_samples, self.n_strips = n, n_parts(n, STRIP * CACHE_LINE) * CACHE_LINE
+        self.n_samples = n
+        self.n_strips = n_parts(n, STRIP * CACHE_LINE) * CACHE_LINE
         self.slot_of = np.full(2 * n, NONE, dtype=np.intp)
         self.refilled = np.zeros(self.n_strips)
         n_runs = source.batch_size + int(n).bit_length()
@@ -121,14 +133,16 @@ cdef class Table:
             return 0
         self.chunks.append(chunk)
         cdef Py_ssize_t skipped = to_cache_line(&chunk[0])
-        self.spare, self.n_spare = &chunk[skipped], chunk.shape[0] - skipped
+        self.spare = &chunk[skipped]
+        self.n_spare = chunk.shape[0] - skipped
         return 0
 
     cdef void rename(self, Py_ssize_t slot, Py_ssize_t node) noexcept nogil:
         """Declare that the slot now holds the whole, current row of ``node``."""
         self.slot_of[self.rows[slot].node] = NONE
         self.n_open_samples -= self.rows[slot].node < self.n_samples <= node
-        self.rows[slot].node, self.slot_of[node] = node, slot
+        self.rows[slot].node = node
+        self.slot_of[node] = slot
         self.rows[slot].head[slot] = NAN
         self.mark_changed(slot)
 
@@ -165,7 +179,8 @@ cdef class Table:
             for strip in range(self.n_strips):
                 if self.refilled[strip] < self.rows[slot].synced:
                     self.rows[slot].floors[strip] = -INFINITY
-        self.slot, self.n_listed = slot, self.find_changed(self.rows[slot].synced)
+        self.n_listed = self.find_changed(self.rows[slot].synced)
+        self.slot = slot
         self.rows[slot].synced = self.clock
         return self.team.run(
             sync_part, <void*>self, n_parts(self.n_listed, ROWS_A_TASK),
@@ -185,7 +200,8 @@ cdef class Table:
     cdef int open(self, const Py_ssize_t* nodes, Py_ssize_t count) except -1 nogil:
         """Give some closed clusters their rows, in slots that are free."""
         cdef Py_ssize_t k, slot, sample, strip
-        self.n_targets, self.n_listed = count, 0
+        self.n_targets = count
+        self.n_listed = 0
         for k in range(count):
             self.n_free -= 1
             slot = self.slot_of[nodes[k]] = self.free_slots[self.n_free]
@@ -228,10 +244,12 @@ cdef class Table:
 
     cdef int peek(self, Row* row) except -1 nogil:
         """Fill a spare row for the closed sample ``row.node``."""
-        self.targets[0], self.listed[0] = row, row.node
+        self.targets[0] = row
+        self.listed[0] = row.node
         self.n_targets = self.n_listed = 1
         self.sweep()
-        row.tail[self.position_of[row.node]], row.synced = NAN, self.clock
+        row.tail[self.position_of[row.node]] = NAN
+        row.synced = self.clock
         if row.head:
             read_column(self.tails, self.n_slots, self.position_of[row.node], row.head)
         return 0
@@ -270,7 +288,8 @@ cdef class Table:
                 &self.listed[done], count, begin, end, runs, self.scale
             )
             for k in range(count):
-                sample, row = self.listed[done + k], self.targets[n_ended]
+                sample = self.listed[done + k]
+                row = self.targets[n_ended]
                 if sample == self.members.first[row.node]:
                     start_pile(&pile, runs[k], scratch + batch * tile, end - begin)
                 if self.has_sizes:
@@ -313,7 +332,8 @@ cdef class Table:
         cdef Py_ssize_t sample = self.members.first[node]
         self.sync(slot)
         self.release(slot)
-        self.slot, self.n_listed = slot, 0
+        self.slot = slot
+        self.n_listed = 0
         while sample != NONE:
             if self.n_holes > 0:
                 self.n_holes -= 1
@@ -322,7 +342,8 @@ cdef class Table:
                 position = self.first = self.first - 1
             self.place(position, sample)
             self.refilled[position // STRIP] = self.last_refill = self.clock
-            self.cluster_of[sample], self.listed[self.n_listed] = node, position
+            self.cluster_of[sample] = node
+            self.listed[self.n_listed] = position
             self.n_listed += 1
             sample = self.members.of[sample].next
         return self.team.run(
@@ -360,9 +381,11 @@ cdef class Table:
                     hole += 1
                 self.place(hole, sample)
                 self.place(position, NONE)
-                self.listed[self.n_listed], self.holes[self.n_listed] = position, hole
+                self.listed[self.n_listed] = position
+                self.holes[self.n_listed] = hole
                 self.n_listed += 1
-        self.first, self.n_holes = new_first, 0
+        self.first = new_first
+        self.n_holes = 0
         return self.team.run(
             compact_part, <void*>self, self.n_slots, MISS * self.n_slots * self.n_listed
         )

@@ -85,7 +85,10 @@ export class EmbeddingMap {
     const gaps = Array.from(
       this.pixels,
       (pixel) =>
-        pixel < 0 ? Infinity : Math.hypot(pixel % width - event.offsetX * scale, pixel / width - event.offsetY * scale),
+        pixel < 0 ? Infinity : Math.hypot(
+          pixel % width - event.offsetX * scale,
+          pixel / width - event.offsetY * scale,
+        ),
     );
     return gaps.reduce((best, gap, k) => (gap < gaps[best] ? k : best), 0);
   }

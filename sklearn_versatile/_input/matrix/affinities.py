@@ -33,7 +33,8 @@ def read_affinities(X: Data) -> StoredPairs:
         elif order is not None:
             X = X[:, order]
     require_rows(X)
-    listed, n = _list_nonzero(X), X.shape[0]
+    listed = _list_nonzero(X)
+    n = X.shape[0]
     listed = _positive(listed.where(listed.rows != listed.columns))
     require_square(X)
     ends, values = merge_repeats(listed, n, _limits(listed))
@@ -47,7 +48,8 @@ def read_affinity_rows(X: Data) -> Entries:
     """Check the similarities of new samples, one a row, to the training samples."""
     X = X if sparse.issparse(X) else to_numbers(X)
     require_rows(X)
-    listed, n_rows = _positive(_list_nonzero(X)), X.shape[0]
+    listed = _positive(_list_nonzero(X))
+    n_rows = X.shape[0]
     ends, values = merge_repeats(listed, sum(X.shape), _limits(listed), n_rows)
     return Entries(ends[0], ends[1] - n_rows, 1 / values, X.shape, math.inf)
 
@@ -66,7 +68,8 @@ def _list_nonzero(X: Any) -> Listed:
 
 
 def _positive(listed: Listed) -> Listed:
-    if (faults := ~np.isfinite(listed.values)).any():
+    faults = ~np.isfinite(listed.values)
+    if faults.any():
         remedy = "Put 0 where two samples have no link, and a finite weight elsewhere."
         refuse_not_finite(*listed.first(faults), remedy)
     return listed.where(listed.values > np.float64(_LOWEST))

@@ -125,7 +125,8 @@ def looks_like_distances(X: Features) -> bool:
     if X.shape[0] != X.shape[1] or not stored_values(X).any():
         return False
     if sparse.issparse(X):
-        limits, mirrored = Limits(X.data, similarity=False), abs(X - X.T)
+        limits = Limits(X.data, similarity=False)
+        mirrored = abs(X - X.T)
         allowed = max(limits.noise.absolute, 1e-6 * limits.noise.scale)
         is_hollow = np.abs(X.diagonal()).max() <= limits.noise.near_zero
         return bool(is_hollow and limits.admit(X.data) and mirrored.max() <= allowed)
@@ -139,7 +140,8 @@ class Limits:
     """The range of valid entries, widened by noise."""
 
     def __init__(self, matrix: NDArray[Any], similarity: bool, note: str = "") -> None:
-        self.similarity, self.note = similarity, note
+        self.similarity = similarity
+        self.note = note
         self.noise = Noise(matrix, similarity)
         self.low = -self.noise.absolute
         self.high = 1 + self.noise.absolute if similarity else np.finfo(float).max
@@ -159,7 +161,8 @@ class Limits:
     def refuse(
         self, row: int, column: int, value: float, index: int | None = None
     ) -> None:
-        entry, remedy = f"X[{row}, {column}]", f"{FILL_IN} {self.note}".strip()
+        entry = f"X[{row}, {column}]"
+        remedy = f"{FILL_IN} {self.note}".strip()
         if index is not None:
             entry = f"X[{index}], the pair ({row}, {column}),"
             remedy = f"It is entry {index} of the condensed matrix. {remedy}"
@@ -203,7 +206,8 @@ def _mirrored_tiles(
         above = ~np.tri(len(corner), dtype=bool)
         yield corner[above], corner.T[above]
         for j in range(i + _TILE, len(matrix), _TILE):
-            rows, columns = slice(i, i + _TILE), slice(j, j + _TILE)
+            rows = slice(i, i + _TILE)
+            columns = slice(j, j + _TILE)
             yield matrix[rows, columns], matrix[columns, rows].T
 
 

@@ -20,7 +20,8 @@ class Noise:
         if matrix.dtype.kind == "f":
             epsilon = float(max(np.finfo(matrix.dtype).eps, np.finfo(float).eps))
         self.relative = min(max(100 * epsilon, 1e-9), 4e-3) if epsilon else 0.0
-        self.scale, self.absolute = 1.0, self.relative
+        self.scale = 1.0
+        self.absolute = self.relative
         if not similarity:
             sizes = _sample_sizes(matrix)
             # The upper quartile, since many entries may be noise around zero.

@@ -15,7 +15,7 @@ from ..._utils.typing import Data, Floats, Indices
 from ..arrays import require_finite, to_numbers
 from ..entries import Entries
 from ..labels import align_square
-from ..proximities import Proximities, Visitors
+from ..proximities import NewRows, Proximities
 from .checks import (
     FILL_IN,
     Form,
@@ -131,13 +131,13 @@ def read_new_rows(
 
 def new_proximities(
     matrix: NDArray[Any] | Entries, columns: Indices, similarity: bool
-) -> Visitors:
-    """Return the rows of a checked matrix as visitors to some of its columns."""
+) -> NewRows:
+    """Return the rows of a checked matrix as new rows to some of its columns."""
     if isinstance(matrix, Entries):
-        return Visitors.of_entries(matrix.with_columns(columns))
+        return NewRows.of_entries(matrix.with_columns(columns))
 
     def without_noise(leaves: Indices, part: slice) -> Floats:
         values = np.ascontiguousarray(matrix[part].T[columns[leaves]], dtype=np.float64)
         return np.clip(values, 0, 1 if similarity else None, out=values)
 
-    return Visitors(len(matrix), without_noise)
+    return NewRows(len(matrix), without_noise)

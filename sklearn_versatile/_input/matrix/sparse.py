@@ -32,11 +32,13 @@ def check_fill(fill_value: float | None, similarity: bool) -> float | None:
 def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
     """Check a square matrix. A pair may be stored in either direction, or in both."""
     require_rows(X)
-    listed, n = list_entries(X), X.shape[0]
+    listed = list_entries(X)
+    n = X.shape[0]
     if X.shape[1] != n:
         _check_range(listed, similarity, math.inf)
         require_square(X)
-    if not (is_off_diagonal := listed.rows != listed.columns).all():
+    is_off_diagonal = listed.rows != listed.columns
+    if not is_off_diagonal.all():
         if not similarity:
             _refuse_unit_diagonal(listed.where(~is_off_diagonal), n)
         listed = listed.where(is_off_diagonal)
@@ -51,15 +53,18 @@ def read_sparse(X: Any, similarity: bool, fill: float | None) -> StoredPairs:
             "read as distances. Store the distances (mode='distance' in scikit-learn), "
             "or use metric='precomputed_similarity' if 1 means linked."
         )
-    if not (kept := values > fill if similarity else values < fill).all():
-        ends, values = ends[:, kept], values[kept]
+    kept = values > fill if similarity else values < fill
+    if not kept.all():
+        ends = ends[:, kept]
+        values = values[kept]
     return StoredPairs(ends, values, fill, n, n, similarity, triangle=triangle)
 
 
 def read_sparse_rows(X: Any, similarity: bool, fill: float | None) -> Entries:
     """Check the proximities of new samples, one a row, to the training samples."""
     require_rows(X)
-    listed, n_rows = list_entries(X), X.shape[0]
+    listed = list_entries(X)
+    n_rows = X.shape[0]
     limits = _check_range(listed, similarity, fill)
     if fill is None:
         raise ValueError(
@@ -108,7 +113,8 @@ def find_triangle(X: Any, listed: Listed, n_pairs: int) -> str | None:
     """Return "pairs" if none is listed both ways round, as some are in a k-NN graph."""
     is_one_way = len(listed.values) == n_pairs
     if not is_one_way and getattr(X, "format", None) == "coo":  # it may repeat a pair
-        rows, columns = listed.rows.astype(np.intp), listed.columns.astype(np.intp)
+        rows = listed.rows.astype(np.intp)
+        columns = listed.columns.astype(np.intp)
         is_upper = (rows < columns).astype(np.float64)
         _, low, high = sort_links(rows, columns, is_upper, X.shape[0])
         is_one_way = np.array_equal(low, high)
@@ -128,7 +134,8 @@ def _refuse_unit_diagonal(diagonal: Listed, n: int) -> None:
 
 
 def _check_range(listed: Listed, similarity: bool, fill: float | None) -> Limits:
-    limits, values = Limits(as_measured(listed.values), similarity), listed.values
+    limits = Limits(as_measured(listed.values), similarity)
+    values = listed.values
     if not limits.admit(values):
         faults = limits.violated_by(values)
         if fill == math.inf and not similarity:
@@ -139,7 +146,8 @@ def _check_range(listed: Listed, similarity: bool, fill: float | None) -> Limits
         # As float32, 0.3 lies beyond a fill of 0.3.
         bound = fill * (1 + (-1 if similarity else 1) * limits.noise.relative)
         values = np.maximum(values, 0, dtype=np.float64)
-        if (faults := values < bound if similarity else values > bound).any():
+        faults = values < bound if similarity else values > bound
+        if faults.any():
             row, column, value = listed.first(faults)
             side, remedy = ("below", "Lower") if similarity else ("above", "Raise")
             raise ValueError(
@@ -170,8 +178,11 @@ def merge_repeats(
     del values, columns
     noisy = np.flatnonzero(lowest != highest)
     low, high = lowest[noisy], highest[noisy]
-    for k in noisy[limits.noise.differ(low, high) | np.isinf(high)][:1]:
-        i, j = ends[0, k], ends[1, k] - first_column
+    differ = limits.noise.differ(low, high) | np.isinf(high)
+    if differ.any():
+        k = noisy[differ.argmax()]
+        i = ends[0, k]
+        j = ends[1, k] - first_column
         raise ValueError(
             f"X has two different values for the pair ({i}, {j}), at X[{i}, {j}] or "
             f"X[{j}, {i}]: {lowest[k]} and {highest[k]}. Store one value for each "
@@ -182,11 +193,13 @@ def merge_repeats(
 
 
 def _refuse_no_fill(listed: Listed, n: int) -> NoReturn:
-    rows, columns = listed.rows.astype(np.intp), listed.columns.astype(np.intp)
+    rows = listed.rows.astype(np.intp)
+    columns = listed.columns.astype(np.intp)
     ends = sort_links(rows, columns, np.zeros(len(rows)), n)[0]
     is_short = np.bincount(ends[0], minlength=n) < np.arange(n)[::-1]
     absent = ""
-    for i in np.flatnonzero(is_short)[:1]:
+    if is_short.any():
+        i = is_short.argmax()
         j = np.setdiff1d(np.arange(i + 1, n), ends[1, ends[0] == i])[0]
         absent = f", first X[{i}, {j}],"
     raise ValueError(

@@ -14,7 +14,7 @@ from ..._core.sources.source import Source
 from ..._utils.indices import places_in
 from ..._utils.typing import Floats, Indices
 from ..entries import Entries
-from ..proximities import Proximities, Visitors
+from ..proximities import NewRows, Proximities
 
 
 @dataclass(eq=False)
@@ -51,13 +51,14 @@ class StoredPairs(Proximities):
         """Return the rows of some samples, without the diagonal."""
         rows = places_in(samples, self.n_samples)[self.ends]
         sides, pairs = np.nonzero(rows >= 0)
-        columns, shape = self.ends[1 - sides, pairs], (len(samples), self.n_samples)
+        columns = self.ends[1 - sides, pairs]
+        shape = (len(samples), self.n_samples)
         return Entries(
             rows[sides, pairs], columns, self.values[pairs], shape, self.fill
         )
 
-    def visitors(self, samples: Indices) -> Visitors:
-        return Visitors.of_entries(self.entries(samples))
+    def as_new_rows(self, samples: Indices) -> NewRows:
+        return NewRows.of_entries(self.entries(samples))
 
     def row(self, sample: int) -> Floats:
         others = np.delete(np.arange(self.n_samples, dtype=np.intp), sample)
@@ -71,7 +72,9 @@ class StoredPairs(Proximities):
 class _FilledBlocks:
     """What a ``BlockSource`` asks for."""
 
-    batch_size, tile_size, suits_threads = 64, 2**14, False
+    batch_size = 64
+    tile_size = 2**14
+    suits_threads = False
 
     def __init__(self, pairs: StoredPairs) -> None:
         self.pairs = pairs

@@ -23,7 +23,8 @@ def mirrored(X: Data, diagonal: float) -> Any:
         ends = np.append(rows, columns[is_off]), np.append(columns, rows[is_off])
         return sparse.coo_array((np.append(values, values[is_off]), ends), X.shape)
     matrix = to_numbers(X)
-    if (order := align_square(X).order) is not None:
+    order = align_square(X).order
+    if order is not None:
         matrix = matrix[:, order]
     whole = np.fmax(matrix, matrix.T)
     unknown = np.flatnonzero(np.isnan(whole.diagonal()))

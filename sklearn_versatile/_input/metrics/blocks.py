@@ -24,7 +24,9 @@ class BlockMetric(ABC):
     remedy: str
 
     def __init__(self, X: Features, name: str, first_new: int) -> None:
-        self.X, self.name, self.first_new = X, name, first_new
+        self.X = X
+        self.name = name
+        self.first_new = first_new
 
     @abstractmethod
     def tile(self, rows: Indices, columns: Indices) -> Floats:
@@ -42,7 +44,8 @@ class BlockMetric(ABC):
     def paired(self, first: Indices, second: Indices) -> Floats:
         """Return the distance of each ``first[k]`` to ``second[k]``."""
         # A call costs more than a small tile does, even if only its diagonal is used.
-        distances, step = np.empty(len(first)), min(self.batch_size, self.tile_size)
+        distances = np.empty(len(first))
+        step = min(self.batch_size, self.tile_size)
         for begin in range(0, len(first), step):
             part = slice(begin, begin + step)
             distances[part] = self.tile(first[part], second[part]).diagonal()
@@ -50,7 +53,9 @@ class BlockMetric(ABC):
 
     def checked_pairs(self, first: Indices, second: Indices) -> Floats:
         distances = self.paired(first, second)
-        for k in np.flatnonzero(~((distances >= 0) & (distances < np.inf)))[:1]:
+        is_valid = (distances >= 0) & (distances < np.inf)
+        if not is_valid.all():
+            k = is_valid.argmin()
             self.refuse(first[k], second[k], distances[k], self.remedy)
         return distances
 
@@ -73,6 +78,8 @@ class BlockMetric(ABC):
         tile = self.tile(rows, columns)
         if not (tile.min() >= 0 and tile.max() < np.inf):
             tile[rows[:, np.newaxis] == columns] = 0  # never read, and may be 0 / 0
-            for i, j in np.argwhere(~((tile >= 0) & (tile < np.inf)))[:1]:
+            is_valid = (tile >= 0) & (tile < np.inf)
+            if not is_valid.all():
+                i, j = np.argwhere(~is_valid)[0]
                 self.refuse(rows[i], columns[j], tile[i, j], self.remedy)
         return tile

@@ -31,7 +31,8 @@ class CallableMetric(BlockMetric):
         first_new: int,
     ) -> None:
         super().__init__(X, "callable metric's", first_new)
-        self.function, self.params = function, params
+        self.function = function
+        self.params = params
 
     def tile(self, rows: Indices, columns: Indices) -> Floats:
         (row,), (point,) = rows.tolist(), self.dense(rows)

@@ -25,18 +25,21 @@ def _check_radians(X: Features) -> None:
         "degrees with numpy.radians(X)."
     )
     latitudes, longitudes = np.abs(X).T / _ROUNDING
-    if (beyond := latitudes > math.pi / 2).any():
+    beyond = latitudes > math.pi / 2
+    if beyond.any():
         row = beyond.argmax()
         raise ValueError(
             f"The latitude in row {row} is {X[row, 0]}, beyond π/2. {remedy}"
         )
-    if (beyond := longitudes > 2 * math.pi).any():
+    beyond = longitudes > 2 * math.pi
+    if beyond.any():
         row = beyond.argmax()
         warn_caller(f"The longitude in row {row} is {X[row, 1]}, beyond 2π. {remedy}")
 
 
 def _check_distributions(X: Features) -> None:
-    if (negative := stored_values(X) < 0).any():
+    negative = stored_values(X) < 0
+    if negative.any():
         row, column = first_place(X, negative)
         raise ValueError(
             f"metric='jensenshannon' takes counts or shares, but X[{row}, {column}] is "

@@ -54,7 +54,9 @@ class FeatureProximities(Proximities):
         leaf_names: list[str] | None = None,
         first_new: int = 0,
     ) -> None:
-        self.X, self.metric, self.metric_params = X, metric, metric_params
+        self.X = X
+        self.metric = metric
+        self.metric_params = metric_params
         self.n_samples, self.n_features = X.shape
         self.leaf_names = leaf_names
 
@@ -70,13 +72,16 @@ class FeatureProximities(Proximities):
     @cached_property
     def _prepared(self) -> _Prepared:
         """It waits until it is needed, since it may copy X, which a search does not."""
-        X, metric, params = self.X, self._metric, self.metric_params
+        X = self.X
+        metric = self._metric
+        params = self.metric_params
         if X.dtype == np.float32:
             X = X.astype(np.float64)
         if metric in ("cosine", "correlation"):
             X = scale_rows(X, str(metric), self.first_new)
             if not params and (metric == "cosine" or not sparse.issparse(X)):
-                X, metric = to_unit_rows(X, centre=metric == "correlation"), "cosine"
+                X = to_unit_rows(X, centre=metric == "correlation")
+                metric = "cosine"
         return _Prepared(
             X, str(metric), _choose_blocks(X, metric, params, self.first_new)
         )
@@ -99,7 +104,8 @@ class FeatureProximities(Proximities):
         return Points(rows, formula) if has_points else None
 
     def space(self) -> Space | None:
-        X, metric = self.X, str(self._metric)
+        X = self.X
+        metric = str(self._metric)
         if not is_spatial(self._metric, self.metric_params) or sparse.issparse(X):
             return None
         if metric not in ("cosine", "correlation"):
@@ -119,7 +125,8 @@ class FeatureProximities(Proximities):
         return (type(self)(X, self.metric, {}) if exponent else self), exponent
 
     def to_the_last_digit(self) -> "FeatureProximities":
-        if not isinstance(blocks := self._prepared.blocks, ProductMetric):
+        blocks = self._prepared.blocks
+        if not isinstance(blocks, ProductMetric):
             return self
         exact = FeatureProximities(self.X, self.metric, self.metric_params)
         careful = None if self.plain_points() else blocks.without_cancelling()

@@ -60,9 +60,11 @@ class LibraryMetric(BlockMetric):
     def _compute(self, rows: Indices, columns: Indices) -> Floats:
         if self.stays_sparse:
             return np.asarray(manhattan_distances(self.X[rows], self.X[columns]))
-        A, B = self.dense(rows), self.dense(columns)
+        A = self.dense(rows)
+        B = self.dense(columns)
         if self.name in BOOLEAN:
-            A, B = A.astype(bool), B.astype(bool)
+            A = A.astype(bool)
+            B = B.astype(bool)
         with np.errstate(all="ignore"):
             if self.name == "haversine":
                 return np.asarray(haversine_distances(A, B, **self.params))
@@ -100,7 +102,9 @@ class LibraryMetric(BlockMetric):
             if "V" in self.params:
                 gaps *= np.isfinite(self.params["V"])
             widest = gaps.max(axis=1)
-            for j in np.flatnonzero((widest > 0) & (widest < smallest))[:1]:
+            underflows = (widest > 0) & (widest < smallest)
+            if underflows.any():
+                j = underflows.argmax()
                 self.refuse(rows[i], others[j], tile[i, suspect[i]][j], OUT_OF_RANGE)
 
 
@@ -109,7 +113,8 @@ class _Mahalanobis(LibraryMetric):
 
     def _compute(self, rows: Indices, columns: Indices) -> Floats:
         tile = super()._compute(rows, columns)
-        if (undefined := np.isnan(tile)).any():
+        undefined = np.isnan(tile)
+        if undefined.any():
             place = np.nonzero(undefined)
             inverse = np.asarray(self.params["VI"])
             with np.errstate(all="ignore"):
@@ -129,8 +134,10 @@ class _JensenShannon(LibraryMetric):
         tile = super()._compute(rows, columns)
         i, j = np.nonzero(~(tile > 0.05))
         with np.errstate(all="ignore"):
-            p, q = self.dense(rows), self.dense(columns)
-            p, q = p / p.sum(axis=1, keepdims=True), q / q.sum(axis=1, keepdims=True)
+            p = self.dense(rows)
+            q = self.dense(columns)
+            p = p / p.sum(axis=1, keepdims=True)
+            q = q / q.sum(axis=1, keepdims=True)
             for row in np.unique(i):
                 close = j[i == row]
                 tile[row, close] = self._without_cancelling(p[row], q[close])

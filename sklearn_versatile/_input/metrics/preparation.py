@@ -34,7 +34,8 @@ def fit_metric_params(
     needed = {"seuclidean": "V", "mahalanobis": "VI"}.get(metric)
     if needed is not None and needed not in params:
         weights = np.ones(X.shape[0]) if weights is None else weights
-        X, weights = X[weights > 0], weights[weights > 0]
+        X = X[weights > 0]
+        weights = weights[weights > 0]
         params[needed] = _variances(X, weights, metric)
         if needed == "VI":
             params["VI"] = _inverse_covariance(X, weights, np.sqrt(params["VI"]))
@@ -44,7 +45,8 @@ def fit_metric_params(
 def _check_parameter(name: str, value: Any, n_features: int) -> None:
     """SciPy reads as many entries as it expects, whatever it has been given."""
     n_dimensions, rule, is_valid = _PARAMETERS[name]
-    shape, label = (n_features,) * n_dimensions, f"metric_params[{name!r}]"
+    shape = (n_features,) * n_dimensions
+    label = f"metric_params[{name!r}]"
     try:
         array = to_numbers(np.asarray(value).reshape(-1)).reshape(np.shape(value))
     except ValueError as error:
@@ -57,7 +59,8 @@ def _check_parameter(name: str, value: Any, n_features: int) -> None:
         if shape:
             needed = f"the shape {shape}, as X has {n_features} features"
         raise ValueError(f"{label} has the shape {array.shape}. Give {needed}.")
-    if not (valid := is_valid(array)).all():
+    valid = is_valid(array)
+    if not valid.all():
         raise ValueError(
             f"{label} holds {array[~valid][0]}. Give values that are {rule}."
         )

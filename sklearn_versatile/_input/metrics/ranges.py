@@ -14,7 +14,8 @@ LOWEST, HIGHEST = SAFE_RANGE
 # The search's filter loses its edge on typical values below this.
 _SMALL = 2.0**-100
 # Heights that are scaled back must have room in float64.
-_RESCALED_RANGE, _WIDEST_SHIFT = (1e-290, 1e250), 900
+_RESCALED_RANGE = (1e-290, 1e250)
+_WIDEST_SHIFT = 900
 
 
 def are_safe(X: Features) -> bool:
@@ -53,7 +54,8 @@ def rescale(X: Features) -> tuple[Features, int]:
     typical = float(sizes[len(sizes) // 2]) if len(sizes) else 1.0
     if typical > _SMALL and are_safe(X):
         return X, 0
-    smallest, largest = np.abs(values[values != 0]).min(), largest_size(X)
+    smallest = np.abs(values[values != 0]).min()
+    largest = largest_size(X)
     if float(smallest) < _RESCALED_RANGE[0] or largest > _RESCALED_RANGE[1]:
         return X, 0
     highest = math.frexp(HIGHEST)[1] - math.frexp(largest)[1] - 1

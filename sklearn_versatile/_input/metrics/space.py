@@ -19,9 +19,11 @@ class Space(NamedTuple):
     @classmethod
     def of(cls, X: NDArray[Any], metric: str) -> Self:
         """Give the rows length 1, for cosine or correlation."""
-        maps, step = np.zeros((len(X), 3)), CACHED_VALUES // X.shape[1] + 1
+        maps = np.zeros((len(X), 3))
+        step = CACHED_VALUES // X.shape[1] + 1
         for begin in range(0, len(X), step):
-            rows, own = X[begin : begin + step].astype(np.float64), maps[begin:][:step]
+            rows = X[begin : begin + step].astype(np.float64)
+            own = maps[begin:][:step]
             if metric == "correlation":
                 # The first value goes first, since a mean is not exact far from zero.
                 own[:, 0] = rows[:, 0]

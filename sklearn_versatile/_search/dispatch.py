@@ -1,4 +1,4 @@
-"""What a search is asked, and who answers: local threads, or a Dask cluster."""
+"""Runs a search where joblib says: on local threads, or on a Dask cluster."""
 
 import sys
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from .search import Search, search_in
 _PARTS_A_THREAD = 3
 
 
-class Question(NamedTuple):
+class Request(NamedTuple):
     """The k nearest points to some of the points. See ``Lists`` for the terms."""
 
     k: int
@@ -30,8 +30,8 @@ class Question(NamedTuple):
     groups: Indices | None = None
 
 
-def answer(search: Search, question: Question, queries: Indices, team: Team) -> Found:
-    k, max_ties, ceilings, groups = question
+def run_search(search: Search, request: Request, queries: Indices, team: Team) -> Found:
+    k, max_ties, ceilings, groups = request
     everyone = np.arange(search.points.n_points, dtype=np.intp)
     tags = everyone if groups is None else groups
     n_pools = 0 if groups is None else team.n_threads
@@ -51,36 +51,38 @@ class Nearest(NamedTuple):
 def list_nearest(space: Space, k: int, team: Team) -> Nearest:
     n = len(space.X)
     search = search_in(space, PointSet.of_samples(n), k, team)
-    pairs = answer(search, Question(k), np.arange(n, dtype=np.intp), team).pairs
-    near, distances = pairs.targets.reshape(n, -1), pairs.distances.reshape(n, -1)
+    pairs = run_search(search, Request(k), np.arange(n, dtype=np.intp), team).pairs
+    near = pairs.targets.reshape(n, -1)
+    distances = pairs.distances.reshape(n, -1)
     return Nearest(search.points.rows, near, distances)
 
 
-class Asker:
-    """Asks one search any number of questions, on Dask if that is joblib's backend."""
+class Dispatcher:
+    """Runs requests on one search, on Dask if that is joblib's backend."""
 
     def __init__(self, search: Search, team: Team) -> None:
-        self.search, self.team = search, team
+        self.search = search
+        self.team = team
 
-    def ask(self, question: Question, queries: Indices) -> Found:
+    def run(self, request: Request, queries: Indices) -> Found:
         if len(queries) == 0 or not _runs_on_dask():
-            return answer(self.search, question, queries, self.team)
+            return run_search(self.search, request, queries, self.team)
         # Each task carries the search, so none is lost with a worker. So they are few.
         n_parts = _PARTS_A_THREAD * joblib.effective_n_jobs(-1)
         parts = np.array_split(queries, min(max(n_parts, 1), len(queries)))
-        jobs = [(_Task(self.search, question, part),) for part in parts]
-        return Found.joined(run_jobs(_Task.answer, jobs, len(jobs), -1, None))
+        jobs = [(_Task(self.search, request, part),) for part in parts]
+        return Found.joined(run_jobs(_Task.run, jobs, len(jobs), -1, None))
 
 
 @dataclass(frozen=True)
 class _Task:
     search: Search
-    question: Question
+    request: Request
     queries: Indices
 
-    def answer(self) -> Found:
+    def run(self) -> Found:
         with start_team(1) as team:
-            return answer(self.search, self.question, self.queries, team)
+            return run_search(self.search, self.request, self.queries, team)
 
 
 def _runs_on_dask() -> bool:
