@@ -75,6 +75,12 @@ def test_ties(run):
     assert "scikit-learn: 0 of 8" not in output
 
 
+def test_comparing_trees(run):
+    *_, shared, others = run("plot_comparing_trees.py").splitlines()
+    assert float(shared.split()[-1]) > float(others.split()[-1])
+    assert len(plt.get_fignums()) == 2
+
+
 def test_choosing_p(run):
     assert "CCC=0.761" in run("plot_choosing_p.py")
 
@@ -132,7 +138,7 @@ def test_the_notebook(tmp_path):
     inline = "module://matplotlib_inline.backend_inline"
     cells = json.loads(run_python(code, path, cwd=tmp_path, MPLBACKEND=inline))["cells"]
     outputs = [out.get("data", {}) for c in cells for out in c.get("outputs", [])]
-    assert sum("image/png" in output for output in outputs) == 3
+    assert sum("image/png" in output for output in outputs) == 4
     # The progress bar is a widget here, not lines of text.
     assert "application/vnd.jupyter.widget-view+json" in outputs[0]
     assert "scikit-learn's Ward" in json.dumps(outputs)

@@ -1,7 +1,7 @@
 """A minimum spanning tree, by Borůvka's method.
 
 In each round, every group of points takes its shortest edge to another. A point
-remembers its nearest outside its group, or how far that is at least, so most need no search.
+remembers its nearest in another group, or a bound on its gap, so most need no search.
 """
 
 import numpy as np
@@ -26,7 +26,7 @@ cdef class Boruvka:
     cdef KdTree tree
     cdef Tagged tagged
     cdef Py_ssize_t n_edges
-    # By slot: the nearest outside its group or NONE, and the squared gap or a bound under it.
+    # By slot: the nearest in another group or NONE, and a bound on its squared gap.
     cdef Py_ssize_t[::1] nearest
     cdef double[::1] gaps
     # By group: the group that it has joined, and where its shortest edge starts.

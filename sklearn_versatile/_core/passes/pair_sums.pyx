@@ -113,7 +113,8 @@ def sum_block(
     cdef Py_ssize_t n = meetings.shape[0] + 1, width = block.shape[1]
     cdef Py_ssize_t count = block.shape[0], i, k
     check_indices(places, n)
-    if {len(places), len(weights)} != {width} or count >= width or len(heights) != n - 1:
+    has_all_columns = len(places) == len(weights) == width
+    if not has_all_columns or count >= width or len(heights) != n - 1:
         raise ValueError("Each column needs a place and a weight.")
     cdef double[:, ::1] sums = empty_sums(count)
     cdef double[::1] by_place = np.empty(n), u = np.empty(width)

@@ -159,9 +159,10 @@ def lay_out(
     const double[:, ::1] sketches, double error, double[::1] centre,
     float[:, :, ::1] panels,
 ):
-    """Fill one cell's centre and its empty panels. Return its radius and its sketches' error."""
+    """Fill one cell's centre and its empty panels. Return its radius and its error."""
     cdef Py_ssize_t count = sketches.shape[0], width = sketches.shape[1], i, k
-    cdef double radius = 0, length = 0, offset, square, share = 0.5 - error_bound_of(width)
+    cdef double radius = 0, length = 0, offset, square
+    cdef double share = 0.5 - error_bound_of(width)
     cdef double longest = LONGEST_SKETCH
     sizes = len(centre), panels.shape[1], panels.shape[2]
     if sizes != (width, width + 1, PANEL_SIZE) or (

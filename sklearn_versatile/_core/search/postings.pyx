@@ -129,7 +129,8 @@ cdef class PostingSearch:
                 )
             ):
                 target = found[i]
-                upper = bounds[target] + 2 * self.error_bound * self.targets.squares[target]
+                upper = 2 * self.error_bound * self.targets.squares[target]
+                upper += bounds[target]
                 if upper < -heap[0].value:
                     if self.lists.target_tags[target] != self.lists.query_tags[query]:
                         heap_replace(heap, k, Entry(-upper, 0))
@@ -183,7 +184,8 @@ def search_postings(
     job.lists = lists
     job.team = team
     job.formula = FORMULAS[formula]
-    job.error_bound = 2 * (queries.most_entries + targets.most_entries + 4) * DBL_EPSILON
+    n_terms = queries.most_entries + targets.most_entries + 4
+    job.error_bound = 2 * n_terms * DBL_EPSILON
     job.halves = np.multiply(targets.squares, 0.5 - job.error_bound)
     job.bounds = np.empty((team.n_threads, targets.n_rows))
     job.heaps = np.empty((team.n_threads, lists.k + 8), "f8, intp")

@@ -195,7 +195,8 @@ cdef class ScannedCentres(SearchedCentres):
             other_row = self.row_of[children[i]]
             weight += self.weights[children[i]]
             share = <float>(self.weights[children[i]] / weight)
-            error = max(error, self.facts[ERROR_BOUND, other], self.facts[ERROR_BOUND, place])
+            error = max(error, self.facts[ERROR_BOUND, other])
+            error = max(error, self.facts[ERROR_BOUND, place])
             length = max(self.facts[LENGTH, other], self.facts[LENGTH, place])
             error += 4 * EPSILON * length
             if other_row == NONE:
