@@ -66,11 +66,14 @@ class BuildCore(build_ext):
         return int(found[1]) if found else 0
 
     def set_optimisation_levels(self, extension):
-        path = Path(extension.sources[0])
-        code = path.read_text(encoding="utf-8")
+        """Compile a marked copy, since other compilers may get the same C files."""
+        code = Path(extension.sources[0]).read_text(encoding="utf-8")
         marked = FUNCTION.sub(with_optimisation_level, code)
-        if marked != code:
-            path.write_text(marked, encoding="utf-8")
+        copy = Path(self.build_temp, f"{extension.name}.c")
+        if not copy.exists() or copy.read_text(encoding="utf-8") != marked:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_text(marked, encoding="utf-8")
+        extension.sources = [str(copy)]
 
     def build_extension(self, extension):
         flags = ["/O2"]

@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from functools import partial
 from unittest import mock
 
@@ -15,7 +16,7 @@ from sklearn.neighbors import NearestNeighbors
 from tables import megabytes, print_header, print_row, seconds, speed_up
 from workloads import Workload
 
-from sklearn_versatile import VersatileNeighborsClustering
+from sklearn_versatile import SingleClusterWarning, VersatileNeighborsClustering
 from sklearn_versatile._neighbors import plan
 from sklearn_versatile._search.dispatch import Dispatcher
 
@@ -23,7 +24,8 @@ K, THREADS, MOST_QUERIES = 10, 2, 20_000
 
 
 def fit(X, n_jobs=THREADS, **params):
-    return VersatileNeighborsClustering(n_jobs=n_jobs, **params).fit(X)
+    with warnings.catch_warnings(action="ignore", category=SingleClusterWarning):
+        return VersatileNeighborsClustering(n_jobs=n_jobs, **params).fit(X)
 
 
 def timed(function):

@@ -91,7 +91,7 @@ class OfColumns(NamedTuple):
 
 def check_columns(metric: Metric, resample: str) -> None:
     """Refuse a metric under which the columns cannot be drawn with replacement."""
-    if is_precomputed(metric):
+    if is_precomputed(metric) and resample == "features":
         raise ValueError(
             "A precomputed matrix has no features to resample. Pass the features with "
             "their metric, or use resample='samples'."
