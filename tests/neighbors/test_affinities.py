@@ -37,7 +37,12 @@ def test_a_similarity_is_the_reciprocal_of_a_distance(p, scale):
         with np.errstate(divide="ignore"):
             D = np.where(S > 0, 1 / S, np.inf)
         graph = PlainGraph(np.where(np.eye(25), 0, D), 3, is_sparse=True)
-        forms = [squareform(S), np.triu(S), sparse.csr_array(S), sparse.tril(S)]
+        forms = [
+            squareform(S),
+            np.triu(S),
+            sparse.csr_array(S),
+            sparse.csc_array(np.tril(S)),
+        ]
         np.fill_diagonal(S, [np.nan, 9, -1, np.inf, 0][seed])
         for given in (*forms, S):
             model = Clustering(resolution=1, n_neighbors=3, p=p, **BY_WEIGHTS)

@@ -51,8 +51,11 @@ def texts(n_topics, n_texts):
 @pytest.mark.parametrize(
     ("X", "metric"),
     [
-        (sparse.block_diag([DIGITS, [[1.0]]], format="csr"), "cosine"),
-        (sparse.block_diag([DIGITS, [[1.0]]]).toarray(), "cosine"),
+        (
+            sparse.block_diag([sparse.csr_array(DIGITS), [[1.0]]], format="csr"),
+            "cosine",
+        ),
+        (sparse.block_diag([sparse.csr_array(DIGITS), [[1.0]]]).toarray(), "cosine"),
         (np.vstack([normalize(DIGITS), np.zeros(64)]), "euclidean"),
         (np.vstack([DIGITS, np.zeros(64)]), "cosine"),
         (np.vstack([DIGITS, np.ones(64)]), "correlation"),
@@ -173,7 +176,7 @@ def test_mostly_isolated_rows_are_refused_in_little_memory(metric):
 
 
 def test_narrow_ties_keep_to_the_budget():
-    X = sparse.block_diag([np.eye(300) + 1] * 12, format="csr")
+    X = sparse.block_diag([sparse.csr_array(np.eye(300) + 1)] * 12, format="csr")
     with pytest.raises(MemoryError, match=r"distances are tied.*raise max_memory"):
         Clustering(max_memory=0).fit(X)
     assert Clustering().fit(X).n_clusters_ == 12
