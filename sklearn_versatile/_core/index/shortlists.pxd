@@ -16,7 +16,7 @@ cdef struct Draft:
     double weight, bound
     double reach  # the squared gap that the bound stands for
     double* keys
-    int* near
+    int* listed
 
 
 @cython.final
@@ -28,7 +28,7 @@ cdef class Shortlists:
     cdef const Py_ssize_t[::1] node_of
     # Each sample holds a part of its cluster's list: the samples, by how much each is
     # below the bound, times the cluster's weight, and the bound, or NaN if it has none.
-    cdef int[:, ::1] near
+    cdef int[:, ::1] listed
     cdef double[:, ::1] shortfalls
     cdef double[::1] bounds
     # The samples that wait for lists, cluster by cluster, and where each task starts.

@@ -38,7 +38,7 @@ cdef class Shortlists:
         self.scale = scale
         self.weights = weights
         self.node_of = node_of
-        self.near = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
+        self.listed = np.empty((n, ENTRIES_A_SAMPLE), dtype=np.intc)
         self.shortfalls = np.empty((n, ENTRIES_A_SAMPLE))
         self.bounds = np.empty(n)
         self.queue, self.task_starts = np.empty((2, n + 1), dtype=np.intp)
@@ -156,7 +156,7 @@ cdef class Shortlists:
         for k in range(find_at_most(keys, 0, count, draft.bound, found, count)):
             sample = begin + found[k]
             draft.keys[n_entries] = keys[found[k]]
-            draft.near[n_entries] = sample
+            draft.listed[n_entries] = sample
             n_entries += self.node_of[sample] != node
         draft.n_entries = n_entries
         if n_entries < PRUNED_FROM * draft.size:
@@ -181,7 +181,7 @@ cdef class Shortlists:
             sample = draft.samples[i]
             self.bounds[sample] = values[count]
             for k in range(ENTRIES_A_SAMPLE):
-                self.near[sample, k] = draft.near[entry] if entry < count else sample
+                self.listed[sample, k] = draft.listed[entry] if entry < count else sample
                 self.shortfalls[sample, k] = draft.weight * (
                     values[count] - values[entry]
                 )
@@ -211,7 +211,7 @@ cdef void prune(Draft* draft) noexcept nogil:
     cdef Py_ssize_t n_kept = 0
     for k in range(count):
         draft.keys[n_kept] = draft.keys[k]
-        draft.near[n_kept] = draft.near[k]
+        draft.listed[n_kept] = draft.listed[k]
         n_kept += draft.keys[k] < low
     draft.n_entries = n_kept
     draft.bound = low

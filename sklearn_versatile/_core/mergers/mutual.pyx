@@ -176,7 +176,7 @@ cdef class Mutual:
             total += share * self.lists.bounds[sample]
             size += share * fabs(self.lists.bounds[sample])
             for k in range(ENTRIES_A_SAMPLE):
-                near = self.lists.near[sample, k]
+                near = self.lists.listed[sample, k]
                 other = self.node_of[near]
                 if other == node:
                     continue
