@@ -172,7 +172,7 @@ cdef class Shortlists:
 
     cdef int file(self, Draft* draft) except -1 nogil:
         prune(draft)
-        cdef Py_ssize_t count = draft.n_entries, entry = 0, i, k, sample
+        cdef Py_ssize_t count = draft.n_entries, entry = 0, i, k, sample, other
         cdef double* values = draft.keys
         values[count] = draft.bound
         if draft.size == 1 and isfinite(draft.bound):
@@ -181,7 +181,8 @@ cdef class Shortlists:
             sample = draft.samples[i]
             self.bounds[sample] = values[count]
             for k in range(ENTRIES_A_SAMPLE):
-                self.listed[sample, k] = draft.listed[entry] if entry < count else sample
+                other = draft.listed[entry] if entry < count else sample
+                self.listed[sample, k] = other
                 self.shortfalls[sample, k] = draft.weight * (
                     values[count] - values[entry]
                 )
