@@ -39,16 +39,14 @@ def with_optimisation_level(function):
     """Most generated code only passes Python objects on, and need not be fast.
 
     Optimising it would be most of the build. So -O3 is left to the C loops, ``cdef``
-    functions, and loops without the GIL. Other loops get -O1, and the rest -O0.
+    functions, and ``def`` functions that have a loop.
     """
     code, name = function[0], function[1]
-    if name.startswith(("__pyx_f_", "__pyx_fuse_")) or "INLINE" in code[:40]:
+    is_cdef = name.startswith(("__pyx_f_", "__pyx_fuse_")) or "INLINE" in code[:40]
+    has_loop = "for (__pyx_t_" in code or "while (1)" in code
+    if is_cdef or (name.startswith("__pyx_pf_") and has_loop):
         return code
-    is_def = name.startswith("__pyx_pf_")
-    has_loop = is_def and ("for (__pyx_t_" in code or "while (1)" in code)
-    if has_loop and "PyEval_SaveThread" in code:
-        return code
-    return f'__attribute__((optimize("O{int(has_loop)}"))) {code}'
+    return f'__attribute__((optimize("O0"))) {code}'
 
 
 class BuildCore(build_ext):
