@@ -26,6 +26,7 @@ DIRECTIVES = {
     "cdivision": True,
     "emit_code_comments": False,
     "initializedcheck": False,
+    "show_performance_hints": False,  # they are about bounds that we mean to check
     "wraparound": False,
 }
 # The definition of a function that Cython has generated, and its name.
@@ -55,6 +56,11 @@ class BuildCore(build_ext):
     def finalize_options(self):
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
+
+    def build_extensions(self):
+        # The largest first, so that no core is left with one at the end.
+        self.extensions.sort(key=lambda module: -os.path.getsize(module.sources[0]))
+        super().build_extensions()
 
     def gcc_version(self):
         """Return the major version, or 0 for another compiler."""
@@ -86,10 +92,7 @@ class BuildCore(build_ext):
             if self.gcc_version() >= 12:
                 self.set_optimisation_levels(extension)
                 flags.append("--param=ggc-min-heapsize=400000")  # kB before it collects
-            if (
-                extension.name.endswith(".sources.features")
-                or ".search." in extension.name
-            ):
+            if extension.name.endswith((".sources", ".search")):
                 # Without fused multiply-add, distances are the same on any processor.
                 flags.append("-ffp-contract=off")
         extension.extra_compile_args = flags
@@ -111,7 +114,7 @@ def core_module(name, sources):
 gc.set_threshold(1_000_000)
 modules = [
     core_module(".".join(path.with_suffix("").parts), [path.as_posix()])
-    for path in sorted(CORE.rglob("*.pyx"))
+    for path in sorted(CORE.glob("*.pyx"))
 ]
 setup(
     ext_modules=cythonize(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core.rules.ties import NOISE_TOLERANCE
+from ._core.rules import NOISE_TOLERANCE
 from ._fidelity.passes import measure_fidelity
 from ._input.proximities import Proximities
 from ._tree.data import TreeData

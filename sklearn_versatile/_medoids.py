@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ._core.rules.ties import highest_tied
+from ._core.rules import highest_tied
 from ._input.arrays import to_numbers
 from ._input.dataset import read_input
 from ._input.matrix.stored_pairs import StoredPairs

@@ -19,7 +19,7 @@ from sklearn_versatile import (
     describe,
 )
 from sklearn_versatile._agglomeration import growth, head_start, planner
-from sklearn_versatile._core.stores import edges
+from sklearn_versatile._core import stores
 from sklearn_versatile._search import cells, hosts, sketches
 from sklearn_versatile._tree.isolated import active_part
 from sklearn_versatile._tree.multidendrogram import data_of
@@ -71,7 +71,7 @@ class Draw:
         monkeypatch.setattr(planner, "_FEWEST_FOR_SEARCH", fewest)
         monkeypatch.setattr(sketches, "_LEAST_WORK", fewest)
         monkeypatch.setattr(hosts, "_FEWEST_PAIRS", fewest)
-        monkeypatch.setattr(edges, "READS_A_HUB_EDGE", self.pick(0, 1, 2, 24))
+        monkeypatch.setattr(stores, "READS_A_HUB_EDGE", self.pick(0, 1, 2, 24))
         monkeypatch.setattr(cells, "LARGEST_CELL", self.pick(5, 256))
         share = self.pick(0, 1)
         monkeypatch.setattr(

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.passes.heights import level_steps, snap_to, snap_to_decimals
-from .._core.passes.layout import sort_nodes
-from .._core.rules.scale import OutOfRange, Scale
+from .._core.passes import level_steps, snap_to, snap_to_decimals, sort_nodes
+from .._core.rules import OutOfRange, Scale
 from .._tree.data import TreeData
 from .._utils.typing import Floats, Indices
 from .job import Grown, Job

@@ -5,12 +5,10 @@ import sys
 
 import numpy as np
 
-from .._core.mergers.forest import Forest
-from .._core.passes.links import find_links
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import Scale
-from .._core.rules.ties import highest_tied
-from .._core.stores.edges import Edges
+from .._core.mergers import Forest
+from .._core.passes import find_links
+from .._core.rules import Linkage, Scale, highest_tied
+from .._core.stores import Edges
 from .._input.dataset import Dataset
 from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.data import TreeData
@@ -111,7 +109,8 @@ def close_forest(
             record = record.without(is_tied)
             heights = Heights(*(part[~is_tied] for part in heights))
     rest = Record.of_groups(np.zeros_like(record.roots), scale, method.break_ties)
-    if count := len(rest.levels):
+    count = len(rest.levels)
+    if count:
         record = record.followed_by(rest)
         heights = Heights(
             np.append(heights.steps, len(steps) + np.arange(count)),

@@ -7,13 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from .._core.mergers.forest import Forest
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import Scale
-from .._core.sources.features import in_safe_range
-from .._core.stores.edges import Edges
-from .._core.stores.linked_centres import LinkedCentres
-from .._core.stores.store import Store
+from .._core.mergers import Forest
+from .._core.rules import Linkage, Scale
+from .._core.sources import in_safe_range
+from .._core.stores import Edges, LinkedCentres, Store
 from .._core.team import Team
 from .._input.dataset import Dataset
 from .._input.graph import find_components

@@ -5,11 +5,10 @@ from functools import cache, partial
 
 import numpy as np
 
-from .._core.index.kd_tree import KdTree
-from .._core.mergers.forest import Forest
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import Scale
-from .._core.stores.rows import Rows
+from .._core.index import KdTree
+from .._core.mergers import Forest
+from .._core.rules import Linkage, Scale
+from .._core.stores import Rows
 from .._input.dataset import Dataset
 from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.data import TreeData

@@ -20,11 +20,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.mergers.mutual import BYTES_A_SAMPLE, merge_mutual
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import Scale
-from .._core.sources.clusters import ClusterSource
-from .._core.sources.source import Source
+from .._core.head_start import BYTES_A_SAMPLE, ClusterSource, merge_mutual
+from .._core.rules import Linkage, Scale
+from .._core.sources import Source
 from .._core.team import Team
 from .._input.dataset import Dataset
 from .._input.proximities import Points, Proximities
@@ -64,14 +62,16 @@ def find_head_start(
     proximities = job.data.proximities
     sizes = job.data.sizes
     stages = []
-    if not job.method.break_ties and (groups := _duplicates(proximities)) is not None:
+    groups = None if job.method.break_ties else _duplicates(proximities)
+    if groups is not None:
         stage = Record.of_groups(groups, scale, in_pairs=False)
         stages.append(stage)
         proximities = proximities.subset(stage.first_rows[stage.roots])
         sizes = sums_by(groups, sizes, len(stage.roots))
 
     is_plain_mean = type(linkage) is Linkage and not job.method.weighted
-    if is_plain_mean and (points := _points_for_lists(proximities, job)):
+    points = _points_for_lists(proximities, job) if is_plain_mean else None
+    if points is not None:
         stage, groups = _merge_by_lists(points, sizes, scale, team)
         if len(stage.roots) <= _FEW_MERGES * len(sizes):
             source = ClusterSource(*points, groups, sizes)

@@ -6,12 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._core.mergers.chain import AmbiguousTies, merge_by_chain
-from .._core.mergers.forest import Forest
-from .._core.mergers.stepwise import merge_stepwise
-from .._core.passes.heights import find_steps
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import OutOfRange, Scale
+from .._core.mergers import AmbiguousTies, Forest, merge_by_chain, merge_stepwise
+from .._core.passes import find_steps
+from .._core.rules import Linkage, OutOfRange, Scale
 from .._utils.typing import Indices
 from .method import Method
 from .record import Record

@@ -5,8 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
-from .._core.rules.linkage import Centroid, Extreme, Flexible, Linkage, LogMean, Ward
-from .._core.rules.scale import OutOfRange, Scale
+from .._core.rules import (
+    Centroid,
+    Extreme,
+    Flexible,
+    Linkage,
+    LogMean,
+    OutOfRange,
+    Scale,
+    Ward,
+)
 from .._input.metrics.names import SIMILARITY, canonical_metric
 from .._utils.scalars import check_choice, check_flag, check_integer, check_real
 from .._utils.typing import Floats, Metric

@@ -61,8 +61,10 @@ def choose_route(method: Method, facts: Facts) -> Route:
         return Route("edges", True, "a mean of edges brings no clusters closer")
     if facts.is_sparse_matrix:
         return Route("filled edges", True, "absent pairs all count alike")
-    if facts.formula is not None and (route := _route_for_points(method, facts)):
-        return route
+    if facts.formula is not None:
+        route = _route_for_points(method, facts)
+        if route is not None:
+            return route
     if is_mean:
         return Route("rows", True, "a mean brings no clusters closer")
     return Route("rows", False, "under ties, the formula depends on the merges' order")

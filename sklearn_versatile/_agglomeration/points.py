@@ -6,12 +6,15 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from .._core.index.kd_tree import KdTree
-from .._core.mergers.forest import Forest
-from .._core.stores.indexed_centres import IndexedCentres
-from .._core.stores.listed_centres import N_LISTED, ListedCentres
-from .._core.stores.scanned_centres import ScannedCentres
-from .._core.stores.store import Store
+from .._core.index import KdTree
+from .._core.mergers import Forest
+from .._core.stores import (
+    N_LISTED,
+    IndexedCentres,
+    ListedCentres,
+    ScannedCentres,
+    Store,
+)
 from .._core.team import Team
 from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities

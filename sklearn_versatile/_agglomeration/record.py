@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.passes.layout import pass_lowest_up
-from .._core.rules.scale import Scale
+from .._core.passes import pass_lowest_up
+from .._core.rules import Scale
 from .._utils.typing import Floats, Indices, Mask
 
 

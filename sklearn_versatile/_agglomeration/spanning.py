@@ -5,12 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from .._core.index.bands import widest_pairs
-from .._core.index.kd_tree import KdTree
-from .._core.index.spanning import spanning_edges
-from .._core.mergers.kruskal import merge_in_order
-from .._core.rules.scale import Scale
-from .._core.sources.features import measure_pairs
+from .._core.index import KdTree, spanning_edges, widest_pairs
+from .._core.mergers import merge_in_order
+from .._core.rules import Scale
+from .._core.sources import measure_pairs
 from .._core.team import Team
 from .._input.graph import find_components
 from .._input.metrics.space import Space
@@ -102,7 +100,8 @@ class ScanningSpanner:
         group = np.bincount(groups).argmax()
         ends = []
         lengths = []
-        while not (joining := groups[others] == group).all():
+        joining = groups == group
+        while not joining.all():
             members = others[joining]
             others = others[~joining]
             found_keys, found = self._nearest(members, others)
@@ -112,7 +111,7 @@ class ScanningSpanner:
             nearest = others[keys[others].argmin()]
             ends.append((partners[nearest], nearest))
             lengths.append(self.sign * keys[nearest])
-            group = groups[nearest]
+            joining = groups[others] == groups[nearest]
         return np.array(ends, dtype=np.intp).T, np.array(lengths)
 
     def widest(self, tree: TreeData, merges: Indices) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from joblib import parallel_config
 
-from .._core.passes.restrictions import match_clusters
+from .._core.passes import match_clusters
 from .._tree.data import TreeData
 from .._utils.parallel import run_jobs
 from .._utils.threads import start_team

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.passes.restrictions import sum_class_shares
+from .._core.passes import sum_class_shares
 from .._selection.pipelines import has_fitted_rows
 from .._selection.routing import takes_sample_weight
 from .._tree.known_labels import UNKNOWN, read_known_labels, require_pairs

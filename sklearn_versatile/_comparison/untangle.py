@@ -9,8 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .._core.passes.layout import lay_out
-from .._core.passes.restrictions import count_crossings
+from .._core.passes import count_crossings, lay_out
 from .._core.team import Team
 from .._tree.data import TreeData
 from .._utils.threads import start_team

@@ -1,7 +1,7 @@
 """The compiled core: the loops that are too long for Python."""
 
 try:
-    from . import team as _any_compiled_module  # noqa: F401
+    from .stores import Store as _any_compiled_class  # noqa: F401
 except ImportError as error:
     raise ImportError(
         "The compiled core of sklearn_versatile is not built. In the root of the "

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.passes.layout import pass_lowest_up, pass_sums_up
+from .._core.passes import pass_lowest_up, pass_sums_up
 from .._tree.cuts import size_unit
 from .._tree.data import TreeData
 from .._tree.isolated import active_part, attach_isolated

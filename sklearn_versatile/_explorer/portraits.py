@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._core.rules.ties import highest_tied
+from .._core.rules import highest_tied
 from .._input.matrix.stored_pairs import StoredPairs
 from .._input.metrics.features import FeatureProximities
 from .._input.proximities import Proximities

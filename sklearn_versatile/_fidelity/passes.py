@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.passes.pair_sums import sum_block, sum_pairs, sum_run
+from .._core.passes import sum_block, sum_pairs, sum_run
 from .._core.team import Team
 from .._input.matrix.stored_pairs import StoredPairs
 from .._input.proximities import Proximities
@@ -138,7 +138,8 @@ def _runs_of_pairs(
         n_absent -= np.bincount(merges, minlength=tree.n_merges)
         absent -= np.bincount(merges, weights, tree.n_merges)
         yield pairs.values[part], tree.heights[merges], weights
-    if pairs.fill < math.inf and (lacks := n_absent > 0).any():
+    lacks = n_absent > 0
+    if pairs.fill < math.inf and lacks.any():
         absent = np.maximum(absent[lacks], masses[:n].min() ** 2)
         yield np.full(len(absent), pairs.fill), tree.heights[lacks], absent
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .._core.rules.ties import NOISE_TOLERANCE
+from .._core.rules import NOISE_TOLERANCE
 from .._utils.typing import Floats
 
 

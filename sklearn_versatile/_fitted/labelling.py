@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._agglomeration.job import Grown, Job
-from .._core.rules.ties import rank_with_ties
+from .._core.rules import rank_with_ties
 from .._input.dataset import Dataset
 from .._tree.cut_rules import CutRule
 from .._tree.cuts import Cut, cut_tree

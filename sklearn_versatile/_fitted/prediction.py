@@ -7,9 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from .._agglomeration.job import Grown
-from .._core.passes.replay import fold_runs, replay
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import OutOfRange, Scale
+from .._core.passes import fold_runs, replay
+from .._core.rules import Linkage, OutOfRange, Scale
 from .._input.entries import Entries
 from .._input.proximities import NewRows
 from .._tree.labels import label_leaves, label_nodes

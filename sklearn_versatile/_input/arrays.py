@@ -143,7 +143,10 @@ def _pandas_to_array(X: Data) -> NDArray[Any]:
         if len(dtypes) == 1 and isinstance(next(iter(dtypes)), np.dtype):
             return np.asarray(X.to_numpy())
         for k, dtype in enumerate(X.dtypes):
-            if dtype.kind in "iu" and (column := X.iloc[:, k]).notna().any():
+            if dtype.kind not in "iu":
+                continue
+            column = X.iloc[:, k]
+            if column.notna().any():
                 for row in (column.argmin(), column.argmax()):
                     check_exact_integer(column.iloc[row], (int(row), k), X)
         if all(dtype.kind == "b" for dtype in dtypes) and X.notna().all(axis=None):

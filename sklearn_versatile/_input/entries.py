@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from .._core.rules.ties import highest_tied
+from .._core.rules import highest_tied
 from .._utils.indices import places_in
 from .._utils.typing import Floats, Indices
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._core.search.fingerprints import of_dense, of_entries
+from .._core.search import fingerprint_entries, fingerprint_rows
 from .._utils.typing import Data, Features
 from .arrays import to_numbers
 from .containers import stack_vectors
@@ -18,8 +18,8 @@ _ROWS_A_BLOCK = 256
 def fingerprints(X: Features) -> Prints:
     """Return a number for each row, which equal rows share, whether dense or CSR."""
     if not sparse.issparse(X):
-        return of_dense(X if X.dtype.kind == "f" else X.astype(np.float32))
-    terms = of_entries(X.data.astype(np.float64, copy=False), X.indices)
+        return fingerprint_rows(X if X.dtype.kind == "f" else X.astype(np.float32))
+    terms = fingerprint_entries(X.data.astype(np.float64, copy=False), X.indices)
     sums = np.append(np.uint64(0), terms.cumsum(dtype=np.uint64))
     return np.asarray(np.diff(sums[X.indptr]))
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._core.passes.links import sort_links
+from .._core.passes import sort_links
 from .._utils.indices import number_by_first
 from .._utils.typing import Data, Floats, Indices
 from .arrays import first_place, stored_values, to_numbers

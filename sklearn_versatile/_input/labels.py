@@ -70,7 +70,10 @@ def align_square(X: Data) -> Alignment:
 
 def align_new_rows(X: Data, names: list[str] | None) -> list[int] | None:
     """Return the column of each training sample, or None if labels do not tell."""
-    if names is None or (columns := column_labels(X)) is None:
+    if names is None:
+        return None
+    columns = column_labels(X)
+    if columns is None:
         return None
     unlabelled = is_default_index(X.columns)
     if Counter(columns) == Counter(names):
@@ -93,9 +96,11 @@ def align_new_rows(X: Data, names: list[str] | None) -> list[int] | None:
 
 def align_graph(graph: Data, names: list[str] | None) -> list[int] | None:
     """Return each sample's row in a square frame, or None if labels do not tell."""
-    if names is None or (labels := align_square(graph).names) in (None, names):
+    if names is None:
         return None
-    assert labels is not None
+    labels = align_square(graph).names
+    if labels is None or labels == names:
+        return None
     is_unlabelled = is_pandas_frame(graph) and is_default_index(graph.index)
     is_unlabelled = is_unlabelled and is_default_index(graph.columns)
     if Counter(labels) == Counter(names):

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from .._core.sources.source import Source
+from .._core.sources import Source
 from .._utils.typing import Features, Floats, Indices
 from .entries import Entries
 from .metrics.ranges import are_safe

@@ -8,8 +8,8 @@ treated alike.
 
 import numpy as np
 
-from .._core.passes.layout import find_best_splits, pass_down, pass_sums_up
-from .._core.rules.ties import highest_tied
+from .._core.passes import find_best_splits, pass_down, pass_sums_up
+from .._core.rules import highest_tied
 from .._input.matrix.stored_pairs import StoredPairs
 from .._tree.cuts import holds_any
 from .._tree.data import TreeData

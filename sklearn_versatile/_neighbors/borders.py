@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.passes.overlaps import find_overlaps
-from .._core.rules.ties import lowest_tied
+from .._core.passes import find_overlaps
+from .._core.rules import lowest_tied
 from .._tree.data import TreeData
 from .._tree.meetings import Meetings
 from .._utils.indices import sums_by

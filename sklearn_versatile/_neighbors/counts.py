@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.rules.ties import lowest_tied
+from .._core.rules import lowest_tied
 from .._tree.cuts import Cut
 from .._tree.data import TreeData
 from .._tree.modularity import Modularity

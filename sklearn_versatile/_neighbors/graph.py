@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._agglomeration.job import Job
-from .._core.mergers.kruskal import merge_in_order
-from .._core.passes.links import sort_links
+from .._core.mergers import merge_in_order
+from .._core.passes import sort_links
 from .._core.team import Team
 from .._input.dataset import Dataset
 from .._input.graph import find_components, name_pairs

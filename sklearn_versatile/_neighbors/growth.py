@@ -8,10 +8,9 @@ from .._agglomeration.filled import close_forest, witnessed_values
 from .._agglomeration.job import Grown, Job
 from .._agglomeration.merging import merge_in_range, run_merger
 from .._agglomeration.record import Record
-from .._core.mergers.forest import Forest
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import Scale
-from .._core.stores.edges import Edges
+from .._core.mergers import Forest
+from .._core.rules import Linkage, Scale
+from .._core.stores import Edges
 from .._utils.indices import number_by_first
 from .._utils.memory import freed_on_error
 from .graph import Graph

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from .._agglomeration.job import Job
-from .._core.passes.links import sort_links
-from .._core.search.lists import Lists
+from .._core.passes import sort_links
+from .._core.search import Lists
 from .._core.team import Team
 from .._input.arrays import stored_values
 from .._input.graph import find_components

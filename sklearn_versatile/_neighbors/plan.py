@@ -77,7 +77,8 @@ class NeighborsPlan(Plan):
             resolution = choose_resolution(tree, classes[graph.data.rows])
             rule = rule._replace(resolution=resolution)
         is_auto = rule.n_clusters is None and rule.resolution is None
-        if is_auto and (distinct := without_copies(graph)) is not None:
+        distinct = without_copies(graph) if is_auto else None
+        if distinct is not None:
             return self._label_through(distinct)
         cut = self._cut_by_itself(tree) if is_auto else self._cut(tree, rule)
 

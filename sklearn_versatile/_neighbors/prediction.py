@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from .._agglomeration.allocation import Resources
-from .._core.passes.links import sort_links
-from .._core.search.lists import Lists
+from .._core.passes import sort_links
+from .._core.search import Lists
 from .._core.team import Team
 from .._fitted.training import Training
 from .._input.arrays import stored_values

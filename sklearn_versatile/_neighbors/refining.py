@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._core.passes.diffusion import Diffusion
+from .._core.passes import Diffusion
 from .._core.team import Team
 from .._tree.labels import OUTLIER
 from .._utils.indices import sums_by
@@ -62,6 +62,8 @@ def _log_volumes(labels: Indices, log_pulls: Floats, by_pull: Indices) -> Floats
 
 def _keep_every_cluster(before: Indices, after: Indices) -> Indices:
     """A cluster that would be left empty keeps all of its points."""
-    while len(lost := np.setdiff1d(before, after)):
+    lost = np.setdiff1d(before, after)
+    while len(lost):
         after = np.where(np.isin(before, lost), before, after)
+        lost = np.setdiff1d(before, after)
     return after

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.rules.ties import highest_tied, lowest_tied
+from .._core.rules import highest_tied, lowest_tied
 from .._search.pairs import Pairs
 from .._tree.labels import OUTLIER
 from .._utils.indices import run_starts

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from .._core.rules.ties import lowest_tied
+from .._core.rules import lowest_tied
 from .._input.metrics.names import SIMILARITY, canonical_metric, is_precomputed
 from .._input.proximities import Proximities
 from .._tree.data import TreeData

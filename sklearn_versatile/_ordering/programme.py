@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from .._core.passes.min_plus import relax
+from .._core.passes import relax
 from .._tree.data import TreeData
 from .._utils.typing import Floats, Indices
 

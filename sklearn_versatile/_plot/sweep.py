@@ -162,7 +162,8 @@ def _make_panels(given: "Axes | Sequence[Axes] | None", count: int) -> list["Axe
     panels = list(np.ravel(np.array(given, dtype=object)))
     if len(panels) == count:
         return panels
-    if len(panels) > 1 or (space := panels[0].get_subplotspec()) is None:
+    space = panels[0].get_subplotspec() if len(panels) == 1 else None
+    if space is None:
         raise ValueError(
             f"ax holds {len(panels)} axes for {count} descriptors. Give one axes a "
             "descriptor, or a single subplot for the panels to share."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._comparison.matching import match_nodes
-from .._core.passes.layout import pass_down
+from .._core.passes import pass_down
 from .._tree.data import TreeData
 from .._utils.typing import Floats, Indices, Mask
 from .tree_geometry import Geometry, lay_out

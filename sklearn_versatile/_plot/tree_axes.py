@@ -153,9 +153,11 @@ def write_tips(
 
     # Hinting rounds the letters' widths, so one correction may fall short.
     allowed = _SHARE_OF_NAMES * _space(ax).size[int(upright)]
-    while (needed := depth()) > allowed and size > 1:
+    needed = depth()
+    while needed > allowed and size > 1:
         size *= min(allowed / needed, 0.95)
         axis.set_tick_params(labelsize=size)
+        needed = depth()
     figure: Any = ax.figure
     if figure.get_layout_engine() is None:
         _make_room(ax, LEAF_SIDES[orientation], needed + (_PADDING + indent) / points)

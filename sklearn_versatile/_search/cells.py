@@ -6,8 +6,14 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.search.cells import LARGEST_CELL, LONGEST_SKETCH, PANEL_SIZE
-from .._core.search.partition import MOST_SPLIT_FEATURES, lay_out, partition
+from .._core.search import (
+    LARGEST_CELL,
+    LONGEST_SKETCH,
+    MOST_SPLIT_FEATURES,
+    PANEL_SIZE,
+    lay_out,
+    partition,
+)
 from .._core.team import Team
 from .._input.metrics.space import Space
 from .._utils.memory import CACHED_VALUES

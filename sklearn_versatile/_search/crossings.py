@@ -18,8 +18,8 @@ import math
 
 import numpy as np
 
-from .._core.passes.links import sort_links
-from .._core.rules.ties import highest_tied, lowest_tied, rank_with_ties
+from .._core.passes import sort_links
+from .._core.rules import highest_tied, lowest_tied, rank_with_ties
 from .._input.graph import find_components
 from .._utils.typing import Floats, Indices
 from .dispatch import Dispatcher, Request

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import joblib
 import numpy as np
 
-from .._core.search.lists import Lists
+from .._core.search import Lists
 from .._core.team import Team
 from .._input.metrics.space import Space
 from .._utils.parallel import run_jobs

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.rules.ties import highest_tied
-from .._core.search.lists import Lists
+from .._core.rules import highest_tied
+from .._core.search import Lists
 from .._input.dataset import Dataset
 from .._input.matrix.stored_pairs import StoredPairs
 from .._input.metrics.features import FeatureProximities, is_spatial

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .._core.rules.ties import highest_tied
-from .._core.search.lists import Lists
+from .._core.rules import highest_tied
+from .._core.search import Lists
 from .._utils.memory import (
     available_memory,
     default_budget,

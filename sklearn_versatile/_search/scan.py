@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.search.lists import Lists
+from .._core.search import Lists
 from .._core.team import Team
 from .._input.proximities import NewRows
 from .._utils.typing import Floats, Indices

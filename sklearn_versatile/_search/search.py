@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._core.index.kd_tree import KdTree
-from .._core.search.boxes import search_boxes
-from .._core.search.cell_index import Cells
-from .._core.search.cells import search_cells
-from .._core.search.lists import Lists
-from .._core.search.postings import SparseRows, search_postings
+from .._core.index import KdTree
+from .._core.search import (
+    Cells,
+    Lists,
+    SparseRows,
+    search_boxes,
+    search_cells,
+    search_postings,
+)
 from .._core.team import Team
 from .._input.metrics.space import Space
 from .._input.proximities import Points, Proximities

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._core.rules.ties import highest_tied, lowest_tied
+from .._core.rules import highest_tied, lowest_tied
 from .._utils.memory import BLOCK_VALUES
 from .._utils.typing import Floats, Indices, Mask
 from .pairs import Allowance, Found, Pairs

@@ -5,11 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._agglomeration.job import Grown
-from .._core.passes.pair_sums import sum_run
-from .._core.passes.replay import replay
-from .._core.rules.linkage import Linkage
-from .._core.rules.scale import Scale
-from .._core.rules.ties import lowest_tied
+from .._core.passes import replay, sum_run
+from .._core.rules import Linkage, Scale, lowest_tied
 from .._fidelity.sums import Frame, compare
 from .._fitted.prediction import first_lowest, for_each_block
 from .._input.proximities import NewRows

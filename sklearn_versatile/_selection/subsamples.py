@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from sklearn.base import clone
 from sklearn.utils import get_tags
 
-from .._core.rules.ties import rank_with_ties
+from .._core.rules import rank_with_ties
 from .._input.dataset import Dataset, read_precomputed
 from .._input.graph import distinct_edges, to_matrix
 from .._input.metrics.names import PRECOMPUTED, canonical_metric

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from numpy.typing import NDArray
 
-from .._core.rules.ties import highest_tied
+from .._core.rules import highest_tied
 from .._utils.scalars import check_integer, check_real, is_integer
 
 MinSize: TypeAlias = int | float | str | None

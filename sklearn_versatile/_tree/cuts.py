@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.passes.layout import pass_lowest_up
-from .._core.rules.ties import (
+from .._core.passes import pass_lowest_up
+from .._core.rules import (
     NOISE_TOLERANCE,
     lowest_tied,
     rank_with_ties,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.passes.layout import lay_out, pass_sums_up
+from .._core.passes import lay_out, pass_sums_up
 from .._utils.typing import Floats, Indices, Mask
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.passes.layout import join_in_pairs
+from .._core.passes import join_in_pairs
 from .._utils.condensed import condensed_row_starts
 from .._utils.memory import take_memory
 from .._utils.typing import Floats

@@ -86,8 +86,9 @@ def _by_label(leaves: Leaves, keys: list[Any], codes: Indices) -> Indices:
                 "list in the order of the rows."
             )
     labels = leaf_labels(leaves)
+    strays = classes.keys() - set(labels)
     # Named rows may be a fold of those that were labelled. Numbered ones cannot be.
-    if leaves.leaf_names is None and (strays := classes.keys() - set(labels)):
+    if leaves.leaf_names is None and strays:
         raise ValueError(
             f"known_labels has the key {min(strays)!r}, which is not the number of a "
             "row, and the rows have no names. Give row numbers as keys, or one class a "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.passes.layout import pass_down
+from .._core.passes import pass_down
 from .._utils.typing import Indices, Mask
 from .data import TreeData
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.passes.layout import find_best_splits, pass_sums_up
+from .._core.passes import find_best_splits, pass_sums_up
 from .._utils.typing import Floats, Indices, Mask
 from .data import TreeData
 from .labels import cluster_roots

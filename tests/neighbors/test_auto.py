@@ -17,7 +17,7 @@ from sklearn.preprocessing import scale
 
 from sklearn_versatile import MultidendrogramDisplay, SingleClusterWarning
 from sklearn_versatile import VersatileNeighborsClustering as Clustering
-from sklearn_versatile._core.passes.overlaps import find_overlaps
+from sklearn_versatile._core.passes import find_overlaps
 from sklearn_versatile._tree.meetings import Meetings
 from sklearn_versatile._tree.multidendrogram import data_of
 from sklearn_versatile._utils.threads import start_team

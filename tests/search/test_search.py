@@ -10,7 +10,7 @@ from scipy import sparse
 
 from sklearn_versatile import VersatileNeighborsClustering, build_tree
 from sklearn_versatile._agglomeration import planner
-from sklearn_versatile._core.search.lists import Lists
+from sklearn_versatile._core.search import Lists
 from sklearn_versatile._input.dataset import read_input
 from sklearn_versatile._search import cells, search, sketches
 from sklearn_versatile._search.dispatch import Request, run_search

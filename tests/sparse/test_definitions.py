@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 import sklearn_versatile as sv
 from sklearn_versatile import VersatileAgglomerativeClustering as Clustering
 from sklearn_versatile import VersatileNeighborsClustering, build_tree, describe
-from sklearn_versatile._core.stores import edges
+from sklearn_versatile._core import stores
 
 from ..helpers import INF, POWERS, assert_same_nodes, nodes_of
 from ..neighbors.plain import PlainGraph
@@ -34,14 +34,14 @@ READINGS = {
 
 @pytest.fixture(autouse=True)
 def _restore_the_price_of_hubs(monkeypatch):
-    monkeypatch.setattr(edges, "READS_A_HUB_EDGE", edges.READS_A_HUB_EDGE)
+    monkeypatch.setattr(stores, "READS_A_HUB_EDGE", stores.READS_A_HUB_EDGE)
 
 
 def cases(reading, seed, count=18):
     """Give a generator, the values, their filled matrix, and the parameters."""
     (metric, fill), rng = READINGS[reading], np.random.default_rng(seed)
     for k in range(count):
-        edges.READS_A_HUB_EDGE = [0, 1, 24][k // len(KINDS) % 3]
+        stores.READS_A_HUB_EDGE = [0, 1, 24][k // len(KINDS) % 3]
         values = draw_square(KINDS[k % len(KINDS)], rng, rng.integers(1, 16))
         values = np.maximum(values, fill) if reading == "floor" else values
         dense = filled(values, fill, metric != "precomputed")
@@ -120,7 +120,7 @@ def test_connectivity(reading):
 @pytest.mark.parametrize("reading", ["distances", "similarities"])
 def test_hubs_that_come_and_go(reading, p, price):
     (metric, fill), rng, n = READINGS[reading], np.random.default_rng(price), 600
-    edges.READS_A_HUB_EDGE, odds = price, 3 / np.arange(1, n + 1)
+    stores.READS_A_HUB_EDGE, odds = price, 3 / np.arange(1, n + 1)
     values = rng.uniform(0.1, 0.9, (n, n)).round(rng.choice([2, 9]))
     values[np.tri(n, dtype=bool) | (rng.random((n, n)) > odds[:, None] + 0.002)] = (
         np.nan

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..._core.sources.matrix import MatrixSource
-from ..._core.sources.source import Source
+from ..._core.sources import MatrixSource, Source
 from ..._utils.condensed import condensed_row_starts
 from ..._utils.typing import Data, Floats, Indices
 from ..arrays import require_finite, to_numbers

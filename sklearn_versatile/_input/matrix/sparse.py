@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.passes.links import sort_links
+from ..._core.passes import sort_links
 from ..._utils.scalars import check_real
 from ..._utils.typing import Floats, Indices, Mask
 from ..._utils.warnings import warn_caller

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._core.passes.links import find_links
-from ..._core.sources.blocks import BlockSource
-from ..._core.sources.source import Source
+from ..._core.passes import find_links
+from ..._core.sources import BlockSource, Source
 from ..._utils.indices import places_in
 from ..._utils.typing import Floats, Indices
 from ..entries import Entries

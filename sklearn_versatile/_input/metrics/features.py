@@ -8,9 +8,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from ..._core.sources.blocks import BlockSource
-from ..._core.sources.features import FORMULAS, FeatureSource, in_safe_range
-from ..._core.sources.source import Source
+from ..._core.sources import FORMULAS, BlockSource, FeatureSource, Source, in_safe_range
 from ..._utils.typing import Data, Features, Floats, Indices, Metric, MetricParams
 from ..._utils.warnings import warn_caller
 from ..arrays import refuse_inexact_integers, require_finite, stored_values, to_numbers

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from ..._core.sources.features import COSINE_FLOOR, squared_gaps
+from ..._core.sources import COSINE_FLOOR, squared_gaps
 from ..._utils.products import product
 from ..._utils.typing import Features, Floats, Indices
 from ..arrays import stored_values

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._core.sources.features import SAFE_RANGE, in_safe_range
+from ..._core.sources import SAFE_RANGE, in_safe_range
 from ..._utils.memory import BLOCK_VALUES
 from ..._utils.typing import Features
 from ..arrays import stored_values

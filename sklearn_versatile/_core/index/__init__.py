@@ -1,1 +1,0 @@
-"""A spatial index, and what single linkage finds with it."""

@@ -1,1 +1,0 @@
-"""Mergers ask a store which clusters merge next."""

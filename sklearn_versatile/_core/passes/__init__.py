@@ -1,1 +1,0 @@
-"""Passes over a finished tree."""

@@ -1,3 +1,0 @@
-from ..._utils.typing import Floats
-
-def relax(out: Floats, a: Floats, b: Floats) -> None: ...

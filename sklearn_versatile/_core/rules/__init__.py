@@ -1,1 +1,0 @@
-"""The tie rule and the linkage formulas, each written once."""

@@ -1,1 +1,0 @@
-"""The nearest neighbours of many samples, with their ties."""

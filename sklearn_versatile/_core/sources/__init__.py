@@ -1,1 +1,0 @@
-"""Sources give the proximities between samples."""

@@ -1,1 +1,0 @@
-"""Stores know the values between clusters, and carry out merges."""

@@ -1,2 +1,0 @@
-class Store:
-    n_samples: int
